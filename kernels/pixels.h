@@ -1,0 +1,126 @@
+/* From pixels to eye rays, and from light back to pixels. */
+#ifndef KERNELS_PIXELS_H
+#define KERNELS_PIXELS_H
+
+#include "integrator.h"
+
+enum {
+    PACKET_WIDTH = LANES == 1   ? 1
+                   : LANES == 4 ? 2
+                                : 4,
+    PACKET_HEIGHT = LANES / PACKET_WIDTH,
+    PACKET_SHIFT = PACKET_WIDTH / 2
+};
+
+/* Where a launch writes. Both start at the tile's top left pixel. */
+typedef struct {
+    GLOBAL float *linear;     /* RGB: the mean of the samples so far */
+    GLOBAL unsigned *display; /* RGBA8, tone-mapped sRGB */
+} Targets;
+
+typedef struct {
+    unsigned of[COUNT_KINDS];
+} RayCounts;
+
+INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, vuint key) {
+    const PackedFrame *f = &world->frame;
+    vfloat dx = splat(0.5f), dy = splat(0.5f);
+    if (f->flags & FRAME_JITTER) {
+        dx = sample_value(world, key, DIMENSION_PIXEL);
+        dy = sample_value(world, key, DIMENSION_PIXEL + 1);
+    }
+    Ray ray;
+    ray.origin = splat3(f->eye);
+    ray.dir = along(along(splat3(f->forward), splat3(f->step_x), to_float(x) - f->centre_x + dx),
+                    splat3(f->step_y), to_float(y) - f->centre_y + dy);
+    if (HAS(world, FEATURE_LENS)) {
+        const vvec disk = on_circle(vsqrt(sample_value(world, key, DIMENSION_LENS)),
+                                    sample_value(world, key, DIMENSION_LENS + 1), splat(0.0f));
+        const vvec shift = along(scale(splat3(f->lens_x), disk.x), splat3(f->lens_y), disk.y);
+        ray.origin = add(ray.origin, shift);
+        ray.dir = sub(scale(ray.dir, splat(f->focus)), shift);
+    }
+    ray.dir = unit(ray.dir);
+    ray.weight = grey(only(live, splat(1.0f)));
+    ray.travelled = ray.wavelength = splat(0.0f);
+    ray.sampled = mask_of(0);
+    ray.depth = 1;
+    return ray;
+}
+
+/* Exposure, the tone map and sRGB encoding. The filmic curve is Narkowicz's fit to ACES. */
+INLINE vint display_byte(const World *world, vfloat light) {
+    vfloat x = vclamp(light * world->frame.gain, 0.0f, 1e4f);
+    if (world->frame.flags & FRAME_FILMIC)
+        x = x * (2.51f * x + 0.03f) / (x * (2.43f * x + 0.59f) + 0.14f);
+    x = vmin(x, splat(1.0f));
+    return to_int(pick(x <= 0.0031308f, 12.92f * x, 1.055f * vpow(x, splat(1.0f / 2.4f)) - 0.055f) * 255.0f +
+                  0.5f);
+}
+
+/* Zero in place of NaN, and no infinity. */
+INLINE vfloat tidy(vfloat x) { return only(x > 0.0f, pick(x < FAR_AWAY, x, splat(FAR_AWAY))); }
+
+INLINE size_t pixel_offset(int x, int y, int lane, int stride) {
+    return (size_t)(y + (lane >> PACKET_SHIFT)) * (size_t)stride + (size_t)(x + (lane & (PACKET_WIDTH - 1)));
+}
+
+INLINE void store_pixels(const World *world, Targets targets, int x, int y, int live, vvec color) {
+    const PackedFrame *f = &world->frame;
+    color = vec(tidy(color.x), tidy(color.y), tidy(color.z));
+    if (f->sample > 0) {
+        vvec mean = zero3();
+        FOR_EACH_LANE (lane, live) {
+            GLOBAL const float *pixel = targets.linear + 3 * pixel_offset(x, y, lane, f->linear_stride);
+            SET_LANE(mean.x, lane, pixel[0]);
+            SET_LANE(mean.y, lane, pixel[1]);
+            SET_LANE(mean.z, lane, pixel[2]);
+        }
+        color = along(mean, sub(color, mean), splat(1.0f / (float)(f->sample + 1)));
+    }
+    if (f->flags & FRAME_WRITE_LINEAR) {
+        for (int lane = 0; lane < LANES; lane++) {
+            if (live != (1 << LANES) - 1 && (live >> lane & 1) == 0)
+                continue;
+            GLOBAL float *pixel = targets.linear + 3 * pixel_offset(x, y, lane, f->linear_stride);
+            pixel[0] = LANE(color.x, lane);
+            pixel[1] = LANE(color.y, lane);
+            pixel[2] = LANE(color.z, lane);
+        }
+    }
+    if (f->flags & FRAME_WRITE_DISPLAY) {
+        const vint rgb = display_byte(world, color.x) | display_byte(world, color.y) << 8 |
+                         display_byte(world, color.z) << 16;
+        FOR_EACH_LANE (lane, live)
+            targets.display[pixel_offset(x, y, lane, f->display_stride)] =
+                (unsigned)LANE_INT(rgb, lane) | 0xff000000U;
+    }
+}
+
+/* Traces one sample of the packet whose top left pixel is (x, y) within the tile. */
+INLINE void render_packet(const World *world, Targets targets, int x, int y, RayCounts *counts) {
+    const PackedFrame *f = &world->frame;
+    const vint column = (lane_numbers() & (PACKET_WIDTH - 1)) + x, row = (lane_numbers() >> PACKET_SHIFT) + y;
+    const vmask live = (column < f->width) & (row < f->height);
+    Tally tally = {zero3(), unsigned_of(splat_int(0)), splat(0.0f), splat(0.0f), 0, 0, 0, 0};
+    if ((f->flags & FRAME_JITTER) || HAS(world, FEATURE_LENS | FEATURE_DISPERSION | FEATURE_PATH))
+        tally.key = pixel_key(world, column + f->x, row + f->y);
+    integrate(world, eye_ray(world, column + f->x, row + f->y, live, tally.key), &tally);
+    if (HAS(world, FEATURE_COST))
+        tally.color = vec(tally.node_tests, tally.primitive_tests, splat(0.0f));
+    store_pixels(world, targets, x, y, mask_bits(live), tally.color);
+    counts->of[COUNT_EYE] += (unsigned)count_lanes(live);
+    counts->of[COUNT_EYE_HITS] += (unsigned)tally.eye_hits;
+    counts->of[COUNT_REFLECTION] += (unsigned)tally.reflections;
+    counts->of[COUNT_REFRACTION] += (unsigned)tally.refractions;
+    counts->of[COUNT_SHADOW] += (unsigned)tally.shadows;
+}
+
+/* The same for a block of BLOCK_WIDTH by BLOCK_HEIGHT pixels. */
+INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {
+    for (int y = top; y < top + BLOCK_HEIGHT && y < world->frame.height; y += PACKET_HEIGHT)
+        for (int x = left; x < left + BLOCK_WIDTH && x < world->frame.width; x += PACKET_WIDTH)
+            render_packet(world, targets, x, y, counts);
+}
+
+#endif

@@ -1,0 +1,212 @@
+/* Ray tests for each kind of primitive. `shadow` is a constant at every call, so one half of each test
+ * is compiled away. */
+#ifndef KERNELS_SHAPES_H
+#define KERNELS_SHAPES_H
+
+#include "query.h"
+
+/* The parts of a shape, as kept in Query.u. A box's parts are its axes, 0 to 2. */
+#define PART_SIDE 0.0f
+#define PART_CAP 1.0f
+
+INLINE int triangle_material(const World *world, int triangle, int instance) {
+    if (COMPILED(FEATURE_INSTANCES) && instance >= 0 && world->instances[instance].material >= 0)
+        return world->instances[instance].material;
+    return world->faces[triangle].style >> FACE_MATERIAL_SHIFT;
+}
+
+/* A ray exactly on an edge hits both triangles that share it. This gives the edge, running by (dx, dy),
+ * to one of them, so that glass dims a shadow ray once. */
+INLINE vmask edge_is_owned(vfloat weight, vfloat dx, vfloat dy, vfloat area) {
+    return (weight != 0.0f) | ((pick(dy != 0.0f, dy, dx) > 0.0f) ^ (area > 0.0f));
+}
+
+INLINE void test_triangle(const World *world, const Probe *p, int index, vmask lanes, Query *query,
+                          bool shadow) {
+    GLOBAL const PackedTriangle *triangle = &world->triangles[index];
+    const vvec a = splat3(triangle->a), b = splat3(triangle->b), c = splat3(triangle->c);
+    const vfloat ax = dot_plus(a, p->shear_x, p->shift_x), ay = dot_plus(a, p->shear_y, p->shift_y);
+    const vfloat bx = dot_plus(b, p->shear_x, p->shift_x), by = dot_plus(b, p->shear_y, p->shift_y);
+    const vfloat cx = dot_plus(c, p->shear_x, p->shift_x), cy = dot_plus(c, p->shear_y, p->shift_y);
+    const vfloat w = bx * cy - by * cx, u = cx * ay - cy * ax, v = ax * by - ay * bx;
+    lanes &= (vmin(w, vmin(u, v)) >= 0.0f) | (vmax(w, vmax(u, v)) <= 0.0f);
+    if (!any_lane(lanes))
+        return;
+
+    const vvec normal = splat3(triangle->normal);
+    const vfloat area = w + u + v, t = dot3(sub(a, p->origin), normal) / dot3(p->dir, normal);
+    lanes = query_within(query, lanes & (area != 0.0f), t);
+    if (shadow) {
+        const int material =
+            HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, p->instance) : 0;
+        if (material_is_clear(world, material))
+            lanes &= edge_is_owned(w, cx - bx, cy - by, area) & edge_is_owned(u, ax - cx, ay - cy, area) &
+                     edge_is_owned(v, bx - ax, by - ay, area);
+        query_dim(world, query, lanes, material);
+        return;
+    }
+    query_record(query, lanes, t, LEAF(0, index), p->instance);
+    if (COMPILED(FEATURE_SMOOTH)) {
+        query->u = pick(lanes, u / area, query->u);
+        query->v = pick(lanes, v / area, query->v);
+    }
+}
+
+INLINE void test_triangles(const World *world, const Probe *p, int first, int count, vmask lanes,
+                           Query *query, bool shadow) {
+    query_count(&query->primitive_tests, lanes, count);
+    for (int i = first; i < first + count; i++)
+        test_triangle(world, p, i, lanes, query, shadow);
+}
+
+/* The ray crosses an analytic surface at `t`. */
+INLINE void cross_surface(const World *world, Query *query, vmask lanes, vfloat t, int leaf, int material,
+                          bool shadow) {
+    lanes = query_within(query, lanes, t);
+    if (shadow)
+        query_dim(world, query, lanes, material);
+    else
+        query_record(query, lanes, t, leaf, -1);
+}
+
+/* The square of half the chord that a line cuts from a sphere; negative for a miss. It is measured from
+ * the closest approach, which keeps its precision for small, far spheres. `dir` is of unit length. */
+INLINE vfloat chord_squared(vvec origin, vvec dir, Triple centre, float radius, vfloat *middle) {
+    const vvec to_centre = sub(splat3(centre), origin);
+    *middle = dot3(to_centre, dir);
+    const vvec gap = along(to_centre, dir, -*middle);
+    return radius * radius - dot3(gap, gap);
+}
+
+INLINE void test_sphere(const World *world, vvec origin, vvec dir, int leaf, vmask lanes, Query *query,
+                        bool shadow) {
+    GLOBAL const PackedSphere *sphere = &world->spheres[LEAF_INDEX(leaf)];
+    vfloat middle;
+    const vfloat chord = chord_squared(origin, dir, sphere->centre, sphere->radius, &middle);
+    lanes &= chord > 0.0f;
+    if (!any_lane(lanes))
+        return;
+    const vfloat reach = vsqrt(chord), entry = middle - reach, leave = middle + reach;
+    cross_surface(world, query, lanes, pick(entry > 0.0f, entry, leave), leaf, sphere->material, shadow);
+    if (shadow && HAS(world, FEATURE_TRANSPARENCY))
+        cross_surface(world, query, lanes & (entry > 0.0f), leave, leaf, sphere->material, shadow);
+}
+
+INLINE void test_plane(const World *world, vvec origin, vvec dir, int leaf, vmask lanes, Query *query,
+                       bool shadow) {
+    GLOBAL const PackedShape *plane = &world->shapes[LEAF_INDEX(leaf)];
+    const vvec normal = splat3(plane->to_local.y);
+    const vfloat t = -dot_plus(origin, normal, splat(plane->to_local.offset.y)) / dot3(dir, normal);
+    cross_surface(world, query, lanes, t, leaf, plane->material, shadow);
+}
+
+/* A line meets each of the local shapes, all convex, at two places at most. */
+typedef struct {
+    vfloat t, part;
+    vmask valid;
+} Crossing;
+
+INLINE void cross_box(vvec o, vvec d, Crossing *entry, Crossing *leave) {
+    const vvec inverse = vec(reciprocal(d.x), reciprocal(d.y), reciprocal(d.z));
+    const vvec middle = mul(sub(zero3(), o), inverse), low = sub(middle, abs3(inverse)),
+               high = add(middle, abs3(inverse));
+    entry->t = largest(low);
+    leave->t = vmin(high.x, vmin(high.y, high.z));
+    entry->part = pick(entry->t == low.x, splat(0.0f), pick(entry->t == low.y, splat(1.0f), splat(2.0f)));
+    leave->part = pick(leave->t == high.x, splat(0.0f), pick(leave->t == high.y, splat(1.0f), splat(2.0f)));
+    entry->valid = leave->valid = entry->t <= leave->t;
+}
+
+/* `o` is the line's closest approach to the centre. */
+INLINE void cross_ellipsoid(vvec o, vvec d, Crossing *entry, Crossing *leave) {
+    const vfloat chord = (1.0f - dot3(o, o)) / dot3(d, d);
+    leave->t = vsqrt(vmax(chord, splat(0.0f)));
+    entry->t = -leave->t;
+    entry->part = leave->part = splat(PART_SIDE);
+    entry->valid = leave->valid = chord > 0.0f;
+}
+
+/* Clips the span inside the endless cone to the slab between its caps, which leaves no crack at the rims. */
+INLINE void cross_cone(GLOBAL const PackedShape *cone, vvec o, vvec d, Crossing *entry, Crossing *leave) {
+    const vfloat radius = vmad(o.y, splat(cone->slope), splat(cone->radius)), growth = d.y * cone->slope;
+    const vfloat a = d.x * d.x + d.z * d.z - growth * growth, b = o.x * d.x + o.z * d.z - radius * growth;
+    const vfloat c = o.x * o.x + o.z * o.z - radius * radius, discriminant = b * b - a * c;
+    const vfloat q = -(b + with_sign_of(vsqrt(vmax(discriminant, splat(0.0f))), b));
+    const vfloat root0 = q * reciprocal(a), root1 = c * reciprocal(q);
+    vfloat low = vmin(root0, root1), high = vmax(root0, root1);
+
+    /* A line steeper than the side is inside from one root on, towards the wide end. */
+    const vmask steep = a<0.0f, widening = growth> 0.0f, axial = (a == 0.0f) & (b == 0.0f);
+    const vfloat steep_low = pick(widening, high, splat(-FAR_AWAY)),
+                 steep_high = pick(widening, splat(FAR_AWAY), low);
+    low = pick(axial, splat(-FAR_AWAY), pick(steep, steep_low, low));
+    high = pick(axial, splat(FAR_AWAY), pick(steep, steep_high, high));
+
+    const vfloat inverse = reciprocal(d.y), base = -o.y * inverse, apex = (1.0f - o.y) * inverse;
+    entry->t = vmax(low, vmin(base, apex));
+    leave->t = vmin(high, vmax(base, apex));
+    entry->part = pick(entry->t == low, splat(PART_SIDE), splat(PART_CAP));
+    leave->part = pick(leave->t == high, splat(PART_SIDE), splat(PART_CAP));
+    entry->valid = leave->valid =
+        (entry->t < leave->t) & ((axial & (c < 0.0f)) | steep | (discriminant > 0.0f));
+    if (cone->kind == SHAPE_OPEN_CONE) {
+        entry->valid &= entry->part == PART_SIDE;
+        leave->valid &= leave->part == PART_SIDE;
+    }
+}
+
+INLINE void cross_part(const World *world, Query *query, vmask lanes, Crossing at, vfloat skipped, int leaf,
+                       bool shadow) {
+    const vfloat t = at.t + skipped;
+    if (!shadow)
+        query->u = pick(query_within(query, lanes & at.valid, t), at.part, query->u);
+    cross_surface(world, query, lanes & at.valid, t, leaf, world->shapes[LEAF_INDEX(leaf)].material, shadow);
+}
+
+INLINE void test_shape(const World *world, vvec origin, vvec dir, int leaf, vmask lanes, Query *query,
+                       bool shadow) {
+    GLOBAL const PackedShape *shape = &world->shapes[LEAF_INDEX(leaf)];
+    const vvec o = map_point(&shape->to_local, origin), d = map_vector(&shape->to_local, dir);
+    Crossing entry, leave;
+    vfloat skipped = splat(0.0f);
+    if (shape->kind == SHAPE_BOX) {
+        cross_box(o, d, &entry, &leave);
+    } else {
+        /* A quadratic keeps its precision when solved from close by. */
+        skipped = -dot3(o, d) / dot3(d, d);
+        if (shape->kind == SHAPE_ELLIPSOID)
+            cross_ellipsoid(along(o, d, skipped), d, &entry, &leave);
+        else
+            cross_cone(shape, along(o, d, skipped), d, &entry, &leave);
+    }
+    if (!any_lane(lanes & (entry.valid | leave.valid)))
+        return;
+    cross_part(world, query, lanes, entry, skipped, leaf, shadow);
+    cross_part(world, query, lanes, leave, skipped, leaf, shadow);
+}
+
+/* Tests a sphere, a plane or a shape. */
+INLINE void test_analytic(const World *world, vvec origin, vvec dir, int leaf, vmask lanes, Query *query,
+                          bool shadow) {
+    query_count(&query->primitive_tests, lanes, 1);
+    if (LEAF_TAG(leaf) == TAG_SPHERE)
+        test_sphere(world, origin, dir, leaf, lanes, query, shadow);
+    else if (LEAF_TAG(leaf) == TAG_PLANE)
+        test_plane(world, origin, dir, leaf, lanes, query, shadow);
+    else if (COMPILED(FEATURE_SHAPES))
+        test_shape(world, origin, dir, leaf, lanes, query, shadow);
+}
+
+/* Those of `lanes` that may meet the instance, going by its bounding sphere. */
+INLINE vmask near_instance(GLOBAL const PackedInstance *instance, vvec origin, vvec dir, vmask lanes,
+                           Query *query) {
+    if (instance->radius < 0.0f)
+        return lanes;
+    query_count(&query->node_tests, lanes, 1);
+    vfloat middle;
+    const vfloat chord = chord_squared(origin, dir, instance->centre, instance->radius, &middle);
+    return lanes & (chord >= 0.0f) & (middle + instance->radius > 0.0f) &
+           (middle - instance->radius < query->t);
+}
+
+#endif

@@ -1,0 +1,179 @@
+/* From the primitive that each ray met to the geometry that shading needs. */
+#ifndef KERNELS_SURFACE_H
+#define KERNELS_SURFACE_H
+
+#include "shapes.h"
+
+/* A new ray starts this far off the surface, relative to the size of the coordinates involved: about
+ * eight float roundings. */
+#define SURFACE_GAP 0x1p-20f
+
+typedef struct {
+    vvec a, b, c;
+} Corners;
+
+typedef struct {
+    vvec point;
+    vvec face, normal; /* the true and the shading normal, both on the ray's side */
+    vvec lift;         /* from a smooth-shaded triangle to the curved surface that it stands for */
+    vfloat gap;
+    vint material;
+    vmask outside, smooth, gouraud;
+    Corners corners, normals; /* of smooth triangles; in world space only under Gouraud shading */
+    vvec weights;
+} Surface;
+
+INLINE void pick_corners(vmask lanes, Triple a, Triple b, Triple c, Corners *corners) {
+    corners->a = pick3(lanes, splat3(a), corners->a);
+    corners->b = pick3(lanes, splat3(b), corners->b);
+    corners->c = pick3(lanes, splat3(c), corners->c);
+}
+
+INLINE vvec shape_normal(GLOBAL const PackedShape *shape, vvec point, vfloat part) {
+    const vvec p = map_point(&shape->to_local, point);
+    vvec n = p;
+    if (shape->kind == SHAPE_BOX) {
+        n = vec(only(part == 0.0f, p.x), only(part == 1.0f, p.y), only(part == 2.0f, p.z));
+    } else if (shape->kind != SHAPE_ELLIPSOID) {
+        const vfloat radius = vmax(vsqrt(p.x * p.x + p.z * p.z), splat(1e-12f));
+        n = pick3(part == PART_CAP, vec(splat(0.0f), p.y - 0.5f, splat(0.0f)),
+                  vec(p.x / radius, splat(-shape->slope), p.z / radius));
+    }
+    return unmap_normal(&shape->to_local, n);
+}
+
+/* Fills `lanes` from one primitive. Triangles are left in their mesh's space. */
+INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask lanes, Surface *s,
+                          vint *shading) {
+    const int index = LEAF_INDEX(leaf);
+    vvec face;
+    int material;
+    float size;
+    if (LEAF_TAG(leaf) < TAG_SPHERE) {
+        GLOBAL const PackedTriangle *t = &world->triangles[index];
+        GLOBAL const PackedFace *f = &world->faces[index];
+        face = splat3(t->normal);
+        material = f->style >> FACE_MATERIAL_SHIFT;
+        size = MATH(fabs)(t->a.x * t->normal.x) + MATH(fabs)(t->a.y * t->normal.y) +
+               MATH(fabs)(t->a.z * t->normal.z);
+        if (HAS(world, FEATURE_SMOOTH) && (f->style & FACE_SHADE_MASK) != SHADE_FLAT) {
+            *shading = pick_int(lanes, splat_int(f->style & FACE_SHADE_MASK), *shading);
+            pick_corners(lanes, t->a, t->b, t->c, &s->corners);
+            pick_corners(lanes, f->a, f->b, f->c, &s->normals);
+        }
+    } else if (LEAF_TAG(leaf) == TAG_SPHERE) {
+        GLOBAL const PackedSphere *sphere = &world->spheres[index];
+        face = sub(s->point, splat3(sphere->centre));
+        material = sphere->material;
+        size = sphere->radius;
+    } else {
+        GLOBAL const PackedShape *shape = &world->shapes[index];
+        face = COMPILED(FEATURE_SHAPES) && LEAF_TAG(leaf) == TAG_SHAPE ? shape_normal(shape, s->point, hit->u)
+                                                                       : splat3(shape->to_local.y);
+        material = shape->material;
+        size = shape->size;
+    }
+    s->face = pick3(lanes, face, s->face);
+    s->material = pick_int(lanes, splat_int(material), s->material);
+    s->gap = pick(lanes, splat(size), s->gap);
+}
+
+/* How far `point` lies under a vertex's tangent plane, as a step out to that plane. */
+INLINE vvec lift_at(vvec point, vvec corner, vvec normal, vfloat side) {
+    return scale(normal, side * vmax(side * dot3(sub(corner, point), normal), splat(0.0f)));
+}
+
+/* Interpolates the normal, and lifts shadow rays onto the curved surface so that a coarse mesh does not
+ * shadow itself in steps (Hanika 2021, "Hacking the Shadow Terminator"). */
+INLINE void surface_interpolate(const Query *hit, Surface *s) {
+    const Corners *at = &s->corners, *n = &s->normals;
+    s->weights = vec(1.0f - hit->u - hit->v, hit->u, hit->v);
+    s->normal = blend(n->a, n->b, n->c, s->weights);
+    const vvec point = blend(at->a, at->b, at->c, s->weights);
+    const vfloat side = pick(s->outside ^ (dot3(s->normal, s->face) < 0.0f), splat(1.0f), splat(-1.0f));
+    s->normal = scale(s->normal, side);
+    s->lift = blend(lift_at(point, at->a, n->a, side), lift_at(point, at->b, n->b, side),
+                    lift_at(point, at->c, n->c, side), s->weights);
+    if (COMPILED(FEATURE_GOURAUD)) {
+        s->normals.a = scale(n->a, side);
+        s->normals.b = scale(n->b, side);
+        s->normals.c = scale(n->c, side);
+    }
+}
+
+INLINE void place_corner(GLOBAL const PackedInstance *instance, vmask lanes, vvec *corner, vvec *normal) {
+    *corner = pick3(lanes, map_point(&instance->to_world, *corner), *corner);
+    *normal = pick3(lanes, unit(unmap_normal(&instance->to_local, *normal)), *normal);
+}
+
+/* Takes `lanes` from an instance's space to the world's, and applies what the instance overrides. */
+INLINE void surface_place(const World *world, GLOBAL const PackedInstance *instance, vmask lanes, bool smooth,
+                          Surface *s, vint *shading) {
+    s->face = pick3(lanes, unmap_normal(&instance->to_local, s->face), s->face);
+    s->gap = pick(lanes, splat(instance->size), s->gap);
+    if (instance->material >= 0)
+        s->material = pick_int(lanes, splat_int(instance->material), s->material);
+    if (!smooth)
+        return;
+    *shading = pick_int(lanes & (*shading == SHADE_INHERIT), splat_int(instance->shading), *shading);
+    s->normal = pick3(lanes, unmap_normal(&instance->to_local, s->normal), s->normal);
+    s->lift = pick3(lanes, map_vector(&instance->to_world, s->lift), s->lift);
+    if (HAS(world, FEATURE_GOURAUD)) {
+        place_corner(instance, lanes, &s->corners.a, &s->normals.a);
+        place_corner(instance, lanes, &s->corners.b, &s->normals.b);
+        place_corner(instance, lanes, &s->corners.c, &s->normals.c);
+    }
+}
+
+INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query *hit, vmask live,
+                         Surface *s) {
+    const vfloat t = only(live, hit->t);
+    const Corners nowhere = {zero3(), zero3(), zero3()};
+    vint shading = splat_int(SHADE_FLAT);
+    vmask lanes;
+    s->point = along(origin, dir, t);
+    s->face = dir;
+    s->normal = s->lift = s->weights = zero3();
+    s->gap = splat(0.0f);
+    s->material = splat_int(0);
+    s->corners = s->normals = nowhere;
+    for (int todo = mask_bits(live); todo != 0;) {
+        const int leaf = take_alike(&todo, hit->leaf, &lanes);
+        surface_fetch(world, hit, leaf, lanes, s, &shading);
+    }
+
+    const int placed = HAS(world, FEATURE_INSTANCES) ? mask_bits(live & (hit->instance >= 0)) : 0;
+    vvec local_dir = dir;
+    for (int todo = placed; todo != 0;) {
+        const int index = take_alike(&todo, hit->instance, &lanes);
+        local_dir = pick3(lanes, map_vector(&world->instances[index].to_local, dir), local_dir);
+    }
+    s->outside = dot3(local_dir, s->face) < 0.0f;
+    const bool smooth = HAS(world, FEATURE_SMOOTH) && any_lane(shading != SHADE_FLAT);
+    if (smooth)
+        surface_interpolate(hit, s);
+    for (int todo = placed; todo != 0;) {
+        const int index = take_alike(&todo, hit->instance, &lanes);
+        surface_place(world, &world->instances[index], lanes, smooth, s, &shading);
+    }
+
+    s->face = scale(s->face, pick(s->outside, splat(1.0f), splat(-1.0f)) / length3(s->face));
+    s->gap = (s->gap + largest(abs3(s->point)) + t) * SURFACE_GAP;
+    s->smooth = s->gouraud = mask_of(0);
+    if (smooth) {
+        shading = pick_int(shading == SHADE_INHERIT, splat_int(world->frame.shading), shading);
+        s->smooth = (shading != SHADE_FLAT) & (dot3(s->normal, s->normal) > 1e-30f);
+        s->gouraud = s->smooth & (shading == SHADE_GOURAUD);
+        s->normal = pick3(s->smooth, unit(s->normal), s->face);
+        s->lift = only3(s->smooth, s->lift);
+    } else {
+        s->normal = s->face;
+    }
+}
+
+/* Where a ray that leaves along `dir` starts: just off the side that it leaves by. */
+INLINE vvec surface_exit(const Surface *s, vvec dir) {
+    return along(s->point, s->face, with_sign_of(s->gap, dot3(dir, s->face)));
+}
+
+#endif
