@@ -1,0 +1,47 @@
+/* The clock, the process and the machine. */
+#ifndef BASE_SYSTEM_H
+#define BASE_SYSTEM_H
+
+#include "base/error.h"
+#include "base/path.h"
+
+#include <stddef.h>
+
+/* Seconds on a clock that never steps back. */
+double clock_now(void);
+void clock_sleep(double seconds);
+
+typedef struct {
+    char cpu[128], os[192];
+    int cores, threads; /* physical and logical */
+} Machine;
+
+Machine system_machine(void);
+
+/* The logical cores that this process may use. */
+int system_threads(void);
+
+int system_process_id(void);
+bool system_process_is_alive(int id);
+bool system_stderr_is_terminal(void);
+
+/* The first Ctrl-C or termination request calls `handler`, in a signal's context. Any later one, a second
+ * or more after that, ends the process. */
+void system_on_interrupt(void (*handler)(void));
+
+typedef enum { FOLDER_CACHE, FOLDER_STATE } UserFolder;
+
+/* Our folder of that kind, made if need be. False where the user has none. */
+bool system_user_folder(UserFolder kind, Path *folder);
+
+/* The folder of the program or library that holds this code. */
+Path system_own_folder(void);
+
+/* A symbol from a shared library, which then stays loaded. */
+void *system_load_symbol(const char *library, const char *symbol, Error *error);
+
+/* Aligned to a cache line and, when large, on huge pages where the system has them. */
+void *system_alloc_aligned(size_t size);
+void system_free_aligned(void *memory);
+
+#endif

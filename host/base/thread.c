@@ -1,0 +1,80 @@
+#include "base/thread.h"
+
+#include "base/array.h"
+
+#include <stdatomic.h>
+#include <time.h>
+
+/* macOS gives threads half a megabyte, and OpenCL compilers run on ours. */
+enum { STACK_BYTES = 8 << 20, HELPERS_MOST = 127 };
+
+static void *thread_main(void *argument) {
+    const Thread *thread = argument;
+    thread->run(thread->context);
+    return NULL;
+}
+
+bool thread_start(Thread *thread, void (*run)(void *context), void *context) {
+    pthread_attr_t attributes;
+    thread->run = run;
+    thread->context = context;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    thread->started = pthread_create(&thread->handle, &attributes, thread_main, thread) == 0;
+    pthread_attr_destroy(&attributes);
+    return thread->started;
+}
+
+void thread_join(Thread *thread) {
+    if (thread->started)
+        pthread_join(thread->handle, NULL);
+    thread->started = false;
+}
+
+typedef struct {
+    void (*task)(void *context, size_t index);
+    void *context;
+    size_t count;
+    atomic_size_t next;
+} Share;
+
+static void take_tasks(void *context) {
+    Share *share = context;
+    for (size_t index; (index = atomic_fetch_add(&share->next, 1)) < share->count;)
+        share->task(share->context, index);
+}
+
+void thread_share(int threads, size_t count, void (*task)(void *context, size_t index), void *context) {
+    Share share = {task, context, count, 0};
+    Thread helpers[HELPERS_MOST];
+    int started = 0;
+    while (started < HELPERS_MOST && started + 1 < threads && (size_t)started + 1 < count &&
+           thread_start(&helpers[started], take_tasks, &share))
+        started++;
+    take_tasks(&share);
+    for (int i = 0; i < started; i++)
+        thread_join(&helpers[i]);
+}
+
+void monitor_init(Monitor *monitor) {
+    pthread_mutex_init(&monitor->mutex, NULL);
+    pthread_cond_init(&monitor->condition, NULL);
+}
+
+void monitor_free(Monitor *monitor) {
+    pthread_cond_destroy(&monitor->condition);
+    pthread_mutex_destroy(&monitor->mutex);
+}
+
+void monitor_enter(Monitor *monitor) { pthread_mutex_lock(&monitor->mutex); }
+void monitor_leave(Monitor *monitor) { pthread_mutex_unlock(&monitor->mutex); }
+void monitor_wake(Monitor *monitor) { pthread_cond_broadcast(&monitor->condition); }
+
+void monitor_wait(Monitor *monitor, double seconds) {
+    struct timespec until;
+    clock_gettime(CLOCK_REALTIME, &until);
+    const long long nanoseconds = until.tv_nsec + (long long)(seconds * 1e9);
+    until.tv_sec += (time_t)(nanoseconds / 1000000000);
+    until.tv_nsec = (long)(nanoseconds % 1000000000);
+    pthread_cond_timedwait(&monitor->condition, &monitor->mutex, &until);
+}

@@ -1,0 +1,262 @@
+/* Wavefront OBJ. */
+#include "formats/lexer.h"
+#include "formats/locate.h"
+#include "formats/models.h"
+
+#include <limits.h>
+
+/* A name from `usemtl`. It is looked up at the end, because `mtllib` may come later. */
+typedef struct {
+    char *name;
+    const char *place;
+} Use;
+
+typedef struct {
+    Lexer lexer;
+    Mesh *mesh;
+    Assets *assets;
+    Text name;
+    ARRAY(Corner) polygon;
+    ARRAY(int) groups; /* each face's smoothing group, while the file shows no normals */
+    ARRAY(Use) uses;
+    Map use_numbers, material_numbers, libraries;
+    int use, group;
+    bool library_missing;
+} Obj;
+
+static bool out_of_memory(const Obj *obj) { return LEXER_FAIL(&obj->lexer, "out of memory"); }
+
+static bool add_color(Obj *obj, const double *rgb) {
+    const Point none = {-1, -1, -1};
+    while (obj->mesh->colors.count + 1 < obj->mesh->positions.count)
+        if (!ARRAY_PUSH(&obj->mesh->colors, none))
+            return false;
+    return ARRAY_PUSH(&obj->mesh->colors, rgb ? point_of(vec3(rgb[0], rgb[1], rgb[2])) : none);
+}
+
+/* After the position may come a weight, a colour, or a colour and its alpha. */
+static bool read_vertex(Obj *obj) {
+    Vec3 position;
+    double extra[4];
+    int extras = 0;
+    if (!lexer_vector(&obj->lexer, "vertex", &position))
+        return false;
+    for (; extras < 4 && lexer_has_more(&obj->lexer); extras++)
+        if (!lexer_number(&obj->lexer, "vertex", &extra[extras]))
+            return false;
+    if (obj->mesh->positions.count >= INT_MAX)
+        return LEXER_FAIL(&obj->lexer, "there are too many vertices");
+    const bool ok =
+        ARRAY_PUSH(&obj->mesh->positions, point_of(position)) &&
+        ((extras < 3 && obj->mesh->colors.count == 0) || add_color(obj, extras >= 3 ? extra : NULL));
+    return ok || out_of_memory(obj);
+}
+
+static bool read_attribute(Obj *obj, bool is_normal) {
+    double v[3] = {0, 0, 0};
+    for (int i = 0; i < 3 && (i == 0 || is_normal || lexer_has_more(&obj->lexer)); i++)
+        if (!lexer_lenient_number(&obj->lexer, is_normal ? "normal" : "texture coordinate", &v[i]))
+            return false;
+    const Point point = point_of(vec3(v[0], v[1], is_normal ? v[2] : 0));
+    return (is_normal ? ARRAY_PUSH(&obj->mesh->normals, point) : ARRAY_PUSH(&obj->mesh->uvs, point)) ||
+           out_of_memory(obj);
+}
+
+/* Negative indices count back from the `count` read so far. Gives -1 for none, zero, or too far back. */
+static const char *read_index(const char *at, size_t count, int *index) {
+    const bool backwards = *at == '-';
+    long long number = 0;
+    for (at += *at == '-' || *at == '+'; *at >= '0' && *at <= '9'; at++)
+        number = MIN(number * 10 + (*at - '0'), INT_MAX);
+    number = backwards && number > 0 ? (long long)count - number : number - 1;
+    *index = (int)MAX(number, -1);
+    return at;
+}
+
+static bool read_corner(Obj *obj, Corner *corner, bool *names_normal) {
+    const Mesh *mesh = obj->mesh;
+    *corner = (Corner){-1, -1, -1};
+    const char *at = read_index(obj->lexer.at, mesh->positions.count, &corner->position);
+    if (*at == '/')
+        at = read_index(at + 1, mesh->uvs.count, &corner->uv);
+    if (*at == '/') {
+        at = read_index(at + 1, mesh->normals.count, &corner->normal);
+        *names_normal = true;
+    }
+    if (lexer_ends_word(*at) && corner->position >= 0 && (size_t)corner->position < mesh->positions.count) {
+        obj->lexer.at = at;
+        return true;
+    }
+    const Word word = lexer_word(&obj->lexer);
+    if (!lexer_ends_word(*at))
+        return LEXER_FAIL(&obj->lexer,
+                          "face: \"%.*s\" is not a corner; write whole numbers as v, v/vt, v//vn or v/vt/vn",
+                          word.size, word.start);
+    return LEXER_FAIL(
+        &obj->lexer,
+        "face: vertex index \"%.*s\" is out of range; there are %zu vertices so far, counted from 1",
+        word.size, word.start, mesh->positions.count);
+}
+
+static bool read_face(Obj *obj) {
+    bool names_normal = false;
+    obj->polygon.count = 0;
+    while (lexer_has_more(&obj->lexer)) {
+        Corner corner;
+        if (!read_corner(obj, &corner, &names_normal))
+            return false;
+        if (!ARRAY_PUSH(&obj->polygon, corner))
+            return out_of_memory(obj);
+    }
+    if (obj->polygon.count < 3)
+        lexer_warn(&obj->lexer, "a face with fewer than three corners is skipped");
+    if (!mesh_add_polygon(obj->mesh, obj->polygon.items, obj->polygon.count, obj->use, obj->lexer.error))
+        return LEXER_LOCATE(&obj->lexer);
+    while (obj->mesh->normals.count == 0 && obj->groups.count < obj->mesh->faces.count)
+        if (!ARRAY_PUSH(&obj->groups, names_normal ? 0 : obj->group))
+            return out_of_memory(obj);
+    return true;
+}
+
+static void read_group(Obj *obj) {
+    const Word word = lexer_word(&obj->lexer);
+    const bool off = word.size == 0 || word_is(word, "off") || word_is(word, "0");
+    obj->group = off ? 0 : (int)(hash_bytes(0, word.start, (size_t)word.size) >> 34) + 1;
+}
+
+static bool read_use(Obj *obj) {
+    lexer_rest(&obj->lexer, &obj->name);
+    const char *name = text_string(&obj->name);
+    obj->use = map_get(&obj->use_numbers, name);
+    if (obj->use >= 0)
+        return true;
+    obj->use = (int)obj->uses.count;
+    if (obj->name.failed || !ARRAY_RESERVE(&obj->uses, obj->uses.count + 1))
+        return out_of_memory(obj);
+    obj->uses.items[obj->uses.count++] = (Use){text_copy(name), obj->lexer.at};
+    return (obj->uses.items[obj->use].name && map_put(&obj->use_numbers, name, obj->use)) ||
+           out_of_memory(obj);
+}
+
+static bool load_library(Obj *obj, const char *name, bool *found) {
+    Path path;
+    if (!locate_file(obj->lexer.path, name, &path))
+        return true;
+    *found = true;
+    if (map_get(&obj->libraries, path.text) >= 0)
+        return true;
+    if (!map_put(&obj->libraries, path.text, 0))
+        return out_of_memory(obj);
+    return mtl_read(path.text, obj->assets, obj->mesh, &obj->material_numbers, obj->lexer.error);
+}
+
+/* The rest of the line is one name with spaces in it or, failing that, several. */
+static bool read_libraries(Obj *obj) {
+    enum { LIBRARIES_MOST = 64 };
+    bool found = false;
+    lexer_rest(&obj->lexer, &obj->name);
+    const char *names = text_string(&obj->name);
+    if (!load_library(obj, names, &found))
+        return false;
+    const char *at = found ? "" : names;
+    for (int i = 0; *at && i < LIBRARIES_MOST; i++) {
+        Path name;
+        const size_t size = strcspn(at, " \t\v\"");
+        text_format(name.text, PATH_SIZE, "%.*s", (int)MIN(size, PATH_SIZE), at);
+        if (!load_library(obj, name.text, &found))
+            return false;
+        at += size + strspn(at + size, " \t\v\"");
+    }
+    if (!found)
+        lexer_warn(&obj->lexer, "cannot find the material library \"%.200s\"; using the default material",
+                   names);
+    obj->library_missing |= !found;
+    return !obj->name.failed || out_of_memory(obj);
+}
+
+static bool read_statement(Obj *obj) {
+    static const char *const IGNORED[] = {"g",          "o",         "l",        "p",       "vp",
+                                          "mg",         "lod",       "bevel",    "usemap",  "maplib",
+                                          "shadow_obj", "trace_obj", "c_interp", "d_interp"};
+    const Word word = lexer_word(&obj->lexer);
+    if (word_is(word, "v"))
+        return read_vertex(obj);
+    if (word_is(word, "f"))
+        return read_face(obj);
+    if (word_is(word, "vn") || word_is(word, "vt"))
+        return read_attribute(obj, word_is(word, "vn"));
+    if (word_is(word, "usemtl"))
+        return read_use(obj);
+    if (word_is(word, "mtllib"))
+        return read_libraries(obj);
+    bool known = word_is(word, "s");
+    if (known)
+        read_group(obj);
+    for (size_t i = 0; i < COUNT_OF(IGNORED); i++)
+        known = known || word_is(word, IGNORED[i]);
+    if (!known)
+        lexer_warn(&obj->lexer, "\"%.*s\" is not a statement that can be rendered; the line is skipped",
+                   word.size, word.start);
+    return true;
+}
+
+/* Material 0 is the default, and use 0 stands for faces before any `usemtl`. */
+static bool resolve_materials(Obj *obj) {
+    int *materials = calloc(obj->uses.count, sizeof *materials);
+    if (!materials)
+        return out_of_memory(obj);
+    for (size_t i = 1; i < obj->uses.count; i++) {
+        const int found = mtl_find(&obj->material_numbers, obj->uses.items[i].name);
+        obj->lexer.at = obj->uses.items[i].place;
+        if (found < 0 && !obj->library_missing)
+            lexer_warn(&obj->lexer, "unknown material \"%.200s\"; using the default material",
+                       obj->uses.items[i].name);
+        materials[i] = MAX(found, 0);
+    }
+    for (size_t i = 0; i < obj->mesh->faces.count; i++)
+        obj->mesh->faces.items[i].material = materials[obj->mesh->faces.items[i].material];
+    free(materials);
+    return true;
+}
+
+/* Scanners write vertex colours in sRGB, from 0 to 1 or from 0 to 255. */
+static void decode_colors(Mesh *mesh) {
+    double largest = 0;
+    for (size_t i = 0; i < mesh->colors.count; i++)
+        largest = fmax(largest, vec_largest(vec_of(mesh->colors.items[i])));
+    for (size_t i = 0; i < mesh->colors.count; i++) {
+        const Vec3 c = vec_scale(vec_of(mesh->colors.items[i]), largest > 2 ? 1 / 255.0 : 1);
+        mesh->colors.items[i] = point_of(vec3(srgb_to_linear(c.x), srgb_to_linear(c.y), srgb_to_linear(c.z)));
+    }
+}
+
+bool obj_read(const char *path, Assets *assets, Mesh *mesh, Error *error) {
+    Obj obj = {.mesh = mesh, .assets = assets, .group = -1};
+    bool ok = lexer_open(&obj.lexer, path, error);
+    ok = ok && ((ARRAY_PUSH(&mesh->materials, MATERIAL_DEFAULT) && ARRAY_PUSH(&obj.uses, (Use){0})) ||
+                out_of_memory(&obj));
+    while (ok && lexer_next_statement(&obj.lexer)) {
+        ok = read_statement(&obj);
+        lexer_skip_line(&obj.lexer);
+    }
+    ok = ok &&
+         (mesh->faces.count > 0 ||
+          LEXER_FAIL(&obj.lexer, "there are no faces; points and lines cannot be rendered")) &&
+         resolve_materials(&obj);
+    lexer_close(&obj.lexer);
+    if (ok)
+        decode_colors(mesh);
+    if (ok && mesh->normals.count == 0)
+        ok = mesh_make_normals(mesh, obj.groups.items, error) || FAIL_AT(error, "%s: ", path);
+
+    for (size_t i = 0; i < obj.uses.count; i++)
+        free(obj.uses.items[i].name);
+    free(obj.uses.items);
+    free(obj.groups.items);
+    free(obj.polygon.items);
+    text_free(&obj.name);
+    map_free(&obj.use_numbers);
+    map_free(&obj.material_numbers);
+    map_free(&obj.libraries);
+    return ok;
+}

@@ -1,0 +1,114 @@
+#include "scene/assets.h"
+
+#include "base/hash.h"
+#include "base/text.h"
+#include "base/thread.h"
+
+#include <stdatomic.h>
+
+typedef struct {
+    ARRAY(void *) owned;
+    Map by_name;
+} Shelf;
+
+struct Assets {
+    atomic_int users;
+    Monitor monitor;
+    Shelf texts, meshes, textures;
+};
+
+uint64_t assets_fresh_id(void) {
+    static atomic_ullong last;
+    return atomic_fetch_add(&last, 1) + 1;
+}
+
+Assets *assets_create(void) {
+    Assets *assets = calloc(1, sizeof *assets);
+    if (assets) {
+        atomic_init(&assets->users, 1);
+        monitor_init(&assets->monitor);
+    }
+    return assets;
+}
+
+Assets *assets_share(Assets *assets) {
+    atomic_fetch_add(&assets->users, 1);
+    return assets;
+}
+
+static void destroy_mesh(void *mesh) {
+    mesh_clear(mesh);
+    free(mesh);
+}
+
+static void destroy_texture(void *texture) { texture_free(texture); }
+
+static void shelf_free(Shelf *shelf, void (*destroy)(void *)) {
+    for (size_t i = 0; i < shelf->owned.count; i++)
+        destroy(shelf->owned.items[i]);
+    free(shelf->owned.items);
+    map_free(&shelf->by_name);
+}
+
+void assets_release(Assets *assets) {
+    if (!assets || atomic_fetch_sub(&assets->users, 1) != 1)
+        return;
+    shelf_free(&assets->texts, free);
+    shelf_free(&assets->meshes, destroy_mesh);
+    shelf_free(&assets->textures, destroy_texture);
+    monitor_free(&assets->monitor);
+    free(assets);
+}
+
+static void *shelve(Assets *assets, Shelf *shelf, const char *name, void *item, void (*destroy)(void *)) {
+    monitor_enter(&assets->monitor);
+    const bool ok = ARRAY_RESERVE(&shelf->owned, shelf->owned.count + 1) &&
+                    (!name || map_put(&shelf->by_name, name, (int)shelf->owned.count));
+    if (ok)
+        shelf->owned.items[shelf->owned.count++] = item;
+    monitor_leave(&assets->monitor);
+    if (!ok)
+        destroy(item);
+    return ok ? item : NULL;
+}
+
+static const void *find(Assets *assets, const Shelf *shelf, const char *name) {
+    monitor_enter(&assets->monitor);
+    const int index = map_get(&shelf->by_name, name);
+    const void *item = index >= 0 ? shelf->owned.items[index] : NULL;
+    monitor_leave(&assets->monitor);
+    return item;
+}
+
+const char *assets_add_text(Assets *assets, const char *text) {
+    char *copy = text_copy(text);
+    return copy ? shelve(assets, &assets->texts, NULL, copy, free) : NULL;
+}
+
+const Mesh *assets_add_mesh(Assets *assets, const char *path, Mesh *mesh) {
+    mesh->id = assets_fresh_id();
+    mesh->path = assets_add_text(assets, path);
+    Mesh *kept = mesh->path ? malloc(sizeof *kept) : NULL;
+    if (!kept) {
+        mesh_clear(mesh);
+        return NULL;
+    }
+    *kept = *mesh;
+    *mesh = (Mesh){0};
+    return shelve(assets, &assets->meshes, path, kept, destroy_mesh);
+}
+
+const Texture *assets_add_texture(Assets *assets, const char *path, Texture *texture) {
+    texture->id = assets_fresh_id();
+    texture->path = path ? assets_add_text(assets, path) : NULL;
+    if (path && !texture->path) {
+        texture_free(texture);
+        return NULL;
+    }
+    return shelve(assets, &assets->textures, path, texture, destroy_texture);
+}
+
+const Mesh *assets_find_mesh(Assets *assets, const char *path) { return find(assets, &assets->meshes, path); }
+const Texture *assets_find_texture(Assets *assets, const char *path) {
+    return find(assets, &assets->textures, path);
+}

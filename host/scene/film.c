@@ -1,0 +1,71 @@
+#include "scene/film.h"
+
+bool film_create(Film *film, Tile area, int layers, Error *error) {
+    *film = (Film){area, layers & FILM_LINEAR ? calloc(tile_pixels(area), 3 * sizeof(float)) : NULL,
+                   layers & FILM_DISPLAY ? calloc(tile_pixels(area), sizeof(uint32_t)) : NULL};
+    if ((film->linear || !(layers & FILM_LINEAR)) && (film->display || !(layers & FILM_DISPLAY)))
+        return true;
+    film_free(film);
+    return FAIL(error, "out of memory for a picture of %d x %d", area.width, area.height);
+}
+
+void film_clear(const Film *film) {
+    if (film->linear)
+        memset(film->linear, 0, tile_pixels(film->area) * 3 * sizeof *film->linear);
+    if (film->display)
+        memset(film->display, 0, tile_pixels(film->area) * sizeof *film->display);
+}
+
+void film_free(Film *film) {
+    free(film->linear);
+    free(film->display);
+    *film = (Film){0};
+}
+
+static uint32_t display_byte(double light, const Settings *settings) {
+    double x = fmin(light * exp2(settings->exposure), 1e4);
+    if (settings->tonemap == TONEMAP_FILMIC)
+        x = x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14);
+    return srgb_byte(x);
+}
+
+void film_set(const Film *film, size_t index, Vec3 color, const Settings *settings) {
+    for (size_t i = 0; i < 3 && film->linear; i++)
+        film->linear[3 * index + i] = (float)fmin(vec_axis(color, (int)i), 1e30);
+    if (film->display)
+        film->display[index] = display_byte(color.x, settings) | display_byte(color.y, settings) << 8 |
+                               display_byte(color.z, settings) << 16 | 0xff000000U;
+}
+
+void film_copy(const Film *to, const Film *from, Tile tile) {
+    for (int y = tile.y; y < tile.y + tile.height; y++) {
+        const size_t target = film_index(to, tile.x, y), source = film_index(from, tile.x, y);
+        if (to->linear && from->linear)
+            memcpy(to->linear + 3 * target, from->linear + 3 * source,
+                   (size_t)tile.width * 3 * sizeof *to->linear);
+        if (to->display && from->display)
+            memcpy(to->display + target, from->display + source, (size_t)tile.width * sizeof *to->display);
+    }
+}
+
+/* NaN differs from everything, by more than any light. */
+static double channel_error(float a, float b) { return a == b ? 0 : fmin(fabs((double)a - (double)b), 1e30); }
+
+Difference film_compare(const Film *a, const Film *b, double threshold, const Film *diff) {
+    const size_t pixels = tile_pixels(a->area);
+    Difference d = {0};
+    for (size_t i = 0; i < pixels; i++) {
+        const float *p = a->linear + 3 * i, *q = b->linear + 3 * i;
+        const Vec3 error =
+            vec3(channel_error(p[0], q[0]), channel_error(p[1], q[1]), channel_error(p[2], q[2]));
+        d.largest = fmax(d.largest, vec_largest(error));
+        d.rmse += vec_dot(error, error);
+        d.differing += vec_largest(error) > threshold;
+        if (diff)
+            film_set(diff, i, error, &SETTINGS_DEFAULT);
+    }
+    d.rmse = sqrt(d.rmse / (3 * (double)pixels));
+    d.psnr = d.rmse > 0 ? -20 * log10(d.rmse) : HUGE_VAL;
+    d.differing /= (double)pixels;
+    return d;
+}

@@ -1,0 +1,100 @@
+#include "scene/mesh.h"
+
+#include "scene/limits.h"
+
+Vec3 mesh_corner_uv(const Mesh *mesh, const Face *face, int corner) {
+    const int uv = face->corners[corner].uv;
+    return uv >= 0 ? vec_of(mesh->uvs.items[uv]) : vec3(corner == 1, corner == 2, 0);
+}
+
+Vec3 mesh_corner_tint(const Mesh *mesh, const Face *face, int corner) {
+    const Vec3 color =
+        mesh->colors.count > 0 ? vec_of(mesh->colors.items[face->corners[corner].position]) : vec_all(-1);
+    if (color.x < 0)
+        return vec_all(1);
+    const Paint *paint = &mesh->materials.items[face->material].paint;
+    const Vec3 base = paint->kind == COLOR_PLAIN ? vec_max(paint->color, vec_all(1e-6)) : vec_all(1);
+    return vec3(color.x / base.x, color.y / base.y, color.z / base.z);
+}
+
+static bool is_within_limit(Point p) {
+    return fabsf(p.x) <= (float)LIMIT_COORDINATE && fabsf(p.y) <= (float)LIMIT_COORDINATE &&
+           fabsf(p.z) <= (float)LIMIT_COORDINATE;
+}
+
+static void tidy_attributes(Mesh *mesh) {
+    for (size_t i = 0; i < mesh->normals.count; i++) {
+        Point *normal = &mesh->normals.items[i];
+        *normal = is_within_limit(*normal) ? point_of(vec_unit(vec_of(*normal))) : (Point){0};
+    }
+    for (size_t i = 0; i < mesh->uvs.count; i++)
+        if (!is_within_limit(mesh->uvs.items[i]))
+            mesh->uvs.items[i] = (Point){0};
+    for (size_t i = 0; i < mesh->colors.count; i++) {
+        const Point c = mesh->colors.items[i];
+        if (!is_within_limit(c) || c.y < 0 || c.z < 0)
+            mesh->colors.items[i].x = -1;
+    }
+    /* A vertex colour is kept as a multiple of the material's, which therefore cannot be quite black. */
+    for (size_t i = 0; i < mesh->materials.count && mesh->colors.count > 0; i++)
+        mesh->materials.items[i].paint.color = vec_max(mesh->materials.items[i].paint.color, vec_all(1e-6));
+}
+
+static bool has_normal(const Mesh *mesh, int index) {
+    return index >= 0 && (size_t)index < mesh->normals.count &&
+           !vec_equal(vec_of(mesh->normals.items[index]), vec_all(0));
+}
+
+static bool finish_face(Mesh *mesh, Face *face, Error *error) {
+    bool smooth = true;
+    for (int i = 0; i < 3; i++) {
+        Corner *corner = &face->corners[i];
+        if (corner->position < 0 || (size_t)corner->position >= mesh->positions.count)
+            return FAIL(error, "a face uses a vertex that does not exist");
+        if (!is_within_limit(mesh->positions.items[corner->position]))
+            return FAIL(error, "vertex %d is not a number within %g of the origin", corner->position + 1,
+                        LIMIT_COORDINATE);
+        mesh->bounds = box_with(mesh->bounds, mesh_corner(mesh, face, i));
+        smooth = smooth && has_normal(mesh, corner->normal);
+        if (corner->uv >= 0 && (size_t)corner->uv >= mesh->uvs.count)
+            corner->uv = -1;
+    }
+    for (int i = 0; i < 3 && !smooth; i++)
+        face->corners[i].normal = -1;
+    if (face->material < 0 || (size_t)face->material >= mesh->materials.count)
+        face->material = 0;
+    return true;
+}
+
+bool mesh_finish(Mesh *mesh, Error *error) {
+    if (mesh->faces.count == 0)
+        return FAIL(error, "there are no faces; points and lines cannot be rendered");
+    if (mesh->faces.count > LIMIT_TRIANGLES)
+        return FAIL(error, "there are more than %d triangles, the limit", LIMIT_TRIANGLES);
+    if (mesh->materials.count == 0 && !ARRAY_PUSH(&mesh->materials, MATERIAL_DEFAULT))
+        return FAIL_MEMORY(error);
+    tidy_attributes(mesh);
+    mesh->bounds = box_empty();
+    for (size_t i = 0; i < mesh->faces.count; i++)
+        if (!finish_face(mesh, &mesh->faces.items[i], error))
+            return false;
+
+    const Vec3 centre = box_centre(mesh->bounds);
+    double farthest = 0;
+    for (size_t i = 0; i < mesh->positions.count; i++) {
+        const Vec3 offset = vec_sub(vec_of(mesh->positions.items[i]), centre);
+        farthest = vec_dot(offset, offset) > farthest ? vec_dot(offset, offset) : farthest;
+    }
+    mesh->radius = fmin(sqrt(farthest), box_radius(mesh->bounds));
+    return true;
+}
+
+void mesh_clear(Mesh *mesh) {
+    free(mesh->positions.items);
+    free(mesh->normals.items);
+    free(mesh->uvs.items);
+    free(mesh->colors.items);
+    free(mesh->faces.items);
+    free(mesh->materials.items);
+    *mesh = (Mesh){0};
+}

@@ -1,0 +1,60 @@
+/* A triangle mesh, as a reader builds it. */
+#ifndef SCENE_MESH_H
+#define SCENE_MESH_H
+
+#include "base/array.h"
+#include "base/error.h"
+#include "scene/material.h"
+
+typedef struct {
+    float x, y, z;
+} Point;
+
+/* Indices into the mesh's arrays; -1 for no normal or no texture coordinate. */
+typedef struct {
+    int position, normal, uv;
+} Corner;
+
+typedef struct {
+    Corner corners[3];
+    int material;
+} Face;
+
+typedef struct {
+    const char *path;
+    uint64_t id;
+    ARRAY(Point) positions, normals, uvs;
+    ARRAY(Point) colors; /* empty, or one for each position; negative where that has none */
+    ARRAY(Face) faces;
+    ARRAY(Material) materials;
+    Box bounds;
+    double radius; /* of the bounding sphere about the centre of `bounds` */
+} Mesh;
+
+static inline Point point_of(Vec3 v) { return (Point){(float)v.x, (float)v.y, (float)v.z}; }
+static inline Vec3 vec_of(Point p) { return vec3(p.x, p.y, p.z); }
+static inline Vec3 mesh_corner(const Mesh *mesh, const Face *face, int corner) {
+    return vec_of(mesh->positions.items[face->corners[corner].position]);
+}
+static inline bool face_has_normals(const Face *face) { return face->corners[0].normal >= 0; }
+
+/* (0, 0), (1, 0) and (0, 1) for a face that has none. */
+Vec3 mesh_corner_uv(const Mesh *mesh, const Face *face, int corner);
+
+/* What multiplies the material's colour at a corner: its vertex colour in place of a plain material's. */
+Vec3 mesh_corner_tint(const Mesh *mesh, const Face *face, int corner);
+
+/* Adds a polygon, concave or not, as triangles. */
+bool mesh_add_polygon(Mesh *mesh, const Corner *corners, size_t count, int material, Error *error);
+
+/* Gives every face vertex normals: smooth across gentle edges and sharp at creases. `groups` is null, or
+ * holds each face's smoothing group; faces of different groups, and those of group 0, stay sharp. */
+bool mesh_make_normals(Mesh *mesh, const int *groups, Error *error);
+
+/* Checks every index and coordinate, drops unusable normals and finds the bounds. */
+bool mesh_finish(Mesh *mesh, Error *error);
+
+/* Frees the arrays, not `mesh` itself. */
+void mesh_clear(Mesh *mesh);
+
+#endif
