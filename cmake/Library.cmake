@@ -1,0 +1,100 @@
+# Everything below the command line, as a static library for our own programs and as libglasswing.
+find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
+find_path(CJSON_INCLUDE_DIR cjson/cJSON.h REQUIRED)
+find_library(CJSON_LIBRARY cjson REQUIRED)
+find_path(STB_INCLUDE_DIR stb/stb_image.h REQUIRED)
+find_library(STB_LIBRARY stb)
+
+file(GLOB core_sources CONFIGURE_DEPENDS host/api/*.c host/base/*.c host/device/*.c host/device/cpu/cpu.c
+  host/device/reference/*.c host/formats/*.c host/pack/*.c host/render/*.c host/scene/*.c)
+list(FILTER core_sources EXCLUDE REGEX "/mpi_module\\.c$")
+add_library(glasswing_objects OBJECT ${core_sources})
+target_link_libraries(glasswing_objects PUBLIC glasswing_flags Threads::Threads ZLIB::ZLIB ${CJSON_LIBRARY} m ${CMAKE_DL_LIBS})
+target_include_directories(glasswing_objects SYSTEM PUBLIC ${CJSON_INCLUDE_DIR} ${STB_INCLUDE_DIR})
+
+set(module_folder "${CMAKE_INSTALL_LIBDIR}/glasswing")
+set(scene_folder "${CMAKE_INSTALL_DATADIR}/glasswing/scenes")
+file(RELATIVE_PATH modules_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}/glasswing")
+file(RELATIVE_PATH scenes_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_DATADIR}/glasswing/scenes")
+target_compile_definitions(glasswing_objects PRIVATE GLASSWING_BUILDING GLASSWING_VERSION="${PROJECT_VERSION}"
+  GLASSWING_MODULES_FROM_PROGRAM="${modules_from_program}" GLASSWING_SCENES_FROM_PROGRAM="${scenes_from_program}")
+
+if(STB_LIBRARY)
+  target_link_libraries(glasswing_objects PUBLIC ${STB_LIBRARY})
+else()
+  # Outside Debian, stb comes as headers alone.
+  set(stb_source "${PROJECT_BINARY_DIR}/stb.c")
+  file(CONFIGURE OUTPUT "${stb_source}" CONTENT "#define STB_IMAGE_IMPLEMENTATION
+#define STB_IMAGE_WRITE_IMPLEMENTATION\n#include <stb/stb_image.h>\n#include <stb/stb_image_write.h>\n")
+  target_sources(glasswing_objects PRIVATE "${stb_source}")
+endif()
+
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*)
+add_custom_command(OUTPUT kernel.cl kernel_source.c
+  COMMAND ${CMAKE_COMMAND} "-DENTRY=${PROJECT_SOURCE_DIR}/kernels/kernel.cl" -DEXPANDED=kernel.cl
+    -DEMBEDDED=kernel_source.c -P "${PROJECT_SOURCE_DIR}/cmake/EmbedKernel.cmake"
+  DEPENDS ${kernel_sources} cmake/EmbedKernel.cmake VERBATIM)
+
+if(GLASSWING_OPENCL)
+  find_package(OpenCL)
+endif()
+if(GLASSWING_OPENCL AND OpenCL_FOUND)
+  file(GLOB opencl_sources CONFIGURE_DEPENDS host/device/opencl/*.c)
+  target_sources(glasswing_objects PRIVATE ${opencl_sources} kernel_source.c)
+  target_link_libraries(glasswing_objects PUBLIC OpenCL::OpenCL)
+  target_compile_definitions(glasswing_objects PUBLIC GLASSWING_HAS_OPENCL)
+else()
+  message(STATUS "Building without OpenCL (ocl-icd-opencl-dev)")
+endif()
+
+if(GLASSWING_EXR)
+  find_path(TINYEXR_INCLUDE_DIR tinyexr.h)
+  find_library(TINYEXR_LIBRARY tinyexr)
+endif()
+if(GLASSWING_EXR AND TINYEXR_INCLUDE_DIR AND TINYEXR_LIBRARY)
+  target_include_directories(glasswing_objects SYSTEM PRIVATE ${TINYEXR_INCLUDE_DIR})
+  target_link_libraries(glasswing_objects PUBLIC ${TINYEXR_LIBRARY})
+  target_compile_definitions(glasswing_objects PUBLIC GLASSWING_HAS_EXR)
+else()
+  message(STATUS "Building without EXR (libtinyexr-dev)")
+endif()
+
+if(GLASSWING_ASSIMP)
+  find_path(ASSIMP_INCLUDE_DIR assimp/cimport.h)
+  find_library(ASSIMP_LIBRARY assimp)
+endif()
+if(GLASSWING_ASSIMP AND ASSIMP_INCLUDE_DIR AND ASSIMP_LIBRARY)
+  # Loaded on first use, by the name that the runtime package gives it.
+  get_filename_component(assimp_file "${ASSIMP_LIBRARY}" REALPATH)
+  string(REGEX REPLACE "(\\.so\\.[0-9]+)[.0-9]*$" "\\1" assimp_file "${assimp_file}")
+  if(WIN32)
+    get_filename_component(assimp_folder "${ASSIMP_LIBRARY}" DIRECTORY)
+    file(GLOB assimp_file RELATIVE "${assimp_folder}/../bin" "${assimp_folder}/../bin/*assimp*.dll")
+  endif()
+  target_include_directories(glasswing_objects SYSTEM PRIVATE ${ASSIMP_INCLUDE_DIR})
+  target_compile_definitions(glasswing_objects PUBLIC GLASSWING_ASSIMP_LIBRARY="${assimp_file}")
+else()
+  message(STATUS "Building without Assimp (libassimp-dev)")
+endif()
+
+if(GLASSWING_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+if(GLASSWING_MPI AND MPI_C_FOUND)
+  add_library(glasswing-mpi MODULE host/render/mpi_module.c)
+  target_link_libraries(glasswing-mpi PRIVATE glasswing_flags MPI::MPI_C)
+  set_target_properties(glasswing-mpi PROPERTIES PREFIX "" SUFFIX ".so")
+else()
+  message(STATUS "Building without MPI (libopenmpi-dev)")
+endif()
+
+add_library(glasswing_core STATIC ${kernel_objects})
+target_link_libraries(glasswing_core PUBLIC glasswing_objects)
+
+add_library(libglasswing SHARED ${kernel_objects})
+target_link_libraries(libglasswing PRIVATE glasswing_objects)
+target_include_directories(libglasswing INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(libglasswing PROPERTIES OUTPUT_NAME glasswing EXPORT_NAME glasswing
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -1,0 +1,124 @@
+/* The `cpu` device: the kernel compiled as C, in the widest build that the processor can run. */
+#include "base/system.h"
+#include "base/text.h"
+#include "device/backends.h"
+#include "device/cpu/kernels.h"
+
+typedef struct {
+    int lanes;
+    const char *instructions;
+    CpuKernel *kernels[3]; /* for FEATURES_PLAIN, FEATURES_FULL and FEATURES_ALL */
+} Build;
+
+static const Build BUILDS[] = {
+    {1, "scalar", {CPU_KERNELS(1)}},
+#if defined(__x86_64__)
+    {4, "SSE2", {CPU_KERNELS(4)}},
+    {8, "AVX2", {CPU_KERNELS(8)}},
+    {16, "AVX-512", {CPU_KERNELS(16)}},
+#else
+    {4, "NEON", {CPU_KERNELS(4)}},
+#endif
+};
+
+typedef struct {
+    Device device;
+    const Build *build;
+    const Pack *pack;
+} Cpu;
+
+static const Build *widest_build(void) {
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi") &&
+        __builtin_cpu_supports("bmi2"))
+        return &BUILDS[__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                               __builtin_cpu_supports("avx512vl")
+                           ? 3
+                           : 2];
+#endif
+    return &BUILDS[1];
+}
+
+static DeviceInfo describe(const Build *build) {
+    DeviceInfo info = {.name = "cpu",
+                       .kind = DEVICE_CPU,
+                       .threads = system_threads(),
+                       .lanes = build->lanes,
+                       .partitionable = true};
+    text_format(info.label, sizeof info.label, "%s", system_machine().cpu);
+    text_format(info.driver, sizeof info.driver, "built-in, %s", build->instructions);
+    return info;
+}
+
+DeviceInfo cpu_describe(void) { return describe(widest_build()); }
+
+static bool cpu_prepare(Device *device, const Scene *scene, const Pack *pack, const View *view, Costs *costs,
+                        Error *error) {
+    (void)scene, (void)view, (void)costs, (void)error;
+    ((Cpu *)device)->pack = pack;
+    return true;
+}
+
+/* Takes a block through all its samples, while its part of the scene is in the cache. */
+static void trace_block(CpuKernel *kernel, World *world, const PackedFrame *frame, const Job *job,
+                        Rays *rays) {
+    float scratch[BLOCK_HEIGHT * BLOCK_WIDTH * 3];
+    const Film *film = job->film;
+    const size_t corner = film_index(film, job->tile.x, job->tile.y);
+    for (int sample = job->first_sample;
+         sample < job->end_sample && !atomic_load_explicit(job->cancel, memory_order_relaxed); sample++) {
+        world->frame = job_frame(job, *frame, sample);
+        world->frame.linear_stride = film->linear ? film->area.width : BLOCK_WIDTH;
+        world->frame.display_stride = film->area.width;
+        kernel(world, film->linear ? film->linear + 3 * corner : scratch,
+               film->display ? film->display + corner : NULL, rays->of);
+    }
+}
+
+static bool cpu_trace(Device *device, int worker, const Job *job, Rays *rays, Error *error) {
+    (void)worker, (void)error;
+    const Cpu *cpu = (const Cpu *)device;
+    const PackedFrame frame = pack_frame(cpu->pack, job->view);
+    CpuKernel *kernel =
+        cpu->build->kernels[(frame.features > FEATURES_PLAIN) + (frame.features > FEATURES_FULL)];
+#define BIND(type, name) .name = (const type *)cpu->pack->buffers[BUFFER_##name].data,
+    World world = {SCENE_BUFFERS(BIND)};
+    const int right = job->tile.x + job->tile.width, bottom = job->tile.y + job->tile.height;
+    Job block = *job;
+    for (int y = job->tile.y; y < bottom; y += BLOCK_HEIGHT) {
+        for (int x = job->tile.x; x < right; x += BLOCK_WIDTH) {
+            block.tile = (Tile){x, y, MIN(BLOCK_WIDTH, right - x), MIN(BLOCK_HEIGHT, bottom - y)};
+            trace_block(kernel, &world, &frame, &block, rays);
+        }
+    }
+    if (!atomic_load(job->cancel))
+        atomic_fetch_add(job->done, tile_pixels(job->tile) * (size_t)(job->end_sample - job->first_sample));
+    return true;
+}
+
+static void cpu_close(Device *device) { free(device); }
+
+Device *cpu_open(const DeviceOptions *options, Error *error) {
+    static const DeviceOps OPS = {cpu_prepare, cpu_trace, cpu_close};
+    const Build *widest = widest_build(), *build = widest;
+    while (options->lanes != 0 && build > BUILDS && build->lanes > options->lanes)
+        build--;
+    if (options->lanes != 0 && build->lanes != options->lanes) {
+        error_describe(error, "cpu cannot run %d lanes; this processor's widest is %d (%s)", options->lanes,
+                       widest->lanes, widest->instructions);
+        return NULL;
+    }
+    Cpu *cpu = calloc(1, sizeof *cpu);
+    if (!cpu) {
+        error_describe(error, "out of memory");
+        return NULL;
+    }
+    cpu->build = build;
+    cpu->device = (Device){.ops = &OPS,
+                           .info = describe(build),
+                           .node_width = NODE_WIDTH_FOR(build->lanes),
+                           .tile_seconds = 0.0005};
+    cpu->device.workers = cpu->device.info.threads =
+        options->threads > 0 ? options->threads : cpu->device.info.threads;
+    return &cpu->device;
+}

@@ -1,0 +1,220 @@
+/* Where rays meet objects, each in its own space. */
+#include "device/reference/reference.h"
+
+/* The nearest crossing so far. Distances are the world's, because `dir` is not made unit length. */
+typedef struct {
+    Vec3 origin, dir;
+    double t;
+    Vec3 normal; /* outwards */
+    int part;    /* a box's axis, 1 for a cone's cap, or a mesh's face */
+    Vec3 weights;
+    bool found;
+} Nearest;
+
+static bool offer(Nearest *n, double t, Vec3 normal, int part) {
+    if (!(t > 0 && t < n->t))
+        return false;
+    n->t = t;
+    n->normal = normal;
+    n->part = part;
+    return n->found = true;
+}
+
+static Vec3 point_at(const Nearest *n, double t) { return vec_along(n->origin, n->dir, t); }
+
+/* Of a t^2 + 2 b t + c. */
+static int solve(double a, double b, double c, double *roots) {
+    if (b * b - a * c <= 0)
+        return 0;
+    const double q = -(b + copysign(sqrt(b * b - a * c), b));
+    roots[0] = c / q;
+    roots[1] = q / a;
+    return a == 0 ? 1 : 2;
+}
+
+static void meet_sphere(Nearest *n, double radius) {
+    const double closest = -vec_dot(n->origin, n->dir) / vec_dot(n->dir, n->dir);
+    const Vec3 near = point_at(n, closest);
+    double roots[2];
+    for (int i = solve(vec_dot(n->dir, n->dir), 0, vec_dot(near, near) - radius * radius, roots); i-- > 0;)
+        offer(n, closest + roots[i], point_at(n, closest + roots[i]), 0);
+}
+
+static void meet_box(Nearest *n, Vec3 size) {
+    for (int face = 0; face < 6; face++) {
+        const int axis = face / 2;
+        const double side = face % 2 ? 0.5 : -0.5,
+                     t = (side * vec_axis(size, axis) - vec_axis(n->origin, axis)) / vec_axis(n->dir, axis);
+        const Vec3 past = vec_along(vec_abs(point_at(n, t)), size, -0.5 - 1e-12);
+        if (vec_axis(past, (axis + 1) % 3) <= 0 && vec_axis(past, (axis + 2) % 3) <= 0)
+            offer(n, t, vec_scale(vec_basis(axis), side), axis);
+    }
+}
+
+static void meet_cone(Nearest *n, const Object *cone) {
+    const double height = vec_distance(cone->apex, cone->base),
+                 slope = (cone->apex_radius - cone->base_radius) / height;
+    const Vec3 axis = vec_unit(vec_sub(cone->apex, cone->base));
+    const double closest = vec_dot(vec_sub(cone->base, n->origin), n->dir) / vec_dot(n->dir, n->dir);
+    const Vec3 from = vec_sub(point_at(n, closest), cone->base);
+    const double y = vec_dot(from, axis), dy = vec_dot(n->dir, axis), r = cone->base_radius + slope * y,
+                 dr = slope * dy;
+    const Vec3 out = vec_along(from, axis, -y), dout = vec_along(n->dir, axis, -dy);
+    double roots[2];
+    for (int i = solve(vec_dot(dout, dout) - dr * dr, vec_dot(out, dout) - r * dr, vec_dot(out, out) - r * r,
+                       roots);
+         i-- > 0;)
+        if (y + dy * roots[i] >= 0 && y + dy * roots[i] <= height)
+            offer(n, closest + roots[i], vec_along(vec_unit(vec_along(out, dout, roots[i])), axis, -slope),
+                  0);
+    for (int end = 0; end < 2 && cone->capped; end++) {
+        const double t = (end * height - y) / dy;
+        if (vec_length(vec_along(out, dout, t)) <= (end ? cone->apex_radius : cone->base_radius))
+            offer(n, closest + t, vec_scale(axis, end ? 1 : -1), 1);
+    }
+}
+
+/* Moller and Trumbore 1997, with the edges widened by a hair so that neighbours overlap. */
+static void meet_triangle(Nearest *n, Vec3 a, Vec3 b, Vec3 c, int part) {
+    const double hair = 1e-10;
+    const Vec3 ab = vec_sub(b, a), ac = vec_sub(c, a), p = vec_cross(n->dir, ac), s = vec_sub(n->origin, a);
+    const double inverse = 1 / vec_dot(ab, p), u = vec_dot(s, p) * inverse;
+    if (!(u >= -hair && u <= 1 + hair))
+        return;
+    const Vec3 q = vec_cross(s, ab), normal = vec_cross(ab, ac);
+    const double v = vec_dot(n->dir, q) * inverse;
+    if (v >= -hair && u + v <= 1 + hair && vec_dot(normal, normal) > 0 &&
+        offer(n, vec_dot(ac, q) * inverse, normal, part))
+        n->weights = vec3(1 - u - v, u, v);
+}
+
+static void meet_object(Nearest *n, const Object *object) {
+    switch (object->kind) {
+    case OBJECT_SPHERE: meet_sphere(n, object->radius); break;
+    case OBJECT_BOX: meet_box(n, object->size); break;
+    case OBJECT_PLANE:
+        offer(n, -vec_dot(n->origin, object->normal) / vec_dot(n->dir, object->normal), object->normal, 0);
+        break;
+    case OBJECT_CONE: meet_cone(n, object); break;
+    case OBJECT_TRIANGLE:
+        meet_triangle(n, object->vertices[0], object->vertices[1], object->vertices[2], 0);
+        break;
+    default:
+        for (size_t i = 0; i < object->mesh->faces.count; i++) {
+            const Face *face = &object->mesh->faces.items[i];
+            meet_triangle(n, mesh_corner(object->mesh, face, 0), mesh_corner(object->mesh, face, 1),
+                          mesh_corner(object->mesh, face, 2), (int)i);
+        }
+    }
+}
+
+static Facet facet_of(const Object *object, int part) {
+    const Face *face = object->kind == OBJECT_MESH ? &object->mesh->faces.items[part] : NULL;
+    Facet f = {.has_normals = face ? face_has_normals(face) : object->has_normals};
+    for (int i = 0; i < 3; i++) {
+        f.at[i] = face ? mesh_corner(object->mesh, face, i) : object->vertices[i];
+        f.uvs[i] = face              ? mesh_corner_uv(object->mesh, face, i)
+                   : object->has_uvs ? vec3(object->uvs[i][0], object->uvs[i][1], 0)
+                                     : vec3(i == 1, i == 2, 0);
+        f.tints[i] = face && object->material < 0 ? mesh_corner_tint(object->mesh, face, i) : vec_all(1);
+        if (f.has_normals)
+            f.normals[i] = face ? vec_of(object->mesh->normals.items[face->corners[i].normal])
+                                : vec_unit(object->normals[i]);
+    }
+    return f;
+}
+
+/* Interpolates the normal, and finds the step from the flat triangle out to its vertices' tangent planes. */
+static void smooth_hit(Hit *hit) {
+    const Facet *f = &hit->facet;
+    const Vec3 normal =
+        vec_unit(affine_normal_back(&hit->placed->to_local, vec_blend(f->normals, hit->weights)));
+    if (vec_length(normal) == 0)
+        return;
+    const Vec3 local_face = affine_normal_back(&hit->placed->to_world, hit->face);
+    hit->side = vec_dot(vec_blend(f->normals, hit->weights), local_face) < 0 ? -1 : 1;
+    hit->normal = vec_scale(normal, hit->side);
+    Vec3 lifts[3];
+    for (int i = 0; i < 3; i++)
+        lifts[i] =
+            vec_scale(f->normals[i],
+                      hit->side * fmax(0, hit->side * vec_dot(vec_sub(f->at[i], hit->local), f->normals[i])));
+    hit->lift = affine_vector(&hit->placed->to_world, vec_blend(lifts, hit->weights));
+}
+
+static void describe_hit(const Scene *scene, const Nearest *n, int shading, Hit *hit) {
+    const Object *object = hit->placed->object;
+    hit->material = scene_material(scene, object);
+    hit->local = point_at(n, n->t);
+    hit->outside = vec_dot(n->dir, n->normal) < 0;
+    hit->normal = hit->face =
+        vec_scale(vec_unit(affine_normal_back(&hit->placed->to_local, n->normal)), hit->outside ? 1 : -1);
+    hit->gap = 1e-9 * n->t + 1e-13 * (vec_length(hit->point) + vec_length(object->position));
+    hit->on_cap = object->kind == OBJECT_CONE && n->part == 1;
+    hit->axis = n->part;
+    if (object->kind != OBJECT_MESH && object->kind != OBJECT_TRIANGLE)
+        return;
+    if (object->kind == OBJECT_MESH && object->material < 0)
+        hit->material = &object->mesh->materials.items[object->mesh->faces.items[n->part].material];
+    hit->facet = facet_of(object, n->part);
+    hit->weights = n->weights;
+    shading = object->shading == SHADING_INHERIT ? shading : object->shading;
+    if (hit->facet.has_normals && shading != SHADING_FLAT)
+        smooth_hit(hit);
+    hit->gouraud = hit->side != 0 && shading == SHADING_GOURAUD;
+}
+
+bool reference_intersect(const Reference *reference, Vec3 origin, Vec3 dir, double reach, int shading,
+                         Hit *hit) {
+    Nearest best = {.t = reach};
+    const Placed *winner = NULL;
+    for (size_t i = 0; i < reference->scene->objects.count; i++) {
+        const Placed *placed = &reference->objects[i];
+        const Vec3 miss = vec_cross(vec_sub(placed->centre, origin), dir);
+        if (reference->cull && vec_dot(miss, miss) > placed->radius * placed->radius)
+            continue;
+        Nearest n = {.origin = affine_point(&placed->to_local, origin),
+                     .dir = affine_vector(&placed->to_local, dir),
+                     .t = best.t};
+        meet_object(&n, placed->object);
+        if (n.found) {
+            best = n;
+            winner = placed;
+        }
+    }
+    if (!winner)
+        return false;
+    *hit = (Hit){.placed = winner, .distance = best.t, .point = vec_along(origin, dir, best.t)};
+    describe_hit(reference->scene, &best, shading, hit);
+    return true;
+}
+
+bool reference_init(Reference *reference, const Scene *scene, bool cull, Error *error) {
+    *reference = (Reference){
+        .scene = scene, .objects = calloc(scene->objects.count + 1, sizeof(Placed)), .cull = cull};
+    bool ok = reference->objects != NULL;
+    for (size_t i = 0; ok && i < scene->objects.count; i++) {
+        const Object *object = &scene->objects.items[i];
+        const Affine to_world = object_placement(object);
+        const Box box = object_bounds(object);
+        double radius = object->kind == OBJECT_PLANE ? HUGE_VAL
+                        : object->kind == OBJECT_MESH
+                            ? object->mesh->radius * vec_largest(vec_abs(object->scale))
+                            : box_radius(box);
+        if (object_is_round(object, &radius) && vec_largest(scene_material(scene, object)->emission) > 0)
+            ok = ARRAY_PUSH(&reference->glows,
+                            object); /* NOLINT(bugprone-sizeof-expression): it holds pointers */
+        reference->objects[i] =
+            (Placed){object, to_world, affine_inverse(&to_world),
+                     object->kind == OBJECT_PLANE ? vec_all(0) : box_centre(box), radius * 1.000001};
+    }
+    if (!ok)
+        reference_free(reference);
+    return ok || FAIL_MEMORY(error);
+}
+
+void reference_free(Reference *reference) {
+    free(reference->objects);
+    free(reference->glows.items);
+    *reference = (Reference){0};
+}

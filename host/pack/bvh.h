@@ -1,0 +1,36 @@
+/* Builds a BVH of any node width by the binned surface area heuristic (Wald 2007, "On fast Construction of
+ * SAH-based Bounding Volume Hierarchies"). The tree is the same whatever the number of threads. */
+#ifndef PACK_BVH_H
+#define PACK_BVH_H
+
+#include "base/vec.h"
+#include "pack/buffer.h"
+
+/* Laid out so that each half loads as one vector. */
+typedef struct {
+    _Alignas(16) float low[3];
+    uint32_t id; /* with BVH_ID_MARK set, which makes it an ordinary float to the vector unit */
+    float high[3];
+    float zero;
+} BvhItem;
+
+enum { BVH_ID_MARK = 1 << 30 };
+
+BvhItem bvh_item(Box box, size_t id);
+static inline size_t bvh_item_id(const BvhItem *item) { return item->id & ~(uint32_t)BVH_ID_MARK; }
+
+typedef struct {
+    int width, threads;
+    /* With `links`, each item is a child of its own, linked by links[id]. Without, leaves are runs of
+     * triangles, which the caller stores in the items' final order from `first_triangle` on. */
+    const int *links;
+    size_t first_triangle;
+} BvhPlan;
+
+/* Appends the tree to `nodes` and reorders `items`, of which there is at least one. */
+bool bvh_build(BvhItem *items, size_t count, const BvhPlan *plan, Buffer *nodes, int *root);
+
+/* Reads back a node's child; false for an empty place. */
+bool bvh_child(const Buffer *nodes, int width, int node, int child, Box *box, int *link);
+
+#endif

@@ -1,0 +1,227 @@
+/* Objects as primitives in the tails of the buffers, and the scene's BVH over them. */
+#include "pack/bvh.h"
+#include "pack/parts.h"
+
+enum {
+    LIST_MOST = 6, /* so few primitives are quicker to test in turn than through a tree */
+    FAR_OFF = 16   /* radii from the origin, past which a scene is moved there */
+};
+
+typedef struct {
+    Pack *pack;
+    const Scene *scene;
+    ARRAY(BvhItem) items;
+    ARRAY(int) links;
+} Packer;
+
+static int next_index(const Buffer *buffer, size_t item_size) { return (int)(buffer->size / item_size); }
+
+static bool add_item(Packer *p, int link, Box box) {
+    return ARRAY_PUSH(&p->items, bvh_item(box, p->links.count)) && ARRAY_PUSH(&p->links, link);
+}
+
+static bool add_root(const Packer *p, int link) {
+    return buffer_append(PACK_BUFFER(p->pack, roots), &link, sizeof link);
+}
+
+static bool add_shape(const Packer *p, const PackedShape *shape, int *index) {
+    *index = next_index(PACK_BUFFER(p->pack, shapes), sizeof *shape);
+    return buffer_append(PACK_BUFFER(p->pack, shapes), shape, sizeof *shape);
+}
+
+/* A painted object keeps the map to its own space. */
+static bool add_frame(const Packer *p, const Object *object, int *frame) {
+    *frame = -1;
+    if (scene_material(p->scene, object)->paint.kind == COLOR_PLAIN)
+        return true;
+    const Affine to_world = object_placement(object), to_local = affine_inverse(&to_world);
+    return add_shape(p, &(PackedShape){.to_local = packed_affine(&to_local)}, frame);
+}
+
+static bool add_sphere(Packer *p, const Object *object, double radius) {
+    Buffer *spheres = PACK_BUFFER(p->pack, spheres);
+    PackedSphere sphere = {.centre = triple_of(object->position),
+                           .radius = (float)radius,
+                           .material = pack_material_number(p->pack, object)};
+    return add_frame(p, object, &sphere.frame) &&
+           add_item(p, LEAF(TAG_SPHERE, next_index(spheres, sizeof sphere)),
+                    box_around(object->position, vec_all(radius))) &&
+           buffer_append(spheres, &sphere, sizeof sphere);
+}
+
+/* The map from the kernel's standard shape to the object's own space. */
+static Affine standard_form(const Object *object, PackedShape *shape) {
+    if (object->kind == OBJECT_BOX || object->kind == OBJECT_SPHERE) {
+        shape->kind = object->kind == OBJECT_BOX ? SHAPE_BOX : SHAPE_ELLIPSOID;
+        return affine_placement(object->kind == OBJECT_BOX ? vec_scale(object->size, 0.5)
+                                                           : vec_all(object->radius),
+                                vec_all(0), vec_all(0));
+    }
+    const Vec3 axis =
+        object->kind == OBJECT_PLANE ? vec_unit(object->normal) : vec_sub(object->apex, object->base);
+    const Vec3 x = vec_tangent(vec_unit(axis)), z = vec_cross(x, vec_unit(axis));
+    if (object->kind == OBJECT_PLANE) {
+        shape->kind = SHAPE_PLANE;
+        return affine_from_axes(x, axis, z, vec_all(0));
+    }
+    const double widest = fmax(object->base_radius, object->apex_radius);
+    shape->kind = object->capped ? SHAPE_CAPPED_CONE : SHAPE_OPEN_CONE;
+    shape->radius = (float)(object->base_radius / widest);
+    shape->slope = (float)((object->apex_radius - object->base_radius) / widest);
+    return affine_from_axes(vec_scale(x, widest), axis, vec_scale(z, widest), object->base);
+}
+
+static bool add_analytic(Packer *p, const Object *object) {
+    PackedShape shape = {.material = pack_material_number(p->pack, object)};
+    const Affine placement = object_placement(object), form = standard_form(object, &shape),
+                 to_world = affine_chain(&placement, &form);
+    Affine to_local = affine_inverse(&to_world);
+    const bool is_plane = object->kind == OBJECT_PLANE;
+    if (is_plane) { /* so that local y is the distance from the plane */
+        to_local.offset.y /= vec_length(to_local.y);
+        to_local.y = vec_unit(to_local.y);
+    }
+    shape.to_local = packed_affine(&to_local);
+    shape.size = (float)(is_plane ? fabs(to_local.offset.y) : box_magnitude(object_bounds(object)));
+    p->pack->object_features |= is_plane ? 0 : FEATURE_SHAPES;
+    int index;
+    return add_frame(p, object, &shape.frame) && add_shape(p, &shape, &index) &&
+           (is_plane ? add_root(p, LEAF(TAG_PLANE, index))
+                     : add_item(p, LEAF(TAG_SHAPE, index), object_bounds(object)));
+}
+
+static int shade_of(const Packer *p, const Object *object, bool smooth) {
+    p->pack->object_features |=
+        !smooth ? 0 : FEATURE_SMOOTH | (object->shading == SHADING_GOURAUD ? FEATURE_GOURAUD : 0);
+    return smooth ? SHADE_FLAT + object->shading : SHADE_FLAT;
+}
+
+static bool add_triangle(Packer *p, const Object *object) {
+    const Affine to_world = object_placement(object), to_local = affine_inverse(&to_world);
+    Vec3 at[3];
+    Triple normals[3];
+    for (int i = 0; i < 3; i++) {
+        at[i] = vec_of(point_of(affine_point(&to_world, object->vertices[i])));
+        normals[i] = triple_of(vec_unit(affine_normal_back(&to_local, object->normals[i])));
+    }
+    PackedTriangle triangle = pack_triangle(at[0], at[1], at[2]);
+    if (affine_determinant(&to_world) < 0) /* a mirror keeps the outside outside */
+        triangle.normal = pack_triangle(at[0], at[2], at[1]).normal;
+    const PackedFace face = {normals[0], normals[1], normals[2],
+                             pack_material_number(p->pack, object) << FACE_MATERIAL_SHIFT |
+                                 shade_of(p, object, object->has_normals)};
+    PackedSkin skin = {.u = {0, 1, 0}, .v = {0, 0, 1}};
+    if (object->has_uvs) {
+        skin.u = triple_of(vec3(object->uvs[0][0], object->uvs[1][0], object->uvs[2][0]));
+        skin.v = triple_of(vec3(object->uvs[0][1], object->uvs[1][1], object->uvs[2][1]));
+    }
+    Buffer *triangles = PACK_BUFFER(p->pack, triangles);
+    return add_item(p, LEAF(0, next_index(triangles, sizeof triangle)), object_bounds(object)) &&
+           buffer_append(triangles, &triangle, sizeof triangle) &&
+           buffer_append(PACK_BUFFER(p->pack, faces), &face, sizeof face) &&
+           (!p->pack->has_skins || (add_frame(p, object, &skin.frame) &&
+                                    buffer_append(PACK_BUFFER(p->pack, skins), &skin, sizeof skin)));
+}
+
+static bool add_mesh(Packer *p, const Object *object) {
+    const Mesh *mesh = object->mesh;
+    const StoredMesh *stored = pack_find_mesh(p->pack, mesh);
+    const int shade = shade_of(p, object, stored->smooth);
+    /* A mesh that stands as it was modelled needs no instance: its tree hangs in the scene's. */
+    if (stored->root != LINK_NONE && object->material < 0 && object->shading == SHADING_INHERIT &&
+        vec_equal(object->position, vec_all(0)) && vec_equal(object->rotation, vec_all(0)) &&
+        vec_equal(object->scale, vec_all(1)))
+        return add_item(p, stored->root, mesh->bounds);
+
+    const Affine to_world = object_placement(object), to_local = affine_inverse(&to_world);
+    const double stretch = vec_largest(vec_abs(object->scale)),
+                 size = vec_largest(vec_abs(object->position)) + stretch * box_magnitude(mesh->bounds);
+    const PackedInstance instance = {
+        .to_local = packed_affine(&to_local),
+        .to_world = packed_affine(&to_world),
+        .centre = triple_of(affine_point(&to_world, box_centre(mesh->bounds))),
+        .radius = p->pack->accel == ACCEL_NONE ? -1 : (float)(stretch * mesh->radius * 1.001 + size * 1e-5),
+        .root = stored->root >= 0 ? stored->root : LINK_NONE,
+        .first = (int)stored->first_triangle,
+        .count = (int)stored->triangles,
+        .material = object->material >= 0 ? pack_material_number(p->pack, object) : -1,
+        .shading = shade,
+        .size = (float)size,
+    };
+    Buffer *instances = PACK_BUFFER(p->pack, instances);
+    p->pack->object_features |= FEATURE_INSTANCES;
+    return add_item(p, LEAF(TAG_INSTANCE, next_index(instances, sizeof instance)), object_bounds(object)) &&
+           buffer_append(instances, &instance, sizeof instance);
+}
+
+static bool add_object(Packer *p, const Object *original) {
+    Object object = *original;
+    object.position = vec_sub(object.position, p->pack->origin);
+    double radius;
+    if (object_is_round(&object, &radius))
+        return add_sphere(p, &object, radius);
+    return object.kind == OBJECT_MESH       ? add_mesh(p, &object)
+           : object.kind == OBJECT_TRIANGLE ? add_triangle(p, &object)
+                                            : add_analytic(p, &object);
+}
+
+/* Replaces each mesh's root by its children, so that the scene's tree can sort them among its neighbours. */
+static bool open_roots(Packer *p) {
+    for (size_t i = 0, count = p->items.count; i < count; i++) {
+        const int root = p->links.items[i];
+        Box box;
+        int link;
+        for (int child = 0; root >= 0 && child < p->pack->width &&
+                            bvh_child(PACK_BUFFER(p->pack, nodes), p->pack->width, root, child, &box, &link);
+             child++) {
+            if (child > 0 && !add_item(p, link, box))
+                return false;
+            if (child == 0) {
+                p->items.items[i] = bvh_item(box, i);
+                p->links.items[i] = link;
+            }
+        }
+    }
+    return true;
+}
+
+static bool link_items(Packer *p) {
+    size_t trees = 0;
+    for (size_t i = 0; i < p->links.count; i++)
+        trees += p->links.items[i] >= 0;
+    if (p->pack->accel != ACCEL_BVH || (p->links.count <= LIST_MOST && trees <= 1))
+        return p->links.count == 0 ||
+               buffer_append(PACK_BUFFER(p->pack, roots), p->links.items, p->links.count * sizeof(int));
+    if (!open_roots(p))
+        return false;
+    const BvhPlan plan = {p->pack->width, p->pack->threads, p->links.items, 0};
+    int root;
+    return bvh_build(p->items.items, p->items.count, &plan, PACK_BUFFER(p->pack, nodes), &root) &&
+           add_root(p, root);
+}
+
+/* The middle of a scene that stands far off, else zero. */
+static Vec3 choose_origin(const Scene *scene) {
+    const Box box = scene_bounds(scene);
+    return !box_is_empty(box) && box_magnitude(box) > FAR_OFF * box_radius(box) ? box_centre(box)
+                                                                                : vec_all(0);
+}
+
+bool pack_objects(Pack *pack, const Scene *scene) {
+    static const int REWRITTEN[] = {BUFFER_nodes,   BUFFER_triangles, BUFFER_faces,     BUFFER_skins,
+                                    BUFFER_spheres, BUFFER_shapes,    BUFFER_instances, BUFFER_roots};
+    Packer p = {.pack = pack, .scene = scene};
+    for (size_t i = 0; i < COUNT_OF(REWRITTEN); i++)
+        buffer_drop_tail(&pack->buffers[REWRITTEN[i]]);
+    pack->origin = choose_origin(scene);
+    pack->object_features = 0;
+    bool ok = ARRAY_RESERVE(&p.items, scene->objects.count);
+    for (size_t i = 0; ok && i < scene->objects.count; i++)
+        ok = add_object(&p, &scene->objects.items[i]);
+    ok = ok && link_items(&p);
+    for (size_t i = 0; i < COUNT_OF(REWRITTEN); i++)
+        buffer_seal_tail(&pack->buffers[REWRITTEN[i]]);
+    free(p.items.items);
+    free(p.links.items);
+    return ok;
+}

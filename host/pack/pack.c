@@ -1,0 +1,104 @@
+#include "base/hash.h"
+#include "pack/parts.h"
+#include "scene/limits.h"
+
+const char *const ACCEL_NAMES[] = {"bvh", "spheres", "none", NULL};
+
+/* Everything that pack_objects reads. */
+static uint64_t hash_objects(const Pack *pack, const Scene *scene) {
+    const uint64_t state[] = {PACK_BUFFER(pack, triangles)->head_stamp, PACK_BUFFER(pack, skins)->head_stamp,
+                              pack->has_skins};
+    uint64_t hash = hash_bytes(hash_bytes(0, state, sizeof state), scene->objects.items,
+                               scene->objects.count * sizeof(Object));
+    for (size_t i = 0; i < scene->materials.count; i++)
+        hash = hash * 3 + (scene->materials.items[i].paint.kind != COLOR_PLAIN);
+    return hash;
+}
+
+static bool update(Pack *pack, const Scene *scene) {
+    bool painted_triangles = false;
+    if (!pack_meshes(pack, scene) || !pack_materials(pack, scene, &painted_triangles) ||
+        !pack_mesh_skins(pack, painted_triangles))
+        return false;
+    const uint64_t hash = hash_objects(pack, scene);
+    if (hash != pack->objects_hash && !pack_objects(pack, scene))
+        return false;
+    pack->objects_hash = hash;
+    pack->features |= pack->object_features;
+    pack->background = scene->background;
+    return pack_lights(pack, scene);
+}
+
+bool pack_update(Pack *pack, const Scene *scene, Error *error) {
+    const bool ok = update(pack, scene);
+    const bool too_many = PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle) > LIMIT_TRIANGLES;
+    if (ok && !too_many)
+        return true;
+    pack_free(pack);
+    return too_many ? FAIL(error, "the scene stores more than %d triangles, the limit", LIMIT_TRIANGLES)
+                    : FAIL(error, "out of memory while packing the scene");
+}
+
+void pack_free(Pack *pack) {
+    pack_forget_meshes(pack);
+    for (int i = 0; i < BUFFER_COUNT; i++)
+        buffer_free(&pack->buffers[i]);
+    free(pack->meshes.items);
+    free(pack->textures.items);
+    *pack = (Pack){.width = pack->width, .accel = pack->accel, .threads = pack->threads};
+}
+
+int pack_features(const Pack *pack, const View *view) {
+    const Settings *settings = &view->settings;
+    int features = pack->features;
+    features |= (features & FEATURE_TRANSPARENCY) && settings->depth > SHALLOW_DEPTH ? FEATURE_DEEP : 0;
+    features |= (features & FEATURE_SMOOTH) && settings->shading == SHADING_GOURAUD ? FEATURE_GOURAUD : 0;
+    features |= settings->integrator == INTEGRATOR_PATH ? FEATURE_PATH : 0;
+    return features | (view->aperture > 0 ? FEATURE_LENS : 0) | (view->show_cost ? FEATURE_COST : 0);
+}
+
+double pack_ray_bound(const Pack *pack, const View *view) {
+    const bool path = view->settings.integrator == INTEGRATOR_PATH;
+    double hits =
+        (pack->features & FEATURE_TRANSPARENCY) && !path ? exp2(view->settings.depth) : view->settings.depth;
+    hits *= pack->features & FEATURE_DISPERSION ? SPECTRUM_BANDS : 1;
+    return fmin(hits, RAYS_MOST) * (1 + pack->shadow_rays + (path ? MIN(pack->glow_count, GLOW_SAMPLES) : 0));
+}
+
+PackedFrame pack_frame(const Pack *pack, const View *view) {
+    const Settings *settings = &view->settings;
+    return (PackedFrame){
+        .eye = triple_of(vec_sub(view->eye, pack->origin)),
+        .forward = triple_of(view->forward),
+        .step_x = triple_of(vec_scale(view->right, view->pixel)),
+        .step_y = triple_of(vec_scale(view->up, -view->pixel)),
+        .lens_x = triple_of(vec_scale(view->right, view->aperture)),
+        .lens_y = triple_of(vec_scale(view->up, view->aperture)),
+        .centre_x = (float)settings->width / 2,
+        .centre_y = (float)settings->height / 2,
+        .focus = (float)view->focus,
+        .spread = (float)view_spread(view),
+        .background = triple_of(pack->background),
+        .ambient = triple_of(pack->ambient),
+        .cutoff = (float)settings->cutoff,
+        .gain = (float)exp2(settings->exposure),
+        .features = pack_features(pack, view),
+        .flags = (settings->samples > 1 ? FRAME_JITTER : 0) |
+                 (settings->tonemap == TONEMAP_FILMIC ? FRAME_FILMIC : 0),
+        .depth = settings->depth,
+        .shading = SHADE_FLAT + settings->shading,
+        .root_count = (int)(PACK_BUFFER(pack, roots)->size / sizeof(int)),
+        .light_count = pack->light_count,
+        .glow_count = pack->glow_count,
+        .seed = (unsigned)settings->seed,
+    };
+}
+
+/* All pixels share a sample's points on a disk light, which keeps their shadow rays coherent. */
+void pack_frame_sample(PackedFrame *frame, int sample) {
+    const double turn = 2 * PI * (sample * 0.7548776662466927);
+    frame->sample = (unsigned)sample;
+    frame->disk_cos = (float)cos(turn);
+    frame->disk_sin = (float)sin(turn);
+    frame->disk_shift = (float)fmod(0.5 + sample * 0.5698402909980532, 1);
+}

@@ -1,0 +1,156 @@
+#include "render/schedule.h"
+
+#include "base/system.h"
+
+enum {
+    BLOCK_PIXELS = BLOCK_WIDTH * BLOCK_HEIGHT,
+    TILE_MOST = 1 << 22, /* pixels; as floats, well under the smallest buffer limit that OpenCL allows */
+    GROWTH = 4           /* a tile is at most this many times the one before */
+};
+
+#define PROGRESS_SECONDS 0.05
+/* Even if every pixel of a launch traced all the rays that it could, it should end within this. */
+#define WORST_LAUNCH_SECONDS 0.25
+
+typedef struct {
+    Schedule *schedule;
+    Member *member;
+    int number;
+    Thread thread;
+    bool failed;
+    Error error;
+} Worker;
+
+static size_t pixels_wanted(const Schedule *s, const Member *member) {
+    const Device *device = member->device;
+    if (member->pace == 0)
+        return device->has_watchdog && pack_ray_bound(renderer_pack(s->renderer, device), s->job.view) < 1000
+                   ? 16 * BLOCK_PIXELS
+                   : BLOCK_PIXELS;
+    const double launches = device->has_watchdog ? 1 : s->job.end_sample - s->job.first_sample;
+    double pixels = fmin(member->pace * device->tile_seconds / launches,
+                         fmin(TILE_MOST, (double)member->last_pixels * GROWTH));
+    if (device->has_watchdog)
+        pixels = fmin(pixels, member->ray_pace * WORST_LAUNCH_SECONDS /
+                                  pack_ray_bound(renderer_pack(s->renderer, device), s->job.view));
+    /* Towards the end tiles shrink, so that all workers finish together. A lone OpenCL device's two streams
+     * feed the same cores and need no such care. */
+    double all_pace = 0;
+    for (size_t i = 0; i < s->renderer->members.count; i++)
+        all_pace += s->renderer->members.items[i].failed
+                        ? 0
+                        : s->renderer->members.items[i].pace * s->renderer->members.items[i].device->workers;
+    if (s->renderer->members.count > 1 || !device->has_watchdog)
+        pixels = fmin(pixels, (double)s->pixels_left * member->pace / all_pace / 2);
+    return (size_t)fmax(pixels, BLOCK_PIXELS);
+}
+
+/* Cuts whole rows of blocks, or the start of one row, from the tile on top of the stack. */
+static Tile cut_tile(Schedule *s, size_t pixels) {
+    Tile *rest = &s->waiting.items[s->waiting.count - 1], tile = *rest;
+    tile.height =
+        MIN(rest->height, MAX((int)(pixels / (size_t)rest->width) / BLOCK_HEIGHT, 1) * BLOCK_HEIGHT);
+    rest->y += tile.height;
+    rest->height -= tile.height;
+    s->waiting.count -= rest->height == 0;
+    const int width = (int)(pixels / BLOCK_PIXELS) * BLOCK_WIDTH;
+    if (width < tile.width) {
+        s->waiting.items[s->waiting.count++] =
+            (Tile){tile.x + width, tile.y, tile.width - width, tile.height};
+        tile.width = width;
+    }
+    s->pixels_left -= tile_pixels(tile);
+    return tile;
+}
+
+static void record(Member *member, const Job *job, size_t wanted, const Rays *rays, double seconds) {
+    const uint64_t samples = tile_pixels(job->tile) * (uint64_t)(job->end_sample - job->first_sample);
+    rays_add(&member->rays, rays);
+    member->samples += rays->of[COUNT_EYE];
+    /* A scrap at the end of a row, or a tile cut short, says little about the speed. */
+    if (atomic_load(job->cancel) || (member->pace > 0 && tile_pixels(job->tile) < wanted / GROWTH &&
+                                     seconds < member->device->tile_seconds))
+        return;
+    member->pace = (double)samples / seconds;
+    member->ray_pace = (double)rays_total(rays) / seconds;
+    member->last_pixels = tile_pixels(job->tile);
+}
+
+static void work(void *context) {
+    Worker *w = context;
+    Schedule *s = w->schedule;
+    Job job = s->job;
+    monitor_enter(&s->monitor);
+    while (s->waiting.count > 0 && !w->member->failed && !atomic_load(job.cancel)) {
+        const size_t wanted = pixels_wanted(s, w->member);
+        job.tile = cut_tile(s, wanted);
+        monitor_leave(&s->monitor);
+        Rays rays = {{0}};
+        const double start = clock_now();
+        const bool ok = w->member->device->ops->trace(w->member->device, w->number, &job, &rays, &w->error);
+        const double seconds = fmax(clock_now() - start, 1e-7);
+        monitor_enter(&s->monitor);
+        if (ok) {
+            record(w->member, &job, wanted, &rays, seconds);
+            continue;
+        }
+        w->failed = !w->member->failed;
+        w->member->failed = true;
+        s->waiting.items[s->waiting.count++] = job.tile;
+        s->pixels_left += tile_pixels(job.tile);
+    }
+    if (--s->running == 0)
+        monitor_wake(&s->monitor);
+    monitor_leave(&s->monitor);
+}
+
+static void watch(Schedule *s, const Control *control) {
+    const double total = (double)tile_pixels(s->job.tile) * (s->job.end_sample - s->job.first_sample);
+    monitor_enter(&s->monitor);
+    while (s->running > 0) {
+        monitor_wait(&s->monitor, PROGRESS_SECONDS);
+        if (s->running == 0 || !control->progress)
+            continue;
+        monitor_leave(&s->monitor);
+        if (!control->progress(control->user, fmin((double)atomic_load(&s->done) / total, 1)))
+            atomic_store(control->cancel, true);
+        monitor_enter(&s->monitor);
+    }
+    monitor_leave(&s->monitor);
+}
+
+bool schedule_run(Schedule *s, const Control *control,
+                  void (*on_failure)(Renderer *renderer, const Member *member, const char *message,
+                                     Error *error),
+                  Error *error) {
+    size_t count = 0, started = 0;
+    for (size_t i = 0; i < s->renderer->members.count; i++)
+        count += (size_t)s->renderer->members.items[i].device->workers;
+    /* Each worker can give back one tile, and each tile can leave the rest of one row. */
+    Worker *workers = calloc(count + 1, sizeof *workers);
+    if (!workers || !ARRAY_RESERVE(&s->waiting, 2 * (s->waiting.count + count) + 2)) {
+        free(workers);
+        return FAIL_MEMORY(error);
+    }
+    monitor_enter(&s->monitor);
+    for (size_t i = 0; i < s->renderer->members.count; i++) {
+        Member *member = &s->renderer->members.items[i];
+        for (int number = 0; !member->failed && number < member->device->workers; number++) {
+            Worker *w = &workers[started];
+            w->schedule = s;
+            w->member = member;
+            w->number = number;
+            started += thread_start(&w->thread, work, w);
+        }
+    }
+    s->running = (int)started;
+    monitor_leave(&s->monitor);
+    watch(s, control);
+    for (size_t i = 0; i < started; i++)
+        thread_join(&workers[i].thread);
+    for (size_t i = 0; i < started; i++)
+        if (workers[i].failed)
+            on_failure(s->renderer, workers[i].member, workers[i].error.message, error);
+    free(workers);
+    return started > 0 || FAIL(error, "cannot start a thread; the system is out of memory or of processes");
+}
