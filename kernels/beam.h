@@ -8,14 +8,15 @@
 enum {
     NODE_WORDS = NODE_ROWS * LANES,
     /* A mesh's tree may hang below the scene's, hence twice the depth. */
-    WALK_STACK = 2 * TREE_DEPTH_FOR(LANES) * (LANES - 1) + 2,
-    /* With this many rays or fewer, each finishes the subtree alone. */
+    WALK_DEPTH = 2 * TREE_DEPTH_FOR(LANES) + 1,
+    /* This many rays or fewer are not worth a beam. */
     THIN_PACKET = LANES / 4
 };
 
-/* Where in a node to find the planes that rays of one octant enter by. The exits are at these ^ LANES. */
+/* For rays of one octant: where in a node the planes that they enter by are (the exits are at these ^
+ * LANES), and where in the order row their order is. */
 typedef struct {
-    int x, y, z;
+    int x, y, z, order_shift;
 } Octant;
 
 /* Bounds on where any ray of one octant can enter and leave a slab: an interval form of Probe. */
@@ -23,16 +24,10 @@ typedef struct {
     vvec entry_inverse, entry_start, exit_inverse, exit_start;
 } Beam;
 
-/* A child that waits on the stack: a link or, in a packet's walk, its box's place in the node buffer. */
-typedef struct {
-    int child;
-    float entry;
-} Pending;
-
 INLINE Octant octant_of(const Probe *p, int lane) {
-    const Octant octant = {LANE(p->inverse.x, lane) < 0.0f ? LANES : 0,
-                           LANE(p->inverse.y, lane) < 0.0f ? 3 * LANES : 2 * LANES,
-                           LANE(p->inverse.z, lane) < 0.0f ? 5 * LANES : 4 * LANES};
+    const int x = LANE(p->inverse.x, lane) < 0.0f, y = LANE(p->inverse.y, lane) < 0.0f,
+              z = LANE(p->inverse.z, lane) < 0.0f;
+    const Octant octant = {x * LANES, (2 + y) * LANES, (4 + z) * LANES, 4 * x + 8 * y + 16 * z};
     return octant;
 }
 
@@ -79,41 +74,83 @@ INLINE Beam beam_of_rays(vvec inverse, vvec start) {
     return beam;
 }
 
-INLINE vmask slab_test(const Beam *b, vvec entries, vvec exits, vfloat reach, vfloat *entry) {
-    *entry = vmax(vmax(vmad(entries.x, b->entry_inverse.x, b->entry_start.x),
-                       vmad(entries.y, b->entry_inverse.y, b->entry_start.y)),
-                  vmax(vmad(entries.z, b->entry_inverse.z, b->entry_start.z), splat(0.0f)));
+INLINE vmask slab_test(const Beam *b, vvec entries, vvec exits, vfloat reach) {
+    const vfloat entry = vmax(vmax(vmad(entries.x, b->entry_inverse.x, b->entry_start.x),
+                                   vmad(entries.y, b->entry_inverse.y, b->entry_start.y)),
+                              vmax(vmad(entries.z, b->entry_inverse.z, b->entry_start.z), splat(0.0f)));
     const vfloat leave = vmin(vmin(vmad(exits.x, b->exit_inverse.x, b->exit_start.x),
                                    vmad(exits.y, b->exit_inverse.y, b->exit_start.y)),
                               vmin(vmad(exits.z, b->exit_inverse.z, b->exit_start.z), reach));
-    return *entry <= leave * SLAB_SLACK;
+    return entry <= leave * SLAB_SLACK;
 }
 
-/* The children of `node` that the beam may meet, as bits. */
-INLINE int test_children(const Beam *beam, Octant o, GLOBAL const float *node, float reach, vfloat *entry) {
+/* The children of `node` that the beam may meet, as bits. With `ordered`, bit i is for the i-th nearest. */
+INLINE int test_children(const Beam *beam, Octant o, GLOBAL const float *node, float reach, bool ordered) {
     const vvec entries = vec(load_row(node + o.x), load_row(node + o.y), load_row(node + o.z));
     const vvec exits =
         vec(load_row(node + (o.x ^ LANES)), load_row(node + (o.y ^ LANES)), load_row(node + (o.z ^ LANES)));
-    return mask_bits(slab_test(beam, entries, exits, splat(reach), entry));
+    const vmask met = slab_test(beam, entries, exits, splat(reach));
+    return mask_bits(
+        ordered ? shuffle_mask(met, bits_of(load_row(node + NODE_ORDER_ROW * LANES)) >> o.order_shift) : met);
+}
+
+/* The box of the child that a bit from test_children stands for. */
+INLINE GLOBAL const float *child_box(GLOBAL const float *node, Octant o, int bit, bool ordered) {
+    return node +
+           (ordered ? ((GLOBAL const int *)node)[NODE_ORDER_ROW * LANES + bit] >> o.order_shift & (LANES - 1)
+                    : bit);
 }
 
 /* The rays that meet one child's box. */
 INLINE vmask test_child(const Probe *p, Octant o, GLOBAL const float *box, vfloat reach) {
     const Beam rays = beam_of_rays(p->inverse, p->start);
-    vfloat entry;
     return slab_test(&rays, vec(splat(box[o.x]), splat(box[o.y]), splat(box[o.z])),
-                     vec(splat(box[o.x ^ LANES]), splat(box[o.y ^ LANES]), splat(box[o.z ^ LANES])), reach,
-                     &entry);
+                     vec(splat(box[o.x ^ LANES]), splat(box[o.y ^ LANES]), splat(box[o.z ^ LANES])), reach);
+}
+
+/* Starts loading what a link leads to. The address is wrong, but harmless, for leaves other than triangles.
+ */
+INLINE void prefetch_link(const World *world, int link) {
+    const size_t start = link >= 0
+                             ? (size_t)(world->nodes + link * NODE_WORDS)
+                             : (size_t)world->triangles + (size_t)LEAF_INDEX(link) * sizeof(PackedTriangle);
+    for (size_t line = 0; line < 4; line++)
+        PREFETCH(start + 64 * line);
 }
 
 INLINE int link_of(GLOBAL const float *box) { return ((GLOBAL const int *)box)[NODE_LINK_ROW * LANES]; }
 
-/* Pushes `item`, keeping the entries from `base` up in order, nearest on top. Shadow rays need no order. */
-INLINE void push_pending(Pending *stack, int base, int *size, Pending item, bool shadow) {
-    int at = (*size)++;
-    for (; !shadow && at > base && stack[at - 1].entry < item.entry; at--)
-        stack[at] = stack[at - 1];
-    stack[at] = item;
+/* A node on one ray's way down, with the children that it has yet to visit. */
+typedef struct {
+    int node, children;
+} Fork;
+
+/* One ray's place in a tree. */
+typedef struct {
+    Octant octant;
+    int depth; /* forks[0] is a dummy, so that stepping needs no branch */
+    Fork forks[WALK_DEPTH + 1];
+} Trail;
+
+/* Takes the next child from the deepest fork; LINK_NONE if there is none. */
+INLINE int trail_next(const World *world, Trail *trail, int depth, bool ordered) {
+    Fork *fork = &trail->forks[depth];
+    const int children = fork->children, rest = children & (children - 1);
+    const int link = link_of(
+        child_box(world->nodes + fork->node, trail->octant, first_bit(children | 1 << (LANES - 1)), ordered));
+    fork->children = rest;
+    trail->depth = depth - (rest == 0);
+    return depth > 0 ? link : LINK_NONE;
+}
+
+/* Visits the node at `link` with one ray, and returns the link to visit next. */
+INLINE int trail_step(const World *world, const Probe *p, int lane, float reach, Trail *trail, int link,
+                      bool ordered) {
+    const Beam ray = beam_of_rays(lane_of(&p->inverse, lane), lane_of(&p->start, lane));
+    const Fork fork = {link * NODE_WORDS,
+                       test_children(&ray, trail->octant, world->nodes + link * NODE_WORDS, reach, ordered)};
+    trail->forks[trail->depth + 1] = fork;
+    return trail_next(world, trail, trail->depth + (fork.children != 0), ordered);
 }
 
 #endif

@@ -6,6 +6,8 @@
 #include <string.h>
 
 #define MATH(name) name##f
+#define PREFETCH(address) __builtin_prefetch((const void *)(address)) /* NOLINT(performance-no-int-to-ptr)   \
+                                                                       */
 
 INLINE float float_from_bits(unsigned bits) {
     float value;
@@ -70,6 +72,21 @@ INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return _mm256_blendv_ps(b, a, 
 #else
 INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return (vfloat)((m & (vint)a) | (~m & (vint)b)); }
 #endif
+
+/* Lane i takes the lane of `m` that the low bits of `from`'s lane i name. */
+INLINE vmask shuffle_mask(vmask m, vint from) {
+#if LANES == 8
+    return (vmask)_mm256_permutevar8x32_ps((vfloat)m, (__m256i)from);
+#elif defined(__clang__)
+    vmask shuffled = m;
+    for (int i = 0; i < LANES; i++)
+        shuffled[i] = m[from[i] & (LANES - 1)];
+    return shuffled;
+#else
+    return __builtin_shuffle(m, from);
+#endif
+}
+
 INLINE vint pick_int(vmask m, vint a, vint b) { return (vint)pick(m, (vfloat)a, (vfloat)b); }
 
 #ifdef __aarch64__

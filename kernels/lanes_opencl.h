@@ -16,6 +16,11 @@ typedef WIDE(uint) vuint;
 typedef WIDE(int) vmask;
 
 #define MATH(name) name
+#if defined(__x86_64__) || defined(__aarch64__)
+#define PREFETCH(address) __builtin_prefetch((const void *)(address))
+#else
+#define PREFETCH(address)
+#endif
 #define LANE(v, i) (((const float *)&(v))[i])
 #define LANE_INT(v, i) (((const int *)&(v))[i])
 #define SET_LANE(v, i, value) (((float *)&(v))[i] = (value))
@@ -86,6 +91,16 @@ INLINE float least16(float16 v) { return least8(v.lo < v.hi ? v.lo : v.hi); }
 #if LANES > 1
 INLINE int mask_bits(vmask m) { return WIDE(mask_bits)(m); }
 INLINE float least(vfloat v) { return WIDE(least)(v); }
+
+/* Lane i takes the lane of `m` that the low bits of `from`'s lane i name. */
+INLINE vmask shuffle_mask(vmask m, vint from) {
+#if LANES == 8 && defined(__AVX2__)
+    return __builtin_ia32_permvarsi256(m, from);
+#else
+    return (splat_int(mask_bits(m)) >> (from & (LANES - 1)) & 1) != 0;
+#endif
+}
+
 #ifdef __clang__
 INLINE int first_bit(int bits) { return __builtin_ctz(bits); }
 INLINE int count_bits(int bits) { return __builtin_popcount(bits); }

@@ -44,11 +44,12 @@ enum {
     BLOCK_HEIGHT = 8
 };
 
-/* A BVH node of width W is 8 W words: rows of W floats for low x, high x, low y, high y, low z and
- * high z, a row of W child links, and a row of padding. The builder keeps to these depths. */
+/* A BVH node of width W is 8 W words: rows of W floats for low x, high x, low y, high y, low z and high z,
+ * a row of W child links, and the order row. Bits 4 k to 4 k + 3 of its word i name the child that comes
+ * i-th for rays of octant k, whose bits 0 to 2 say which of x, y and z fall. Trees keep to these depths. */
 #define NODE_WIDTH_FOR(lanes) ((lanes) == 1 ? 2 : (lanes))
 #define TREE_DEPTH_FOR(width) ((width) == 2 ? 40 : (width) == 4 ? 24 : 16)
-enum { NODE_ROWS = 8, NODE_LINK_ROW = 6 };
+enum { NODE_ROWS = 8, NODE_LINK_ROW = 6, NODE_ORDER_ROW = 7 };
 
 /* A link is a node's index or, with the top bit set, a leaf: a tag and an index into the tag's
  * buffer. Tags below TAG_SPHERE are runs of tag + 1 triangles. */

@@ -1,51 +1,48 @@
 /* Walks a wide BVH. OpenCL has no recursion, so this file is included once for a mesh's tree and once for
  * the scene's: WALK(name) names its functions, and WALK(leaf) tests a leaf. */
 
-/* One ray against all the children of each node. */
-INLINE void WALK(ray)(const World *world, const Probe *p, int link, int lane, Query *query, bool shadow) {
-    const Octant octant = octant_of(p, lane);
-    const Beam ray = beam_of_rays(lane_of(&p->inverse, lane), lane_of(&p->start, lane));
-    const vmask self = lane_numbers() == lane;
-    float reach = LANE(query->t, lane);
-    Pending stack[WALK_STACK];
-    int size = 0;
-    for (;;) {
-        if (link >= 0) {
-            GLOBAL const float *node = world->nodes + (size_t)link * NODE_WORDS;
-            vfloat entry;
-            const int met = test_children(&ray, octant, node, reach, &entry);
-            query_count(&query->node_tests, self, 1);
-            if (met != 0 && (met & (met - 1)) == 0) {
-                link = link_of(node + first_bit(met));
+/* Rays that have parted ways, each against all the children of its own node. They take steps in turn, and a
+ * step has no branch, so the processor overlaps their cache misses and has little to mispredict. */
+INLINE void WALK(apart)(const World *world, const Probe *p, int root, int lanes, Query *query, bool shadow) {
+    Trail trails[LANES];
+    int links[LANES];
+    FOR_EACH_LANE (lane, lanes) {
+        const Fork none = {0, 0};
+        trails[lane].octant = octant_of(p, lane);
+        trails[lane].depth = 0;
+        trails[lane].forks[0] = none;
+        links[lane] = root;
+    }
+    for (int at_nodes = lanes; lanes != 0;) {
+        do {
+            FOR_EACH_LANE (lane, at_nodes) {
+                query_count(&query->node_tests, lane_numbers() == lane, 1);
+                links[lane] =
+                    trail_step(world, p, lane, LANE(query->t, lane), &trails[lane], links[lane], !shadow);
+                prefetch_link(world, links[lane]);
+                at_nodes ^= (links[lane] < 0) << lane;
+            }
+        } while (2 * count_bits(at_nodes) > count_bits(lanes));
+        FOR_EACH_LANE (lane, lanes & ~at_nodes) {
+            if (links[lane] != LINK_NONE)
+                WALK(leaf)(world, p, links[lane], lane_numbers() == lane, query, shadow);
+            if (links[lane] == LINK_NONE || trails[lane].depth == 0 ||
+                (shadow && LANE(query->t, lane) < 0.0f)) {
+                lanes ^= 1 << lane;
                 continue;
             }
-            const int base = size;
-            FOR_EACH_LANE (child, met) {
-                const Pending item = {link_of(node + child), LANE(entry, child)};
-                push_pending(stack, base, &size, item, shadow);
-            }
-        } else {
-            WALK(leaf)(world, p, link, self, query, shadow);
-            reach = LANE(query->t, lane);
-            if (shadow && reach < 0.0f)
-                return;
+            links[lane] = trail_next(world, &trails[lane], trails[lane].depth, !shadow);
+            at_nodes |= (links[lane] >= 0) << lane;
         }
-        do {
-            if (size == 0)
-                return;
-            link = stack[--size].child;
-        } while (!shadow && stack[size].entry > reach * SLAB_SLACK);
     }
 }
 
 OUTLINE void WALK(closest_rays)(const World *world, const Probe *p, int link, int lanes, Query *query) {
-    FOR_EACH_LANE (lane, lanes)
-        WALK(ray)(world, p, link, lane, query, false);
+    WALK(apart)(world, p, link, lanes, query, false);
 }
 
 OUTLINE void WALK(shadow_rays)(const World *world, const Probe *p, int link, int lanes, Query *query) {
-    FOR_EACH_LANE (lane, lanes)
-        WALK(ray)(world, p, link, lane, query, true);
+    WALK(apart)(world, p, link, lanes, query, true);
 }
 
 INLINE void WALK(rays)(const World *world, const Probe *p, int link, int lanes, Query *query, bool shadow) {
@@ -61,36 +58,42 @@ INLINE void WALK(beam)(const World *world, const Probe *p, int link, int group, 
     const vmask members = mask_of(group);
     const Octant octant = octant_of(p, first_bit(group));
     const Beam beam = beam_make(p, members, first_bit(group));
-    float reach = greatest(pick(members, query->t, splat(-1.0f)));
-    Pending stack[WALK_STACK];
-    int size = 0;
+    Fork forks[WALK_DEPTH], fork = {0, 0};
+    int depth = 0;
+    vfloat reaches = pick(members, query->t, splat(-1.0f));
+    float reach = greatest(reaches);
     for (vmask lanes = members;;) {
-        if (link >= 0 && count_lanes(lanes) > THIN_PACKET) {
-            vfloat entry;
-            const int met =
-                test_children(&beam, octant, world->nodes + (size_t)link * NODE_WORDS, reach, &entry);
-            const int base = size;
+        if (link >= 0 && count_lanes(lanes) > 1) {
+            GLOBAL const float *node = world->nodes + link * NODE_WORDS;
+            const int children = test_children(&beam, octant, node, reach, !shadow);
             query_count(&query->node_tests, lanes, 1);
-            FOR_EACH_LANE (child, met) {
-                const Pending item = {link * NODE_WORDS + child, LANE(entry, child)};
-                push_pending(stack, base, &size, item, shadow);
-            }
+            forks[depth] = fork;
+            depth += fork.children != 0;
+            fork.node = link * NODE_WORDS;
+            fork.children = children;
         } else {
             if (link < 0)
                 WALK(leaf)(world, p, link, lanes, query, shadow);
             else
                 WALK(rays)(world, p, link, mask_bits(lanes), query, shadow);
+            reaches = pick(members, query->t, splat(-1.0f));
             if (!shadow)
-                reach = greatest(pick(members, query->t, splat(-1.0f)));
-            else if (!any_lane(members & (query->t >= 0.0f)))
+                reach = greatest(reaches);
+            else if (!any_lane(reaches >= 0.0f))
                 return;
         }
         do {
-            if (size == 0)
-                return;
-            GLOBAL const float *box = world->nodes + stack[--size].child;
-            lanes = members & test_child(p, octant, box, query->t);
+            if (fork.children == 0) {
+                if (depth == 0)
+                    return;
+                fork = forks[--depth];
+            }
+            GLOBAL const float *box =
+                child_box(world->nodes + fork.node, octant, first_bit(fork.children), !shadow);
+            fork.children &= fork.children - 1;
             link = link_of(box);
+            prefetch_link(world, link);
+            lanes = test_child(p, octant, box, reaches);
         } while (!any_lane(lanes));
     }
 }

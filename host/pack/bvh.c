@@ -7,7 +7,11 @@
 
 enum {
     WIDTH_MOST = 16,
-    LEAF_MOST = 4,     /* triangles; a longer run gets a node */
+    OCTANTS = 8,
+    LINK_LOCAL = 1 << 30, /* marks a link that counts from its task's root */
+    /* A run of more triangles than the node's width, held within these, gets a node of its own. */
+    LEAF_FEW = 3,
+    LEAF_MOST = 8,
     LEAF_ENOUGH = 2,   /* a node's spare places split runs down to this */
     TASK_LEAST = 1024, /* items that are worth a task of their own */
     TASKS_WANTED = 64
@@ -20,6 +24,7 @@ enum {
 typedef union {
     float side;
     int link;
+    uint32_t order;
 } Word;
 
 /* A subtree, built into its own array with links that count from its own root. */
@@ -51,7 +56,7 @@ BvhItem bvh_item(Box box, size_t id) {
 }
 
 static bool is_leaf(const Builder *b, const Run *run) {
-    return run->count <= (b->plan->links ? 1 : LEAF_MOST);
+    return run->count <= (size_t)(b->plan->links ? 1 : CLAMP(b->plan->width, LEAF_FEW, LEAF_MOST));
 }
 
 static int leaf_link(const Builder *b, const Run *run) {
@@ -67,15 +72,47 @@ static bool must_balance(const Builder *b, const Run *run, int depth) {
     return reach < run->count;
 }
 
+/* A node's children while it is being made. */
+typedef struct {
+    Run runs[WIDTH_MOST];
+    unsigned char ranks[WIDTH_MOST][OCTANTS]; /* each one's place in the order of each octant's rays */
+    int count;
+} Children;
+
+/* Child `old` has been split, and its upper half is the newest. They take its place, the nearer first. */
+static void rank_halves(Children *c, int old) {
+    const int newest = c->count - 1;
+    const Quad gap = (c->runs[newest].centres.low + c->runs[newest].centres.high) -
+                     (c->runs[old].centres.low + c->runs[old].centres.high);
+    const Quad clear = c->runs[newest].centres.low - c->runs[old].centres.high;
+    int axis = 0;
+    for (int i = 1; i < 3; i++) /* the axis of the cut, on which the halves' centres do not overlap */
+        if ((clear[i] >= 0) != (clear[axis] >= 0) ? clear[i] >= 0 : gap[i] > gap[axis])
+            axis = i;
+    unsigned char place[OCTANTS];
+    memcpy(place, c->ranks[old], sizeof place);
+    for (int i = 0; i < newest; i++)
+        for (int octant = 0; octant < OCTANTS; octant++)
+            c->ranks[i][octant] =
+                (unsigned char)(c->ranks[i][octant] + (c->ranks[i][octant] > place[octant]));
+    for (int octant = 0; octant < OCTANTS; octant++) {
+        const int falling = octant >> axis & 1;
+        c->ranks[old][octant] = (unsigned char)(place[octant] + falling);
+        c->ranks[newest][octant] = (unsigned char)(place[octant] + !falling);
+    }
+}
+
 /* Splits the largest child until the node is full. */
-static int make_children(const Builder *b, const Run *run, int depth, int threads, Run *children) {
+static void make_children(const Builder *b, const Run *run, int depth, int threads, Children *c) {
+    Run *children = c->runs;
+    memset(c->ranks[0], 0, OCTANTS);
     const bool balance = must_balance(b, run, depth);
-    int count = 1;
+    c->count = 1;
     children[0] = *run;
-    while (count < b->plan->width) {
+    while (c->count < b->plan->width) {
         int chosen = -1;
         float largest = -1;
-        for (int i = 0; i < count; i++) {
+        for (int i = 0; i < c->count; i++) {
             const float size = balance ? (float)children[i].count : run_area(&children[i]);
             if (children[i].count > (b->plan->links ? 1 : LEAF_ENOUGH) && size > largest) {
                 chosen = i;
@@ -86,11 +123,11 @@ static int make_children(const Builder *b, const Run *run, int depth, int thread
             break;
         const Run whole = children[chosen];
         if (balance || whole.count == 2)
-            split_at_median(b->items, &whole, &children[chosen], &children[count++]);
+            split_at_median(b->items, &whole, &children[chosen], &children[c->count++]);
         else
-            split_by_area(b->items, &whole, threads, &children[chosen], &children[count++]);
+            split_by_area(b->items, &whole, threads, &children[chosen], &children[c->count++]);
+        rank_halves(c, chosen);
     }
-    return count;
 }
 
 static void write_box(Word *box, size_t width, const Bounds *bounds) {
@@ -104,11 +141,13 @@ static void write_box(Word *box, size_t width, const Bounds *bounds) {
         box[(2 * axis + 1) * width].side = bounds ? bounds->high[axis] + size * BOX_PADDING : -EMPTY_SIDE;
     }
     box[NODE_LINK_ROW * width].link = LINK_NONE;
-    box[(NODE_LINK_ROW + 1) * width].link = 0;
+    box[NODE_ORDER_ROW * width].order = 0;
 }
 
 /* Adds a node over `children` to the task, linking those that are leaves. */
-static bool add_node(const Builder *b, Task *task, const Run *children, int count) {
+static bool add_node(const Builder *b, Task *task, const Children *c) {
+    const Run *children = c->runs;
+    const int count = c->count;
     if (!ARRAY_RESERVE(&task->words, task->words.count + b->node_words))
         return false;
     Word *node = task->words.items + task->words.count;
@@ -118,21 +157,23 @@ static bool add_node(const Builder *b, Task *task, const Run *children, int coun
         if (i < count && is_leaf(b, &children[i]))
             node[NODE_LINK_ROW * b->plan->width + i].link = leaf_link(b, &children[i]);
     }
+    for (int i = 0; i < b->plan->width; i++)
+        for (int octant = 0; octant < OCTANTS; octant++)
+            node[NODE_ORDER_ROW * b->plan->width + (i < count ? c->ranks[i][octant] : i)].order |=
+                (uint32_t)i << 4 * octant;
     return true;
 }
 
-/* Links to nodes outside the tree pass through `links` untouched, so a task's own links are marked in the
- * padding row until the tasks are joined. */
 static bool build_subtree(const Builder *b, Task *task, const Run *run, int depth) {
-    Run children[WIDTH_MOST];
-    const int count = make_children(b, run, depth, 1, children);
+    Children c;
+    make_children(b, run, depth, 1, &c);
     const size_t width = (size_t)b->plan->width, links = task->words.count + NODE_LINK_ROW * width;
-    bool ok = add_node(b, task, children, count);
-    for (size_t i = 0; ok && i < (size_t)count; i++) {
-        if (is_leaf(b, &children[i]))
+    bool ok = add_node(b, task, &c);
+    for (size_t i = 0; ok && i < (size_t)c.count; i++) {
+        if (is_leaf(b, &c.runs[i]))
             continue;
-        task->words.items[links + width + i].link = (int)(task->words.count / b->node_words);
-        ok = build_subtree(b, task, &children[i], depth + 1);
+        task->words.items[links + i].link = LINK_LOCAL | (int)(task->words.count / b->node_words);
+        ok = build_subtree(b, task, &c.runs[i], depth + 1);
     }
     return ok;
 }
@@ -145,13 +186,13 @@ static void run_task(void *context, size_t index) {
         task->ok = task->run.count == 0 || build_subtree(b, task, &task->run, task->depth);
         return;
     }
-    Run children[WIDTH_MOST];
-    const int count = make_children(b, &task->run, task->depth, b->wave_threads, children);
-    task->ok = add_node(b, task, children, count);
-    for (size_t i = 0; i < (size_t)count; i++)
-        if (!is_leaf(b, &children[i]))
+    Children c;
+    make_children(b, &task->run, task->depth, b->wave_threads, &c);
+    task->ok = add_node(b, task, &c);
+    for (size_t i = 0; i < (size_t)c.count; i++)
+        if (!is_leaf(b, &c.runs[i]))
             b->tasks.items[task->first_child + i] =
-                (Task){.run = children[i],
+                (Task){.run = c.runs[i],
                        .depth = task->depth + 1,
                        .parent = b->wave + index,
                        .place = NODE_LINK_ROW * (size_t)b->plan->width + i};
@@ -181,8 +222,8 @@ static void copy_task(void *context, size_t index) {
     const size_t width = (size_t)b->plan->width;
     for (size_t row = NODE_LINK_ROW * width; row < task->words.count; row += b->node_words)
         for (Word *link = task->words.items + row; link < task->words.items + row + width; link++)
-            if (link[width].link != 0)
-                link->link = (int)task->first_node + link[width].link;
+            if (link->link >= LINK_LOCAL)
+                link->link += (int)task->first_node - LINK_LOCAL;
     if (task->words.count > 0)
         memcpy(b->finished + task->first_node * b->node_words, task->words.items,
                task->words.count * sizeof(Word));

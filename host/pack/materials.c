@@ -77,6 +77,9 @@ static bool use_materials(Pack *pack, const Scene *scene, const Object *object, 
         PackedMaterial *own = &packed[pack_material_number(pack, object)];
         const bool ok = own->cells != 0 || convert(pack, scene_material(scene, object), false, own);
         *features = features_of(own);
+        if (object->kind == OBJECT_MESH && !pack_needs_instance(pack, scene, object))
+            for (size_t i = 0; i < object->mesh->materials.count; i++)
+                packed[pack_find_mesh(pack, object->mesh)->first_material + i] = *own;
         return ok;
     }
     PackedMaterial *first = &packed[pack_find_mesh(pack, object->mesh)->first_material];

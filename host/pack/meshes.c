@@ -18,21 +18,28 @@ PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c) {
                             triple_of(vec_unit(vec_cross(vec_sub(b, a), vec_sub(c, a))))};
 }
 
+static Vec3 stored_corner(const StoredMesh *stored, const Face *face, int corner) {
+    const Vec3 own = mesh_corner(stored->mesh, face, corner);
+    return stored->baked ? vec_of(point_of(affine_point(&stored->stored_as, own))) : own;
+}
+
 static void bound_chunk(void *context, size_t chunk) {
     const Filling *f = context;
     const Mesh *mesh = f->stored->mesh;
     for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
         const Face *face = &mesh->faces.items[i];
-        const Vec3 first = mesh_corner(mesh, face, 0);
-        f->items[i] = bvh_item(
-            box_with(box_with((Box){first, first}, mesh_corner(mesh, face, 1)), mesh_corner(mesh, face, 2)),
-            i);
+        const Vec3 first = stored_corner(f->stored, face, 0);
+        f->items[i] = bvh_item(box_with(box_with((Box){first, first}, stored_corner(f->stored, face, 1)),
+                                        stored_corner(f->stored, face, 2)),
+                               i);
     }
 }
 
-static Triple corner_normal(const Mesh *mesh, const Face *face, int corner) {
-    const Point n = face_has_normals(face) ? mesh->normals.items[face->corners[corner].normal] : (Point){0};
-    return (Triple){n.x, n.y, n.z};
+static Triple corner_normal(const StoredMesh *stored, const Face *face, int corner) {
+    const Vec3 normal = face_has_normals(face)
+                            ? vec_of(stored->mesh->normals.items[face->corners[corner].normal])
+                            : vec_all(0);
+    return triple_of(stored->baked ? vec_unit(affine_vector(&stored->stored_as, normal)) : normal);
 }
 
 static void fill_chunk(void *context, size_t chunk) {
@@ -43,10 +50,10 @@ static void fill_chunk(void *context, size_t chunk) {
         const int style = ((int)f->stored->first_material + face->material) << FACE_MATERIAL_SHIFT |
                           (mesh->colors.count > 0 ? FACE_COLORED : 0) |
                           (face_has_normals(face) ? SHADE_INHERIT : SHADE_FLAT);
-        f->triangles[i] =
-            pack_triangle(mesh_corner(mesh, face, 0), mesh_corner(mesh, face, 1), mesh_corner(mesh, face, 2));
-        f->faces[i] = (PackedFace){corner_normal(mesh, face, 0), corner_normal(mesh, face, 1),
-                                   corner_normal(mesh, face, 2), style};
+        f->triangles[i] = pack_triangle(stored_corner(f->stored, face, 0), stored_corner(f->stored, face, 1),
+                                        stored_corner(f->stored, face, 2));
+        f->faces[i] = (PackedFace){corner_normal(f->stored, face, 0), corner_normal(f->stored, face, 1),
+                                   corner_normal(f->stored, face, 2), style};
     }
 }
 
@@ -65,7 +72,41 @@ static bool build_tree(Pack *pack, StoredMesh *stored, size_t chunks) {
     return ok;
 }
 
-static bool store(Pack *pack, StoredMesh *stored) {
+/* A checker needs the mesh's own space. */
+static bool is_checkered(const Scene *scene, const Object *object) {
+    return scene_material(scene, object)->paint.kind == COLOR_CHECKER;
+}
+
+/* Only if that keeps the mesh's shape, and nearly all of its precision. */
+static bool can_bake(const Scene *scene, const StoredMesh *stored) {
+    const Object *object = stored->user;
+    const Box box = object_bounds(object);
+    const bool moved = !vec_equal(object->position, vec_all(0)) || !vec_equal(object->rotation, vec_all(0)) ||
+                       object->scale.x != 1;
+    return stored->placements == 1 && moved && object->scale.x > 0 &&
+           vec_equal(object->scale, vec_all(object->scale.x)) &&
+           box_magnitude(box) < FAR_OFF * box_radius(box) && !is_checkered(scene, object);
+}
+
+bool pack_needs_instance(const Pack *pack, const Scene *scene, const Object *object) {
+    const StoredMesh *stored = pack_find_mesh(pack, object->mesh);
+    Affine placement = object_placement(object);
+    placement.offset = vec_sub(placement.offset, pack->origin);
+    const Affine *as = &stored->stored_as;
+    const bool in_place = vec_equal(placement.x, as->x) && vec_equal(placement.y, as->y) &&
+                          vec_equal(placement.z, as->z) && vec_equal(placement.offset, as->offset);
+    /* A lone placement's material can simply take the places of the mesh's own. */
+    const bool own_look =
+        object->material < 0 ||
+        (stored->placements == 1 && object->mesh->colors.count == 0 && !is_checkered(scene, object));
+    return stored->root == LINK_NONE || !in_place || !own_look || object->shading != SHADING_INHERIT;
+}
+
+static bool store(Pack *pack, const Scene *scene, StoredMesh *stored) {
+    stored->baked = can_bake(scene, stored);
+    stored->stored_as =
+        stored->baked ? object_placement(stored->user) : affine_placement(vec_all(1), vec_all(0), vec_all(0));
+    stored->bounds = affine_box(&stored->stored_as, stored->mesh->bounds);
     const size_t count = stored->triangles, chunks = (count + CHUNK - 1) / CHUNK;
     stored->first_triangle = PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle);
     stored->first_material = pack->mesh_materials;
@@ -102,7 +143,8 @@ StoredMesh *pack_find_mesh(const Pack *pack, const Mesh *mesh) {
     return at < pack->meshes.count && pack->meshes.items[at].id == mesh->id ? &pack->meshes.items[at] : NULL;
 }
 
-static bool count_placements(Pack *pack, const Scene *scene) {
+/* Sets `spoilt` if a mesh can no longer be used as it was stored. */
+static bool count_placements(Pack *pack, const Scene *scene, bool *spoilt) {
     for (size_t i = 0; i < pack->meshes.count; i++) {
         pack->meshes.items[i].mesh = NULL;
         pack->meshes.items[i].placements = 0;
@@ -125,6 +167,8 @@ static bool count_placements(Pack *pack, const Scene *scene) {
         }
         pack->meshes.items[at].mesh = mesh;
         pack->meshes.items[at].placements++;
+        pack->meshes.items[at].user = &scene->objects.items[i];
+        *spoilt |= pack->meshes.items[at].baked && is_checkered(scene, &scene->objects.items[i]);
     }
     return true;
 }
@@ -140,7 +184,8 @@ void pack_forget_meshes(Pack *pack) {
 }
 
 bool pack_meshes(Pack *pack, const Scene *scene) {
-    if (!count_placements(pack, scene))
+    bool spoilt = false;
+    if (!count_placements(pack, scene, &spoilt))
         return false;
     /* Meshes that left the scene stay, ready for an undo, until a new one would add to that waste. */
     bool any_new = false, any_idle = false;
@@ -148,17 +193,17 @@ bool pack_meshes(Pack *pack, const Scene *scene) {
         any_new |= !pack->meshes.items[i].order;
         any_idle |= !pack->meshes.items[i].mesh;
     }
-    if (!any_new)
+    if (!any_new && !spoilt)
         return true;
-    if (any_idle) {
+    if (any_idle || spoilt) {
         pack_forget_meshes(pack);
-        if (!count_placements(pack, scene))
+        if (!count_placements(pack, scene, &spoilt))
             return false;
     }
     for (size_t i = 0; i < COUNT_OF(MESH_BUFFERS); i++)
         buffer_drop_tail(&pack->buffers[MESH_BUFFERS[i]]);
     for (size_t i = 0; i < pack->meshes.count; i++)
-        if (!pack->meshes.items[i].order && !store(pack, &pack->meshes.items[i]))
+        if (!pack->meshes.items[i].order && !store(pack, scene, &pack->meshes.items[i]))
             return false;
     for (size_t i = 0; i < COUNT_OF(MESH_BUFFERS); i++)
         buffer_seal_head(&pack->buffers[MESH_BUFFERS[i]]);

@@ -2,10 +2,8 @@
 #include "pack/bvh.h"
 #include "pack/parts.h"
 
-enum {
-    LIST_MOST = 6, /* so few primitives are quicker to test in turn than through a tree */
-    FAR_OFF = 16   /* radii from the origin, past which a scene is moved there */
-};
+/* So few primitives are quicker to test in turn than through a tree. */
+enum { LIST_MOST = 6 };
 
 typedef struct {
     Pack *pack;
@@ -123,23 +121,22 @@ static bool add_triangle(Packer *p, const Object *object) {
                                     buffer_append(PACK_BUFFER(p->pack, skins), &skin, sizeof skin)));
 }
 
-static bool add_mesh(Packer *p, const Object *object) {
+static bool add_mesh(Packer *p, const Object *original, const Object *object) {
     const Mesh *mesh = object->mesh;
     const StoredMesh *stored = pack_find_mesh(p->pack, mesh);
     const int shade = shade_of(p, object, stored->smooth);
-    /* A mesh that stands as it was modelled needs no instance: its tree hangs in the scene's. */
-    if (stored->root != LINK_NONE && object->material < 0 && object->shading == SHADING_INHERIT &&
-        vec_equal(object->position, vec_all(0)) && vec_equal(object->rotation, vec_all(0)) &&
-        vec_equal(object->scale, vec_all(1)))
-        return add_item(p, stored->root, mesh->bounds);
+    if (!pack_needs_instance(p->pack, p->scene, original))
+        return add_item(p, stored->root, stored->bounds);
 
-    const Affine to_world = object_placement(object), to_local = affine_inverse(&to_world);
+    const Affine placement = object_placement(object), unstore = affine_inverse(&stored->stored_as);
+    const Affine to_world = affine_chain(&placement, &unstore), to_local = affine_inverse(&to_world);
     const double stretch = vec_largest(vec_abs(object->scale)),
-                 size = vec_largest(vec_abs(object->position)) + stretch * box_magnitude(mesh->bounds);
+                 size = vec_largest(vec_abs(object->position)) +
+                        stretch * box_magnitude(stored->bounds) / vec_length(stored->stored_as.x);
     const PackedInstance instance = {
         .to_local = packed_affine(&to_local),
         .to_world = packed_affine(&to_world),
-        .centre = triple_of(affine_point(&to_world, box_centre(mesh->bounds))),
+        .centre = triple_of(affine_point(&placement, box_centre(mesh->bounds))),
         .radius = p->pack->accel == ACCEL_NONE ? -1 : (float)(stretch * mesh->radius * 1.001 + size * 1e-5),
         .root = stored->root >= 0 ? stored->root : LINK_NONE,
         .first = (int)stored->first_triangle,
@@ -160,7 +157,7 @@ static bool add_object(Packer *p, const Object *original) {
     double radius;
     if (object_is_round(&object, &radius))
         return add_sphere(p, &object, radius);
-    return object.kind == OBJECT_MESH       ? add_mesh(p, &object)
+    return object.kind == OBJECT_MESH       ? add_mesh(p, original, &object)
            : object.kind == OBJECT_TRIANGLE ? add_triangle(p, &object)
                                             : add_analytic(p, &object);
 }
@@ -200,20 +197,12 @@ static bool link_items(Packer *p) {
            add_root(p, root);
 }
 
-/* The middle of a scene that stands far off, else zero. */
-static Vec3 choose_origin(const Scene *scene) {
-    const Box box = scene_bounds(scene);
-    return !box_is_empty(box) && box_magnitude(box) > FAR_OFF * box_radius(box) ? box_centre(box)
-                                                                                : vec_all(0);
-}
-
 bool pack_objects(Pack *pack, const Scene *scene) {
     static const int REWRITTEN[] = {BUFFER_nodes,   BUFFER_triangles, BUFFER_faces,     BUFFER_skins,
                                     BUFFER_spheres, BUFFER_shapes,    BUFFER_instances, BUFFER_roots};
     Packer p = {.pack = pack, .scene = scene};
     for (size_t i = 0; i < COUNT_OF(REWRITTEN); i++)
         buffer_drop_tail(&pack->buffers[REWRITTEN[i]]);
-    pack->origin = choose_origin(scene);
     pack->object_features = 0;
     bool ok = ARRAY_RESERVE(&p.items, scene->objects.count);
     for (size_t i = 0; ok && i < scene->objects.count; i++)

@@ -11,12 +11,20 @@ static uint64_t hash_objects(const Pack *pack, const Scene *scene) {
     uint64_t hash = hash_bytes(hash_bytes(0, state, sizeof state), scene->objects.items,
                                scene->objects.count * sizeof(Object));
     for (size_t i = 0; i < scene->materials.count; i++)
-        hash = hash * 3 + (scene->materials.items[i].paint.kind != COLOR_PLAIN);
+        hash = hash * 3 + (uint64_t)scene->materials.items[i].paint.kind;
     return hash;
+}
+
+/* The middle of a scene that stands far off, else zero. */
+static Vec3 choose_origin(const Scene *scene) {
+    const Box box = scene_bounds(scene);
+    return !box_is_empty(box) && box_magnitude(box) > FAR_OFF * box_radius(box) ? box_centre(box)
+                                                                                : vec_all(0);
 }
 
 static bool update(Pack *pack, const Scene *scene) {
     bool painted_triangles = false;
+    pack->origin = choose_origin(scene);
     if (!pack_meshes(pack, scene) || !pack_materials(pack, scene, &painted_triangles) ||
         !pack_mesh_skins(pack, painted_triangles))
         return false;
@@ -101,4 +109,9 @@ void pack_frame_sample(PackedFrame *frame, int sample) {
     frame->disk_cos = (float)cos(turn);
     frame->disk_sin = (float)sin(turn);
     frame->disk_shift = (float)fmod(0.5 + sample * 0.5698402909980532, 1);
+}
+
+World pack_world(const Pack *pack, const View *view) {
+#define BUFFER_START(type, name) (const type *)PACK_BUFFER(pack, name)->data,
+    return (World){SCENE_BUFFERS(BUFFER_START) pack_frame(pack, view)};
 }

@@ -19,7 +19,13 @@ typedef struct {
     size_t first_triangle, triangles, first_material, materials;
     int root, placements;
     bool smooth;
-    uint32_t *order; /* the face that each stored triangle came from */
+    /* A mesh with one placement is stored where that puts it, and then needs no instance. If it moves, it
+     * becomes an instance of what was stored. */
+    bool baked;
+    Affine stored_as;
+    Box bounds;         /* as stored */
+    const Object *user; /* one of its placements */
+    uint32_t *order;    /* the face that each stored triangle came from */
 } StoredMesh;
 
 typedef struct {
@@ -58,5 +64,8 @@ double pack_ray_bound(const Pack *pack, const View *view);
 /* The launch constants, but for the tile, the targets and the sample. */
 PackedFrame pack_frame(const Pack *pack, const View *view);
 void pack_frame_sample(PackedFrame *frame, int sample);
+
+/* The same, with pointers to the buffers, for a kernel that runs in this process. */
+World pack_world(const Pack *pack, const View *view);
 
 #endif

@@ -4,6 +4,9 @@
 
 #include "pack/pack.h"
 
+/* So many radii from the origin, floats have lost four bits. */
+enum { FAR_OFF = 16 };
+
 #define PACK_BUFFER(pack, name) (&(pack)->buffers[BUFFER_##name])
 
 static inline Triple triple_of(Vec3 v) { return (Triple){(float)v.x, (float)v.y, (float)v.z}; }
@@ -22,6 +25,9 @@ PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c);
 bool pack_meshes(Pack *pack, const Scene *scene);
 StoredMesh *pack_find_mesh(const Pack *pack, const Mesh *mesh);
 void pack_forget_meshes(Pack *pack);
+
+/* False if the mesh object's tree can hang in the scene's as it is. */
+bool pack_needs_instance(const Pack *pack, const Scene *scene, const Object *object);
 
 /* Fills the head of the skin buffer, or empties it. */
 bool pack_mesh_skins(Pack *pack, bool wanted);

@@ -78,11 +78,10 @@ static void trace_block(CpuKernel *kernel, World *world, const PackedFrame *fram
 static bool cpu_trace(Device *device, int worker, const Job *job, Rays *rays, Error *error) {
     (void)worker, (void)error;
     const Cpu *cpu = (const Cpu *)device;
-    const PackedFrame frame = pack_frame(cpu->pack, job->view);
+    World world = pack_world(cpu->pack, job->view);
+    const PackedFrame frame = world.frame;
     CpuKernel *kernel =
         cpu->build->kernels[(frame.features > FEATURES_PLAIN) + (frame.features > FEATURES_FULL)];
-#define BIND(type, name) .name = (const type *)cpu->pack->buffers[BUFFER_##name].data,
-    World world = {SCENE_BUFFERS(BIND)};
     const int right = job->tile.x + job->tile.width, bottom = job->tile.y + job->tile.height;
     Job block = *job;
     for (int y = job->tile.y; y < bottom; y += BLOCK_HEIGHT) {
