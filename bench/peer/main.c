@@ -1,0 +1,134 @@
+/* embree-peer SCENE SIDE THREADS ROUNDS DEVICE...
+ *
+ * Times Glasswing's devices and each way of calling Embree in turn, round after round, in one process.
+ * Prints a name and a number on each line, for peers.py to read. */
+#include "base/system.h"
+#include "formats/scene_files.h"
+#include "peer.h"
+#include "render/renderer.h"
+
+#include <stdio.h>
+
+enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 20 };
+
+static const char *const CALL_NAMES[] = {"single", "packet", "coherent-eye", "coherent"};
+
+typedef struct {
+    Scene scene;
+    View view;
+    int threads, devices;
+    Renderer renderers[DEVICES_MOST];
+    Pack pack;
+    Peer peers[2]; /* at Embree's default build quality, and at its high one */
+    int peer_count;
+    Film film, truth;
+    Recording recording;
+    Error error;
+} Bench;
+
+static bool set_up(Bench *b, char **argv) {
+    Error *error = &b->error;
+    if (!scene_load(argv[1], &b->scene, error))
+        return false;
+    b->scene.settings.width = b->scene.settings.height = (int)strtol(argv[2], NULL, 10);
+    const Camera camera = camera_first(&b->scene, &b->scene.settings);
+    b->view = view_make(&b->scene, &camera, &b->scene.settings);
+    const Tile area = {0, 0, b->view.settings.width, b->view.settings.height};
+    b->pack = (Pack){.width = LANES, .threads = b->threads};
+    bool ok = film_create(&b->film, area, FILM_LINEAR, error) &&
+              film_create(&b->truth, area, FILM_LINEAR, error) && pack_update(&b->pack, &b->scene, error);
+    for (int i = 0; ok && i < b->devices; i++) {
+        const RendererOptions options = {argv[5 + i], {.threads = b->threads}, ACCEL_BVH};
+        ok = renderer_open(&b->renderers[i], &options, error) &&
+             renderer_prepare(&b->renderers[i], &b->scene, &b->view, error) &&
+             renderer_trace(&b->renderers[i], &b->view, &b->truth, 0, 1, NULL, error) == RENDER_DONE;
+    }
+    const Rays rays = renderer_rays(&b->renderers[0]);
+    printf("rays %llu\n", (unsigned long long)rays_total(&rays));
+    /* High quality splits triangles, so a shadow ray could pass through one piece of glass twice. */
+    const int qualities = b->pack.features & FEATURE_TRANSPARENCY ? 1 : 2;
+    for (; ok && b->peer_count < qualities &&
+           peer_open(&b->peers[b->peer_count], &b->scene, &b->pack, b->threads, error);
+         b->peer_count++)
+        peer_build(&b->peers[b->peer_count],
+                   b->peer_count ? RTC_BUILD_QUALITY_HIGH : RTC_BUILD_QUALITY_MEDIUM);
+    return ok;
+}
+
+static bool time_pictures(Bench *b, char **names) {
+    for (int i = 0; i < b->devices; i++) {
+        film_clear(&b->film);
+        const double start = clock_now();
+        if (renderer_trace(&b->renderers[i], &b->view, &b->film, 0, 1, NULL, &b->error) != RENDER_DONE)
+            return false;
+        printf("trace/%s %.6f\n", names[i], clock_now() - start);
+        printf("wrong/%s %.6f\n", names[i], film_compare(&b->film, &b->truth, 0.01, NULL).differing);
+    }
+    for (int i = 0; i < b->peer_count * CALLS_KINDS; i++) {
+        Rays rays;
+        film_clear(&b->film);
+        const double start = clock_now();
+        peer_render(&b->peers[i / CALLS_KINDS], (Calls)(i % CALLS_KINDS), &b->view, &b->film, b->threads,
+                    NULL, &rays);
+        printf("trace/embree/%s%s %.6f\n", CALL_NAMES[i % CALLS_KINDS], i < CALLS_KINDS ? "" : ",high",
+               clock_now() - start);
+        printf("wrong/embree %.6f\nrays/embree %llu\n",
+               film_compare(&b->film, &b->truth, 0.01, NULL).differing,
+               (unsigned long long)rays_total(&rays));
+    }
+    return true;
+}
+
+static void time_traversal(const Bench *b) {
+    for (int shadows = 0; shadows < 2; shadows++) {
+        const char *kind = shadows ? "shadow" : "closest";
+        printf("%s/cpu %.6f\n", kind, replay(&b->peers[0], CALLS_KINDS, &b->view, &b->recording, shadows));
+        for (int i = 0; i < b->peer_count * CALLS_KINDS; i++)
+            printf("%s/embree/%d %.6f\n", kind, i,
+                   replay(&b->peers[i / CALLS_KINDS], (Calls)(i % CALLS_KINDS), &b->view, &b->recording,
+                          shadows));
+    }
+}
+
+static bool time_builds(Bench *b) {
+    Pack pack = {.width = LANES, .threads = b->threads};
+    const double start = clock_now();
+    const bool ok = pack_update(&pack, &b->scene, &b->error);
+    printf("build/cpu %.6f\n", clock_now() - start);
+    pack_free(&pack);
+    if (b->peer_count > 0) {
+        peer_build(&b->peers[0], RTC_BUILD_QUALITY_MEDIUM);
+        printf("build/embree %.6f\n", b->peers[0].build_seconds);
+    }
+    return ok;
+}
+
+int main(int argc, char **argv) {
+    static Bench b;
+    if (argc < 6 || argc > 5 + DEVICES_MOST) {
+        fputs("usage: embree-peer SCENE SIDE THREADS ROUNDS DEVICE...\n", stderr);
+        return 2;
+    }
+    b.threads = (int)strtol(argv[3], NULL, 10);
+    b.devices = argc - 5;
+    b.recording = (Recording){system_alloc_aligned(RECORDED_MOST * sizeof(Packet)), 0, RECORDED_MOST};
+    bool ok = (b.recording.items || FAIL_MEMORY(&b.error)) && set_up(&b, argv);
+    if (ok && b.peer_count > 0) {
+        Rays rays;
+        peer_render(&b.peers[0], CALLS_PACKET, &b.view, &b.film, 1, &b.recording, &rays);
+        printf("recorded/closest %llu\n", (unsigned long long)(rays_total(&rays) - rays.of[COUNT_SHADOW]));
+        printf("recorded/shadow %llu\n", (unsigned long long)rays.of[COUNT_SHADOW]);
+    }
+    for (long round = strtol(argv[4], NULL, 10); ok && round > 0; round--) {
+        ok = time_pictures(&b, argv + 5) && time_builds(&b);
+        if (b.peer_count > 0)
+            time_traversal(&b);
+    }
+    if (!ok)
+        fprintf(stderr, "%s\n", b.error.message);
+    for (int i = 0; i < b.devices; i++)
+        renderer_close(&b.renderers[i]);
+    for (int i = 0; i < 2; i++)
+        peer_close(&b.peers[i]);
+    return !ok;
+}
