@@ -39,12 +39,13 @@ endif()
 include(cmake/CpuKernels.cmake)
 include(cmake/Library.cmake)
 
-file(GLOB program_sources CONFIGURE_DEPENDS host/lab/*.c host/cli/*.c)
+file(GLOB program_sources CONFIGURE_DEPENDS host/cli/*.c host/lab/*.c host/viewer/editor/*.c)
 list(FILTER program_sources EXCLUDE REGEX "/main\\.c$")
 add_library(glasswing_program STATIC ${program_sources})
 target_link_libraries(glasswing_program PUBLIC glasswing_core)
 target_compile_definitions(glasswing_program PRIVATE
   GLASSWING_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}, $<CONFIG>")
+include(cmake/Viewer.cmake)
 
 add_executable(glasswing host/cli/main.c)
 target_link_libraries(glasswing PRIVATE glasswing_program)

@@ -4,6 +4,7 @@
 #include "formats/scene_files.h"
 #include "scene/fields.h"
 #include "scene/limits.h"
+#include "scene/override.h"
 
 Error *api_error(void) {
     static _Thread_local Error error;
@@ -78,48 +79,9 @@ gw_status gw_scene_define_mesh(gw_scene *scene, const char *name, const float *p
     return api_status(ok || FAIL_AT(error, "%s: ", name));
 }
 
-static gw_status choose_camera(gw_scene *scene, const char *wanted) {
-    Text names = {0};
-    for (size_t i = 0; i < scene->scene.cameras.count; i++) {
-        const char *name = scene->scene.cameras.items[i].name;
-        if (name && strcmp(name, wanted) == 0) {
-            scene->camera = (int)i;
-            text_free(&names);
-            return GW_OK;
-        }
-        if (name)
-            text_printf(&names, "%s\"%s\"", names.count > 0 ? ", " : "", name);
-    }
-    error_describe(api_error(), "there is no camera \"%s\"; the scene has %s", wanted,
-                   names.count > 0 ? text_string(&names) : "no named cameras");
-    text_free(&names);
-    return GW_BAD_ARGUMENT;
-}
-
-static bool parse_setting(Settings *settings, const char *key, const char *value, Error *error) {
-    if (strcmp(key, "size") != 0) {
-        const Field *field = record_field(&SETTINGS_RECORD, 0, key);
-        return field ? field_parse(field, value, settings, error) : FAIL(error, "there is no such setting");
-    }
-    char width[32];
-    const size_t size = strcspn(value, "xX");
-    if (!value[size] || !text_format(width, sizeof width, "%.*s", (int)size, value))
-        return FAIL(error, "\"%.80s\" is not a size such as 1280x720", value);
-    return parse_setting(settings, "width", width, error) &&
-           parse_setting(settings, "height", value + size + 1, error);
-}
-
 gw_status gw_scene_set(gw_scene *scene, const char *key, const char *value) {
     API_REQUIRE(scene && key && value);
-    if (strcmp(key, "camera") == 0)
-        return choose_camera(scene, value);
-    Settings settings = scene->scene.settings;
-    if (!parse_setting(&settings, key, value, api_error()) || !settings_check(&settings, api_error())) {
-        error_locate(api_error(), "%s: ", key);
-        return GW_BAD_ARGUMENT;
-    }
-    scene->scene.settings = settings;
-    return GW_OK;
+    return scene_override(&scene->scene, key, value, &scene->camera, api_error()) ? GW_OK : GW_BAD_ARGUMENT;
 }
 
 gw_status gw_scene_animate(gw_scene *scene, const char *motion, int frame, int frame_count) {

@@ -26,8 +26,8 @@ bool assimp_convert(const void *path, Bytes *blocks, Error *error) {
 
 #define ASSIMP_CALLS(X)                                                                                      \
     X(aiImportFile)                                                                                          \
-    X(aiImportFileFromMemory) X(aiReleaseImport) X(aiGetErrorString) X(aiGetMaterialFloatArray)              \
-        X(aiGetMaterialString)
+    X(aiImportFileFromMemory)                                                                                \
+    X(aiReleaseImport) X(aiGetErrorString) X(aiGetMaterialFloatArray) X(aiGetMaterialString)
 
 typedef struct {
 #define MEMBER(name) __typeof__(name) *(name);

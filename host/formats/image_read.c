@@ -78,6 +78,15 @@ static bool decode_to_film(const Bytes *bytes, Film *film, bool *encoded, Error 
     return ok;
 }
 
+bool image_is_named(const char *path) {
+    static const char *const EXTENSIONS[] = {".png", ".jpg", ".jpeg", ".bmp", ".tga",
+                                             ".hdr", ".ppm", ".pfm",  ".exr"};
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(EXTENSIONS); i++)
+        found |= path_has_extension(path, EXTENSIONS[i]);
+    return found;
+}
+
 bool image_read(const char *path, Film *film, bool *encoded, Error *error) {
     Bytes bytes = {0};
     *film = (Film){0};

@@ -14,6 +14,9 @@ const Texture *texture_embed(Assets *assets, const char *name, const Bytes *byte
 /* Fills a new film's linear layer. An 8-bit image gives its sRGB values over 255, and sets `encoded`. */
 bool image_read(const char *path, Film *film, bool *encoded, Error *error);
 
+/* Whether the extension is one of an image that can be read or written. */
+bool image_is_named(const char *path);
+
 /* The layer of a film that the format named by `path`'s extension is written from. */
 bool image_layer_for(const char *path, int *layer, Error *error);
 bool image_write(const char *path, const Film *film, int threads, Error *error);

@@ -111,6 +111,13 @@ Camera camera_with_look_at(const Scene *scene, const Camera *camera) {
     return aimed;
 }
 
+bool camera_same_view(const Camera *a, const Camera *b) {
+    const Axes x = axes_of(a), y = axes_of(b);
+    return vec_equal(a->position, b->position) && vec_equal(a->look_at, b->look_at) &&
+           vec_equal(x.forward, y.forward) && vec_equal(x.up, y.up) && a->fov == b->fov &&
+           a->aperture == b->aperture && a->focus_distance == b->focus_distance;
+}
+
 Vec3 camera_angles(const Camera *camera) {
     if (!camera->has_look_at)
         return camera->rotation;

@@ -33,6 +33,8 @@ Camera camera_with_look_at(const Scene *scene, const Camera *camera);
 /* The same view at these settings, with a field of view from edge to edge as in a scene file. */
 Camera camera_in_scene_terms(const Camera *camera, const Settings *settings);
 
+bool camera_same_view(const Camera *a, const Camera *b);
+
 /* The angles about X, Y and Z that give the camera's direction. */
 Vec3 camera_angles(const Camera *camera);
 

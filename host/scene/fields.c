@@ -182,18 +182,3 @@ bool field_choose(const char *const *choices, const char *word, int *index, Erro
     text_free(&list);
     return false;
 }
-
-bool field_parse(const Field *field, const char *text, void *record, Error *error) {
-    double number;
-    if (field->type == FIELD_CHOICE)
-        return field_choose(field->choices, text, field_in(field, record), error);
-    if (!number_parse(text, &number))
-        return FAIL(error, "\"%.80s\" is not a number", text);
-    if (!field_check(field, &number, 1, error))
-        return false;
-    if (field->type == FIELD_INTEGER)
-        *(int *)field_in(field, record) = (int)number;
-    else
-        *(double *)field_in(field, record) = number;
-    return true;
-}

@@ -68,7 +68,4 @@ bool field_check(const Field *field, const double *numbers, int count, Error *er
 /* Finds `word` among `choices`, or says what they are. */
 bool field_choose(const char *const *choices, const char *word, int *index, Error *error);
 
-/* Sets a number or a choice from text, as typed on a command line. */
-bool field_parse(const Field *field, const char *text, void *record, Error *error);
-
 #endif

@@ -1,0 +1,55 @@
+#include "cli/scene_options.h"
+#include "scene/fields.h"
+#include "scene/limits.h"
+#include "viewer/viewer.h"
+
+#ifndef GLASSWING_HAS_VIEWER
+ViewerResult viewer_run(const ViewerOptions *options, Error *error) {
+    (void)options;
+    error_describe(error, "this build has no window. Install libglfw3-dev, libimgui-dev and python3-glad and "
+                          "rebuild; or use `glasswing render`");
+    return VIEWER_FAILED;
+}
+#endif
+
+static int run(const Arguments *arguments) {
+    Override overrides[OPTIONS_MOST] = {{0}};
+    ViewerOptions options = {arguments->operand_count > 0 ? arguments->operands[0] : NULL,
+                             .overrides = overrides, .replay = cli_value(arguments, "replay") != NULL};
+    LiveDevices *devices = &options.devices;
+    const char *device = cli_value(arguments, "device"), *accel = cli_value(arguments, "accel");
+    Error error = {0};
+    text_format(devices->names[0], sizeof devices->names[0], "%s", device ? device : "auto");
+    if (!cli_integer(arguments, "threads", 1, LIMIT_THREADS, &devices->threads) ||
+        !cli_integer(arguments, "lanes", 1, 16, &devices->lanes) ||
+        cli_check_scene_options(arguments) != EXIT_DONE)
+        return EXIT_USAGE;
+    if ((accel && !field_choose(ACCEL_NAMES, accel, &devices->accel, &error)) ||
+        !renderer_options_check(&(RendererOptions){devices->names[0], {.lanes = devices->lanes}}, &error))
+        return cli_misuse(arguments, "%s", error.message);
+    Override *next = overrides;
+    for (const Option *option = SCENE_SETTINGS; option->name; option++)
+        if (cli_value(arguments, option->name))
+            *next++ = (Override){option->name, cli_value(arguments, option->name)};
+    const ViewerResult result = viewer_run(&options, &error);
+    return result == VIEWER_FAILED        ? cli_fail(error.message)
+           : result == VIEWER_INTERRUPTED ? EXIT_INTERRUPTED
+                                          : EXIT_DONE;
+}
+
+static const Option OPTIONS[] = {
+    DEVICE_OPTIONS,
+    SCENE_OPTIONS,
+    {"replay", NULL, "fly a camera path in a window of --size, report frame times and quit"},
+    QUIET_OPTION,
+    {0}};
+
+const Command VIEW_COMMAND = {
+    "view",
+    "[SCENE]",
+    "Open a scene or a model in the editor",
+    "Without SCENE it opens a bundled one. In the window, F1 shows the shortcuts.\n",
+    0,
+    1,
+    OPTIONS,
+    run};

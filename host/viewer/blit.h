@@ -1,0 +1,20 @@
+/* Draws the traced picture with OpenGL 3.3. */
+#ifndef VIEWER_BLIT_H
+#define VIEWER_BLIT_H
+
+#include "viewer/editor/live.h"
+
+typedef struct {
+    unsigned programs[2], vertex_array, textures[LAYERS]; /* the second program can split and outline */
+    int width, height;
+    bool present[LAYERS];
+} Blit;
+
+bool blit_open(Blit *blit, Error *error);
+void blit_upload(Blit *blit, const LivePicture *picture);
+
+/* Clears the framebuffer and fills `place`, counted from its bottom left; or, with `fit`, as much of it as
+ * keeps the picture's shape. */
+void blit_draw(const Blit *blit, Tile place, bool fit, bool difference);
+
+#endif

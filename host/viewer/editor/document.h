@@ -1,0 +1,63 @@
+/* The scene being edited, with its history and its file. It knows nothing of the window. */
+#ifndef VIEWER_EDITOR_DOCUMENT_H
+#define VIEWER_EDITOR_DOCUMENT_H
+
+#include "base/path.h"
+#include "scene/camera.h"
+
+typedef enum { SELECT_NOTHING, SELECT_OBJECT, SELECT_LIGHT } SelectionKind;
+
+typedef struct {
+    int kind, index;
+} Selection;
+
+/* One step of the history. Steps share their meshes and textures. */
+typedef struct {
+    Scene scene;
+    Selection selection;
+    int camera;  /* the chosen one; 0 where the scene has none */
+    uint64_t id; /* differs between any two states of the scene */
+} State;
+
+typedef ARRAY(State) History;
+
+typedef struct {
+    State now;
+    History past, future;
+    bool in_gesture; /* further edits join the last step, as those of one drag do */
+    /* What the window looks through. Looking around is not an edit: it leaves the scene's cameras alone. */
+    Camera eye;
+    bool eye_moved;
+    Path path; /* empty for a scene that has no file yet */
+    uint64_t saved_id, file_stamp;
+} Document;
+
+/* Takes over `scene`, and forgets the history. `document` is zeroed or was opened before. */
+void document_open(Document *document, Scene *scene, const char *path, int camera);
+void document_close(Document *document);
+
+bool document_is_modified(const Document *document);
+
+/* Whether Save can write to `path`: only JSON scenes can be saved. */
+bool document_has_own_file(const Document *document);
+bool document_save(Document *document, const char *path, Error *error);
+
+/* True once for each change that another program makes to the file. */
+bool document_file_changed(Document *document);
+
+/* Records the state for undo, and returns the scene to change. Null if memory runs out. */
+Scene *document_edit(Document *document, Error *error);
+void document_end_gesture(Document *document);
+
+/* False if there is nothing to undo or redo. */
+bool document_undo(Document *document);
+bool document_redo(Document *document);
+
+/* Looks through one of the scene's cameras. */
+void document_choose_camera(Document *document, int index);
+
+/* Null unless something of that kind is selected. */
+const Object *document_object(const Document *document);
+const Light *document_light(const Document *document);
+
+#endif

@@ -1,0 +1,287 @@
+#include "viewer/editor/edits.h"
+
+#include "base/text.h"
+#include "scene/fields.h"
+#include "scene/limits.h"
+
+bool edit_starter_scene(Scene *scene, Error *error) {
+    Camera camera = CAMERA_DEFAULT;
+    camera.name = "main";
+    camera.position = vec3(3, 3, 7);
+    camera.look_at = vec3(0, 1, 0);
+    camera.has_look_at = true;
+    Material tiles = MATERIAL_DEFAULT;
+    tiles.paint.kind = COLOR_CHECKER;
+    tiles.paint.color = vec_all(0.4);
+    tiles.paint.odd = vec_all(0.3);
+    Object floor = object_default(OBJECT_PLANE);
+    floor.name = "floor";
+    floor.material = 0;
+    if (!scene_init(scene, error) || !scene_add_studio(scene, error))
+        return false;
+    scene->settings.samples = 16;
+    return (ARRAY_PUSH(&scene->cameras, camera) && ARRAY_PUSH(&scene->materials, tiles) &&
+            ARRAY_PUSH(&scene->objects, floor)) ||
+           FAIL_MEMORY(error);
+}
+
+/* Makes room for one more of everything first, so that nothing can fail half way through an edit. */
+static Scene *begin(Document *document, Error *error) {
+    Scene *s = &document->now.scene;
+    if (ARRAY_RESERVE(&s->objects, s->objects.count + 1) &&
+        ARRAY_RESERVE(&s->materials, s->materials.count + 1) &&
+        ARRAY_RESERVE(&s->lights, s->lights.count + 1) && ARRAY_RESERVE(&s->cameras, s->cameras.count + 1))
+        return document_edit(document, error);
+    error_describe(error, "out of memory");
+    return NULL;
+}
+
+/* What the reader would refuse must not be saved. */
+static bool check_record(const Record *record, const void *item, Error *error) {
+    for (const Field *field = record->fields; field < record->fields + record->count; field++) {
+        double numbers[9];
+        const int count = field_applies(field, record_kind(record, item)) ? field_width(field) : 0;
+        memcpy(numbers, field_of(field, item), (size_t)count * sizeof *numbers);
+        const bool is_default_focus =
+            record == &CAMERA_RECORD && field->offset == offsetof(Camera, focus_distance) && numbers[0] == 0;
+        if (count > 0 && !is_default_focus && !field_check(field, numbers, count, error))
+            return FAIL_AT(error, "%s: ", field->key);
+    }
+    return true;
+}
+
+static const char *numbered_name(const Scene *scene, const char *stem, size_t number) {
+    char name[128];
+    text_format(name, sizeof name, "%.100s %zu", stem, number);
+    return assets_add_text(scene->assets, name);
+}
+
+static int add_material(Scene *scene, Material material) {
+    material.name = NULL;
+    scene->materials.items[scene->materials.count] = material;
+    return (int)scene->materials.count++;
+}
+
+/* A round number near an eighth of the way to what the eye looks at. */
+static double comfortable_size(const Camera *eye) {
+    const double size =
+                     fmax(vec_distance(eye->position, eye->look_at) * tan(eye->fov * DEGREE / 2) / 4, 1e-9),
+                 unit = pow(10, floor(log10(size)));
+    return round(size / unit) * unit;
+}
+
+static Vec3 snapped(Vec3 v, double size) {
+    const double step = pow(10, floor(log10(size)) - 1);
+    return vec_scale(vec3(round(v.x / step), round(v.y / step), round(v.z / step)), step);
+}
+
+static bool append_object(Document *document, Object object, const Material *material, Error *error) {
+    if (document->now.scene.objects.count >= LIMIT_OBJECTS)
+        return FAIL(error, "the scene has reached the limit of %d objects", LIMIT_OBJECTS);
+    Scene *scene = check_record(&OBJECT_RECORD, &object, error) && object_check(&object, error)
+                       ? begin(document, error)
+                       : NULL;
+    if (!scene)
+        return false;
+    object.material = material ? add_material(scene, *material) : object.material;
+    document->now.selection = (Selection){SELECT_OBJECT, (int)scene->objects.count};
+    scene->objects.items[scene->objects.count++] = object;
+    return true;
+}
+
+static bool append_light(Document *document, Light light, Error *error) {
+    if (document->now.scene.lights.count >= LIMIT_LIGHTS)
+        return FAIL(error, "the scene has reached the limit of %d lights", LIMIT_LIGHTS);
+    Scene *scene = check_record(&LIGHT_RECORD, &light, error) ? begin(document, error) : NULL;
+    if (!scene)
+        return false;
+    document->now.selection = (Selection){SELECT_LIGHT, (int)scene->lights.count};
+    scene->lights.items[scene->lights.count++] = light;
+    return true;
+}
+
+bool edit_add_object(Document *document, int kind, const Mesh *mesh, Error *error) {
+    static const Vec3 COLORS[] = {{0.8, 0.15, 0.1}, {0.1, 0.35, 0.8}, {0.85, 0.6, 0.1}, {0.15, 0.6, 0.3}};
+    const Scene *scene = &document->now.scene;
+    const Camera eye = camera_with_look_at(scene, &document->eye);
+    const double size = comfortable_size(&eye);
+    Object object = object_default(kind);
+    object.name = numbered_name(scene, mesh ? path_stem(mesh->path).text : OBJECT_RECORD.kinds[kind],
+                                scene->objects.count + 1);
+    object.position = snapped(eye.look_at, size);
+    object.scale = vec_all(kind == OBJECT_BOX ? 1.5 * size : size);
+    if (kind == OBJECT_CONE) {
+        object.base.y = -1;
+    } else if (kind == OBJECT_PLANE) {
+        object.position.y -= size;
+    } else if (kind == OBJECT_TRIANGLE) {
+        memcpy(object.vertices, (const Vec3[]){{-1, -1, 0}, {1, -1, 0}, {0, 1, 0}}, sizeof object.vertices);
+    } else if (mesh) {
+        object.mesh = mesh;
+        object.scale = vec_all(1.5 * size / fmax(mesh->radius, 1e-9));
+        object.position = vec_along(object.position, box_centre(mesh->bounds), -object.scale.x);
+    }
+    Material material = MATERIAL_DEFAULT;
+    material.paint.color = COLORS[scene->objects.count % COUNT_OF(COLORS)];
+    material.specular = 0.3;
+    return append_object(document, object, mesh ? NULL : &material, error);
+}
+
+bool edit_add_light(Document *document, int kind, Error *error) {
+    const Scene *scene = &document->now.scene;
+    const Camera eye = camera_with_look_at(scene, &document->eye);
+    const View view = view_make(scene, &eye, &scene->settings);
+    const double size = comfortable_size(&eye);
+    const Vec3 offset =
+        vec_scale(vec_along(vec_along(vec_scale(view.up, 2.5), view.right, 1.5), view.forward, -1), size);
+    Light light = light_default(kind);
+    light.name = numbered_name(scene, LIGHT_RECORD.kinds[kind], scene->lights.count + 1);
+    light.position = snapped(vec_add(eye.look_at, offset), size);
+    light.direction = light.normal = snapped(vec_scale(vec_unit(offset), -1), 0.5);
+    light.radius = size / 2;
+    light.intensity = kind == LIGHT_AMBIENT ? 0.1 : 0.6;
+    return append_light(document, light, error);
+}
+
+bool edit_duplicate(Document *document, Error *error) {
+    const Scene *scene = &document->now.scene;
+    const Camera eye = camera_with_look_at(scene, &document->eye);
+    const Vec3 right = view_make(scene, &eye, &scene->settings).right;
+    if (document_light(document)) {
+        Light light = *document_light(document);
+        light.name = light.name ? numbered_name(scene, light.name, scene->lights.count + 1) : NULL;
+        light.position = vec_along(light.position, right, comfortable_size(&eye));
+        return append_light(document, light, error);
+    }
+    if (!document_object(document))
+        return true;
+    Object object = *document_object(document);
+    const Material material = *scene_material(scene, &object);
+    const Box bounds = object_bounds(&object);
+    object.name = object.name ? numbered_name(scene, object.name, scene->objects.count + 1) : NULL;
+    object.position =
+        box_is_empty(bounds) ? object.position : vec_along(object.position, right, box_radius(bounds));
+    return append_object(document, object, object.material >= 0 && !material.name ? &material : NULL, error);
+}
+
+bool edit_delete(Document *document, Error *error) {
+    const Selection selection = document->now.selection;
+    if (selection.kind == SELECT_NOTHING)
+        return true;
+    Scene *scene = document_edit(document, error);
+    if (!scene)
+        return false;
+    if (selection.kind == SELECT_OBJECT)
+        ARRAY_REMOVE(&scene->objects, selection.index);
+    else
+        ARRAY_REMOVE(&scene->lights, selection.index);
+    document->now.selection.kind = SELECT_NOTHING;
+    return true;
+}
+
+bool edit_object(Document *document, const Object *object, Error *error) {
+    Scene *scene = check_record(&OBJECT_RECORD, object, error) && object_check(object, error)
+                       ? document_edit(document, error)
+                       : NULL;
+    if (scene)
+        scene->objects.items[document->now.selection.index] = *object;
+    return scene != NULL;
+}
+
+bool edit_light(Document *document, const Light *light, Error *error) {
+    Scene *scene = check_record(&LIGHT_RECORD, light, error) ? document_edit(document, error) : NULL;
+    if (scene)
+        scene->lights.items[document->now.selection.index] = *light;
+    return scene != NULL;
+}
+
+bool edit_move_to(Document *document, Vec3 position, Error *error) {
+    if (document_light(document)) {
+        Light light = *document_light(document);
+        light.position = position;
+        return edit_light(document, &light, error);
+    }
+    if (!document_object(document))
+        return true;
+    Object object = *document_object(document);
+    object.position = position;
+    return edit_object(document, &object, error);
+}
+
+bool edit_material(Document *document, const Material *material, bool own, Error *error) {
+    if (material->ior.kind == IOR_SELLMEIER && !sellmeier_is_usable(&material->ior.terms))
+        return FAIL(error,
+                    "these Sellmeier terms do not give an index from 0.1 to 10 throughout 400 to 700 nm");
+    const Material changed = *material;
+    Scene *scene = check_record(&MATERIAL_RECORD, &changed, error) ? begin(document, error) : NULL;
+    if (!scene)
+        return false;
+    Object *object = &scene->objects.items[document->now.selection.index];
+    const char *name = scene_material(scene, object)->name;
+    if (object->material < 0 || (own && name)) {
+        object->material = add_material(scene, changed);
+    } else {
+        scene->materials.items[object->material] = changed;
+        scene->materials.items[object->material].name = name;
+    }
+    return true;
+}
+
+bool edit_preset(Document *document, Preset preset, Error *error) {
+    if (!document_object(document))
+        return true;
+    Material m = MATERIAL_DEFAULT;
+    m.paint = scene_material(&document->now.scene, document_object(document))->paint;
+    const Vec3 hue = vec_largest(m.paint.color) > 0 ? vec_scale(m.paint.color, 1 / vec_largest(m.paint.color))
+                                                    : vec_all(1);
+    if (preset == PRESET_METAL || preset == PRESET_GLASS) {
+        m.specular = 0.8;
+        m.shininess = 300;
+        m.reflectivity = preset == PRESET_METAL ? 0.85 : 0;
+        m.transparency = preset == PRESET_GLASS;
+        m.ior.number = preset == PRESET_GLASS ? 1.5 : 1;
+        m.tint = preset == PRESET_METAL ? vec_along(vec_all(0.25), hue, 0.75) : m.tint;
+    } else if (preset == PRESET_GLOWING) {
+        m.emission = vec_scale(hue, 3);
+    }
+    return edit_material(document, &m, true, error);
+}
+
+bool edit_settings(Document *document, const Settings *settings, Vec3 background, Error *error) {
+    Scene *scene = check_record(&SETTINGS_RECORD, settings, error) && settings_check(settings, error)
+                       ? document_edit(document, error)
+                       : NULL;
+    if (scene) {
+        scene->settings = *settings;
+        scene->background = background;
+    }
+    return scene != NULL;
+}
+
+bool edit_camera(Document *document, const Camera *camera, bool add, Error *error) {
+    Camera changed = *camera;
+    Scene *scene = check_record(&CAMERA_RECORD, &changed, error) && camera_check(&changed, error)
+                       ? begin(document, error)
+                       : NULL;
+    if (!scene)
+        return false;
+    if (add || scene->cameras.count == 0) {
+        document->now.camera = (int)scene->cameras.count++;
+        changed.name =
+            add || !changed.name ? numbered_name(scene, "camera", scene->cameras.count) : changed.name;
+    }
+    scene->cameras.items[document->now.camera] = changed;
+    document_choose_camera(document, document->now.camera);
+    return true;
+}
+
+bool edit_delete_camera(Document *document, Error *error) {
+    if (document->now.scene.cameras.count == 0)
+        return true;
+    Scene *scene = document_edit(document, error);
+    if (!scene)
+        return false;
+    ARRAY_REMOVE(&scene->cameras, document->now.camera);
+    document_choose_camera(document, 0);
+    return true;
+}

@@ -1,0 +1,236 @@
+/* Opening, saving, reloading and recovering. */
+#include "base/system.h"
+#include "formats/images.h"
+#include "formats/scene_files.h"
+#include "scene/override.h"
+#include "viewer/app.h"
+#include "viewer/editor/recovery.h"
+
+#define CHECK_SECONDS 0.5
+#define FIRST_SCENE "showcase.json"
+
+static void say_of(App *app, const char *what, const char *path, bool is_error) {
+    char message[ERROR_SIZE];
+    text_format(message, sizeof message, "%s %s", what, path);
+    app_say(app, message, is_error);
+}
+
+static void start_new(App *app) {
+    Scene scene;
+    if (app_check(app, edit_starter_scene(&scene, &app->error)))
+        document_open(&app->document, &scene, "", 0);
+    scene_free(&scene);
+    app->final_render = false;
+}
+
+static void list_bundled(App *app) {
+    if (!scene_bundled_folder(&app->bundled_path) ||
+        !folder_list(app->bundled_path.text, &app->bundled, &app->error))
+        return;
+    for (size_t i = app->bundled.count; i-- > 0;) {
+        if (!path_has_extension(app->bundled.items[i].name, ".json")) {
+            free(app->bundled.items[i].name);
+            ARRAY_REMOVE(&app->bundled, i);
+        }
+    }
+}
+
+void files_start(App *app) {
+    list_bundled(app);
+    start_new(app);
+    app->failed = app->quit = !app->document.now.scene.assets;
+    if (app->options->path || app->bundled.count > 0)
+        files_load(app,
+                   app->options->path ? app->options->path
+                                      : path_join(app->bundled_path.text, FIRST_SCENE).text,
+                   LOAD_FIRST);
+    if (app->options->replay)
+        return;
+    chore_start(&app->surveyor, CHORE_DEVICES, "", NULL, app->wake);
+    app->orphan = recovery_find_orphan();
+}
+
+static bool start_loading(App *app, ChoreKind kind, const char *path) {
+    if (app->loader.kind != CHORE_NONE) {
+        say_of(app, "Please wait: still loading", app->loader.path.text, true);
+        return false;
+    }
+    chore_start(&app->loader, kind, path, &app->document.now.scene, app->wake);
+    app->id_at_load = app->document.now.id;
+    return true;
+}
+
+void files_load(App *app, const char *path, LoadReason reason) {
+    if (start_loading(app, CHORE_SCENE, path))
+        app->load_reason = reason;
+}
+
+void files_open_asking(App *app, const char *path) {
+    app->pending_path = path_of(path);
+    app_do(app, ACTION_OPEN_FILE);
+}
+
+void files_proceed(App *app) {
+    const Action action = app->pending;
+    app->pending = ACTION_NONE;
+    app->quit = action == ACTION_QUIT;
+    if (action == ACTION_NEW)
+        start_new(app);
+    else if (action == ACTION_OPEN_FILE)
+        files_load(app, app->pending_path.text, LOAD_CHOSEN);
+}
+
+static void save(App *app, const char *path) {
+    Document *document = &app->document;
+    /* A scene without a camera would be framed anew, so it keeps the view that was chosen for it. */
+    const bool keeps_view = document->now.scene.cameras.count == 0 && document->eye_moved;
+    if (!app_check(app, (!keeps_view || edit_camera(document, &document->eye, true, &app->error)) &&
+                            document_save(document, path, &app->error))) {
+        app->pending = ACTION_NONE;
+        return;
+    }
+    say_of(app, "Saved", document->path.text, false);
+    files_proceed(app);
+}
+
+void files_picked(App *app, Action purpose, const char *path) {
+    if (purpose == ACTION_OPEN)
+        files_open_asking(app, path);
+    else if (purpose == ACTION_SAVE_AS)
+        save(app, path);
+    else if (purpose == ACTION_EXPORT)
+        live_export(app->live, path);
+    else
+        start_loading(app, purpose == ACTION_ADD_MODEL ? CHORE_MODEL : CHORE_TEXTURE, path);
+}
+
+static bool apply_overrides(App *app, Scene *scene, int *camera) {
+    for (const Override *o = app->options->overrides; o->key; o++)
+        if (!scene_override(scene, o->key, o->value, camera, &app->error))
+            return false;
+    return true;
+}
+
+static bool adopt_scene(App *app) {
+    Chore *loader = &app->loader;
+    Document *document = &app->document;
+    const LoadReason reason = app->load_reason;
+    const Document before = *document;
+    int camera = reason == LOAD_AGAIN ? document->now.camera : 0;
+    if (document->now.id != app->id_at_load)
+        return FAIL(&app->error, "%s was not opened, because this scene was edited while it loaded",
+                    loader->path.text);
+    if (!path_has_extension(loader->path.text, ".json")) /* such a file cannot ask for smooth edges itself */
+        loader->scene.settings.samples = 16;
+    if (reason == LOAD_FIRST && !apply_overrides(app, &loader->scene, &camera))
+        return false;
+    Path copy, path = loader->path;
+    if (reason == LOAD_RECOVERED)
+        recovery_paths(app->orphan, &copy, &path);
+    document_open(document, &loader->scene, path.text, camera);
+    app->final_render = false;
+    app->message[0] = '\0';
+    if (reason == LOAD_AGAIN) {
+        document->eye = before.eye_moved ? before.eye : document->eye;
+        document->eye_moved = before.eye_moved;
+        document->file_stamp = before.file_stamp; /* it may have changed again while it was read */
+        say_of(app, "Reloaded", path.text, false);
+    }
+    if (reason == LOAD_RECOVERED) {
+        document->saved_id = 0;
+        if (recovery_write(system_process_id(), &document->now.scene, path.text, &app->error) &&
+            app->orphan != system_process_id())
+            recovery_remove(app->orphan);
+        app->orphan = 0;
+    }
+    return true;
+}
+
+static bool adopt_asset(App *app) {
+    Document *document = &app->document;
+    if (app->loader.scene.assets != document->now.scene.assets)
+        return true; /* the scene that it was for has gone */
+    document_end_gesture(document);
+    if (app->loader.kind == CHORE_MODEL)
+        return app->show_selection = edit_add_object(document, OBJECT_MESH, app->loader.mesh, &app->error);
+    if (!document_object(document))
+        return FAIL(&app->error, "select an object to put the image on");
+    Material material = *scene_material(&document->now.scene, document_object(document));
+    material.paint.kind = COLOR_IMAGE;
+    material.paint.image = app->loader.texture;
+    material.paint.color = vec_all(1);
+    return edit_material(document, &material, false, &app->error);
+}
+
+static void finish_loading(App *app) {
+    const bool is_scene = app->loader.kind == CHORE_SCENE;
+    const bool ok = app->loader.ok ? (is_scene ? adopt_scene(app) : adopt_asset(app))
+                                   : FAIL(&app->error, "%s", app->loader.error.message);
+    if (app_check(app, ok) && *app->loader.warning)
+        app_say(app, app->loader.warning, true);
+    if (!ok && is_scene && app->load_reason == LOAD_FIRST && !document_is_modified(&app->document))
+        app->failed = app->quit = true;
+    if (is_scene && app->load_reason == LOAD_RECOVERED)
+        app->orphan = 0;
+    document_end_gesture(&app->document);
+    chore_clear(&app->loader);
+}
+
+static void keep_recovery_copy(App *app) {
+    const Document *document = &app->document;
+    const uint64_t wanted = document_is_modified(document) ? document->now.id : 0;
+    if (app->recorder.kind != CHORE_NONE || wanted == app->recorded_id)
+        return;
+    if (wanted != 0)
+        chore_start(&app->recorder, CHORE_RECOVERY, document->path.text, &document->now.scene, app->wake);
+    else
+        recovery_remove(system_process_id());
+    app->recorded_id = wanted;
+}
+
+bool files_poll(App *app) {
+    bool news = chore_is_finished(&app->loader);
+    if (news)
+        finish_loading(app);
+    if (app->orphan != 0 && app->loader.kind == CHORE_NONE && app->dialog == DIALOG_NONE) {
+        app->dialog = DIALOG_RECOVER;
+        news = true;
+    }
+    if (chore_is_finished(&app->surveyor)) {
+        app->device_list = app->surveyor.devices;
+        app->surveyor.devices = (DeviceList){0};
+        chore_clear(&app->surveyor);
+    }
+    if (chore_is_finished(&app->recorder)) {
+        if (!app->recorder.ok)
+            say_of(app, "Cannot keep a recovery copy:", app->recorder.error.message, news = true);
+        chore_clear(&app->recorder);
+    }
+    if (clock_now() < app->chores_checked + CHECK_SECONDS)
+        return news;
+    app->chores_checked = clock_now();
+    keep_recovery_copy(app);
+    if (app->loader.kind != CHORE_NONE || app->final_render || !document_file_changed(&app->document))
+        return news;
+    if (document_is_modified(&app->document))
+        say_of(app, "Your unsaved edits are kept, though another program changed", app->document.path.text,
+               true);
+    else
+        files_load(app, app->document.path.text, LOAD_AGAIN);
+    return true;
+}
+
+void files_finish(App *app, bool keep_recovery) {
+    chore_clear(&app->loader);
+    chore_clear(&app->recorder);
+    chore_clear(&app->surveyor);
+    Error ignored = {0};
+    if (keep_recovery && document_is_modified(&app->document))
+        recovery_write(system_process_id(), &app->document.now.scene, app->document.path.text, &ignored);
+    else if (app->orphan != system_process_id())
+        recovery_remove(system_process_id());
+    document_close(&app->document);
+    folder_free(&app->bundled);
+    folder_free(&app->picker.entries);
+    free(app->device_list.items);
+}

@@ -1,0 +1,394 @@
+#include "viewer/ui.h"
+
+#define GLFW_INCLUDE_NONE
+#include <GLFW/glfw3.h>
+#include <algorithm>
+#include <backends/imgui_impl_glfw.h>
+#include <backends/imgui_impl_opengl3.h>
+#include <cstdio>
+#include <cstring>
+#include <deque>
+#include <imgui.h>
+
+namespace {
+
+struct Event {
+    enum { Key, Character, Button, Cursor, Scroll } kind;
+    int code, action;
+    ImVec2 at;
+};
+
+struct {
+    GLFWwindow *window = nullptr;
+    std::deque<Event> events;
+    ImVec2 cursor{-1, -1};
+    bool buttons[3] = {};
+    int key = 0;
+    ImGuiID typing = 0; /* the number that is being typed into */
+    bool typing_starts = false;
+    ImGuiID editing = 0; /* the text box whose text is in `text` */
+    char text[4096] = "";
+} ui;
+
+/* Delivers events up to the first that changes a key or a button. A press waits for the move before it to be
+ * seen, and a key for the text before it. */
+void feed_events() {
+    ui.key = 0;
+    for (bool first = true; !ui.events.empty(); first = false) {
+        const Event e = ui.events.front();
+        const bool printable = e.kind == Event::Key && e.code > GLFW_KEY_SPACE && e.code < GLFW_KEY_ESCAPE;
+        const bool is_text =
+            printable && ImGui::GetIO().WantTextInput && !ImGui::GetIO().KeyCtrl && !ImGui::GetIO().KeySuper;
+        const bool decisive = e.kind == Event::Button || (e.kind == Event::Key && !is_text);
+        if (decisive && !first)
+            return;
+        ui.events.pop_front();
+        switch (e.kind) {
+        case Event::Key:
+            ImGui_ImplGlfw_KeyCallback(ui.window, e.code, 0, e.action, 0);
+            ui.key = e.action == GLFW_PRESS ? e.code : 0;
+            break;
+        case Event::Character: ImGui_ImplGlfw_CharCallback(ui.window, static_cast<unsigned>(e.code)); break;
+        case Event::Button: ui.buttons[e.code] = e.action == GLFW_PRESS; break;
+        case Event::Cursor: ui.cursor = e.at; break;
+        case Event::Scroll: ImGui_ImplGlfw_ScrollCallback(ui.window, e.at.x, e.at.y); break;
+        }
+        if (decisive)
+            return;
+    }
+}
+
+void apply_style(float scale) {
+    ImGuiStyle style;
+    ImGui::StyleColorsDark(&style);
+    style.WindowPadding = {10, 8};
+    style.FramePadding = {7, 4};
+    style.ItemSpacing = {6, 5};
+    style.FrameRounding = style.GrabRounding = style.PopupRounding = 3;
+    style.WindowBorderSize = 0;
+    const auto paint = [&](std::initializer_list<ImGuiCol> parts, ImU32 color) {
+        for (const ImGuiCol part : parts)
+            style.Colors[part] = ImGui::ColorConvertU32ToFloat4(color);
+    };
+    paint({ImGuiCol_Text}, UI_TEXT);
+    paint({ImGuiCol_TextDisabled}, UI_DIM);
+    paint({ImGuiCol_WindowBg, ImGuiCol_MenuBarBg}, 0xff2a2422);
+    paint({ImGuiCol_PopupBg}, 0xff322b28);
+    paint({ImGuiCol_FrameBg, ImGuiCol_Tab}, 0xff1d1816);
+    paint({ImGuiCol_Button, ImGuiCol_FrameBgHovered, ImGuiCol_TitleBg, ImGuiCol_TitleBgActive}, 0xff4c423c);
+    paint({ImGuiCol_Header, ImGuiCol_TabActive, ImGuiCol_FrameBgActive}, 0xff7c5632);
+    paint({ImGuiCol_ButtonHovered, ImGuiCol_HeaderHovered, ImGuiCol_TabHovered}, 0xff96683c);
+    paint({ImGuiCol_ModalWindowDimBg}, 0x90000000);
+    paint({ImGuiCol_PlotLines}, UI_ACCENT);
+    paint({ImGuiCol_PlotHistogram}, 0xffb07840);
+    style.ScaleAllSizes(scale);
+    ImGui::GetStyle() = style;
+}
+
+/* A selectable row whose text is drawn apart from its id. */
+bool plain_row(int index, const char *text, const char *note, bool chosen) {
+    ImGui::PushID(index);
+    const ImVec2 start = ImGui::GetCursorScreenPos();
+    const float right = start.x + ImGui::GetContentRegionAvail().x - (note ? ImGui::CalcTextSize(note).x : 0);
+    const bool clicked = ImGui::Selectable("##row", chosen, ImGuiSelectableFlags_AllowDoubleClick);
+    const ImVec4 clip{start.x, start.y, right - ui_em() / 4, start.y + 2 * ui_em()};
+    ImGui::GetWindowDrawList()->AddText(nullptr, 0, start, UI_TEXT, text, nullptr, 0, &clip);
+    if (note)
+        ImGui::GetWindowDrawList()->AddText({right, start.y}, UI_DIM, note);
+    ImGui::PopID();
+    return clicked;
+}
+
+} // namespace
+
+void ui_open(GLFWwindow *window) {
+    ui.window = window;
+    ImGui::CreateContext();
+    ImGui::GetIO().IniFilename = nullptr;
+    ImGui_ImplGlfw_InitForOpenGL(window, false);
+    ImGui_ImplOpenGL3_Init("#version 330 core");
+    glfwSetKeyCallback(window, [](GLFWwindow *, int key, int, int action, int) {
+        if (key > 0 && action != GLFW_REPEAT)
+            ui.events.push_back({Event::Key, key, action, {}});
+    });
+    glfwSetCharCallback(window, [](GLFWwindow *, unsigned code) {
+        ui.events.push_back({Event::Character, static_cast<int>(code), 0, {}});
+    });
+    glfwSetMouseButtonCallback(window, [](GLFWwindow *, int button, int action, int) {
+        if (button < 3)
+            ui.events.push_back({Event::Button, button, action, {}});
+    });
+    glfwSetCursorPosCallback(window, [](GLFWwindow *, double x, double y) {
+        ui.events.push_back({Event::Cursor, 0, 0, {static_cast<float>(x), static_cast<float>(y)}});
+    });
+    glfwSetScrollCallback(window, [](GLFWwindow *, double x, double y) {
+        ui.events.push_back({Event::Scroll, 0, 0, {static_cast<float>(x), static_cast<float>(y)}});
+    });
+}
+
+void ui_set_font(const char *font, float scale, float density) {
+    /* Latin with its accents, Greek, Cyrillic, Vietnamese and punctuation. */
+    static const ImWchar RANGES[] = {0x20,   0x24f,  0x370,  0x52f,  0x1e00, 0x1eff,
+                                     0x2010, 0x2026, 0x2116, 0x2116, 0};
+    ImGuiIO &io = ImGui::GetIO();
+    ImFontConfig config;
+    config.SizePixels = 15 * scale * density;
+    io.Fonts->Clear();
+    if (!font || !io.Fonts->AddFontFromFileTTF(font, config.SizePixels, nullptr, RANGES))
+        io.Fonts->AddFontDefault(&config);
+    io.FontGlobalScale = 1 / density;
+    ImGui_ImplOpenGL3_DestroyDeviceObjects();
+    apply_style(scale);
+}
+
+void ui_close() {
+    ImGui_ImplOpenGL3_Shutdown();
+    ImGui_ImplGlfw_Shutdown();
+    ImGui::DestroyContext();
+}
+
+void ui_begin_frame() {
+    feed_events();
+    ImGui_ImplOpenGL3_NewFrame();
+    ImGui_ImplGlfw_NewFrame();
+    ImGui::GetIO().MousePos = ui.cursor;
+    std::copy(std::begin(ui.buttons), std::end(ui.buttons), ImGui::GetIO().MouseDown);
+    ImGui::NewFrame();
+}
+
+void ui_end_frame() {
+    ImGui::Render();
+    ImGui_ImplOpenGL3_RenderDrawData(ImGui::GetDrawData());
+}
+
+float ui_em() { return ImGui::GetFontSize(); }
+float ui_row_height() { return ImGui::GetFrameHeight(); }
+bool ui_input_waits() { return !ui.events.empty(); }
+bool ui_key_is_down(int key) { return ImGui::IsKeyDown(key); }
+
+UiInput ui_input() {
+    const ImGuiIO &io = ImGui::GetIO();
+    UiInput input = {};
+    input.at = {io.MousePos.x, io.MousePos.y};
+    input.moved = {io.MouseDelta.x, io.MouseDelta.y};
+    input.wheel = io.MouseWheel;
+    for (int i = 0; i < 3; i++) {
+        input.down[i] = io.MouseDown[i];
+        input.pressed[i] = io.MouseClicked[i];
+        input.released[i] = io.MouseReleased[i];
+    }
+    input.dragged = io.MouseDragMaxDistanceSqr[0] > 16;
+    input.over_panel = io.WantCaptureMouse;
+    input.ctrl = io.KeyCtrl || io.KeySuper;
+    input.shift = io.KeyShift;
+    input.typing = io.WantTextInput;
+    input.widget_active = ImGui::IsAnyItemActive();
+    input.key = ui.key;
+    return input;
+}
+
+void ui_panel_begin(const char *id, UiRect place, bool is_bar) {
+    ImGui::SetNextWindowPos({place.x, place.y}, 0, {0, place.height > 0 ? 0.0F : 1.0F});
+    ImGui::SetNextWindowSize({place.width, place.height});
+    ImGui::Begin(id, nullptr,
+                 ImGuiWindowFlags_NoTitleBar | ImGuiWindowFlags_NoResize | ImGuiWindowFlags_NoMove |
+                     ImGuiWindowFlags_NoFocusOnAppearing |
+                     (is_bar ? ImGuiWindowFlags_NoScrollbar | ImGuiWindowFlags_NoScrollWithMouse : 0));
+}
+
+void ui_panel_end() { ImGui::End(); }
+bool ui_menu_bar_begin() { return ImGui::BeginMainMenuBar(); }
+void ui_menu_bar_end() { ImGui::EndMainMenuBar(); }
+bool ui_menu_begin(const char *label) { return ImGui::BeginMenu(label); }
+void ui_menu_end() { ImGui::EndMenu(); }
+bool ui_menu_item(const char *label, const char *shortcut, bool checked, bool enabled) {
+    return ImGui::MenuItem(label, shortcut, checked, enabled);
+}
+
+bool ui_dropdown_begin(const char *label) {
+    if (ImGui::Button(label))
+        ImGui::OpenPopup(label);
+    if (ImGui::IsPopupOpen(label))
+        ImGui::SetNextWindowPos({ImGui::GetItemRectMin().x, ImGui::GetItemRectMax().y});
+    return ImGui::BeginPopup(label);
+}
+
+void ui_dialog_begin(const char *title, float width) {
+    if (!ImGui::IsPopupOpen(title))
+        ImGui::OpenPopup(title);
+    ImGui::SetNextWindowPos(ImGui::GetMainViewport()->GetCenter(), 0, {0.5F, 0.5F});
+    ImGui::SetNextWindowSize({std::min(width, ImGui::GetIO().DisplaySize.x), 0});
+    ImGui::BeginPopupModal(title, nullptr, ImGuiWindowFlags_NoResize | ImGuiWindowFlags_NoMove);
+}
+
+void ui_dialog_end(bool close) {
+    if (close)
+        ImGui::CloseCurrentPopup();
+    ImGui::EndPopup();
+}
+
+void ui_dropdown_end() { ImGui::EndPopup(); }
+bool ui_tabs_begin() { return ImGui::BeginTabBar("tabs"); }
+void ui_tabs_end() { ImGui::EndTabBar(); }
+
+bool ui_tab_begin(const char *label, bool bring_forward) {
+    if (!ImGui::BeginTabItem(label, nullptr, bring_forward ? ImGuiTabItemFlags_SetSelected : 0))
+        return false;
+    ImGui::BeginChild("page");
+    return true;
+}
+
+void ui_tab_end() {
+    ImGui::EndChild();
+    ImGui::EndTabItem();
+}
+
+void ui_id_push(const char *id) { ImGui::PushID(id); }
+void ui_id_pop() { ImGui::PopID(); }
+void ui_disable_begin(bool disabled) { ImGui::BeginDisabled(disabled); }
+void ui_disable_end() { ImGui::EndDisabled(); }
+void ui_same_line() { ImGui::SameLine(); }
+void ui_column(float x) { ImGui::SameLine(x); }
+void ui_separator() { ImGui::Separator(); }
+float ui_room() { return ImGui::GetContentRegionAvail().x; }
+float ui_gap() { return ImGui::GetStyle().ItemSpacing.x; }
+void ui_next_width(float width) { ImGui::SetNextItemWidth(width); }
+
+void ui_text(UiColor color, const char *text) {
+    ImGui::AlignTextToFramePadding();
+    ImGui::TextColored(ImGui::ColorConvertU32ToFloat4(color), "%s", text);
+}
+
+void ui_paragraph(UiColor color, const char *text) {
+    ImGui::PushTextWrapPos();
+    ImGui::TextColored(ImGui::ColorConvertU32ToFloat4(color), "%s", text);
+    ImGui::PopTextWrapPos();
+}
+
+void ui_tooltip(const char *text) {
+    if (ImGui::IsItemHovered())
+        ImGui::SetTooltip("%s", text);
+}
+
+bool ui_button(const char *label, float width) { return ImGui::Button(label, {width, 0}); }
+bool ui_checkbox(const char *label, bool *value) { return ImGui::Checkbox(label, value); }
+
+bool ui_combo(const char *id, int *chosen, int count, const char *(*name)(const void *user, int index),
+              const void *user) {
+    const int before = *chosen;
+    const ImVec2 start = ImGui::GetCursorScreenPos(), padding = ImGui::GetStyle().FramePadding;
+    const ImVec4 clip{start.x, start.y, start.x + ImGui::CalcItemWidth() - ui_row_height(),
+                      start.y + ui_row_height()};
+    bool clicked = false;
+    if (ImGui::BeginCombo(id, "", ImGuiComboFlags_HeightLarge)) {
+        for (int i = 0; i < count; i++) {
+            if (plain_row(i, name(user, i), nullptr, i == before)) {
+                *chosen = i;
+                clicked = true;
+            }
+        }
+        ImGui::EndCombo();
+    }
+    if (before >= 0 && before < count)
+        ImGui::GetWindowDrawList()->AddText(nullptr, 0, {start.x + padding.x, start.y + padding.y},
+                                            ImGui::GetColorU32(ImGuiCol_Text), name(user, before), nullptr, 0,
+                                            &clip);
+    return clicked;
+}
+
+bool ui_slider(const char *id, double *value, double low, double high, bool logarithmic) {
+    return ImGui::SliderScalar(id, ImGuiDataType_Double, value, &low, &high, "",
+                               ImGuiSliderFlags_NoInput | ImGuiSliderFlags_NoRoundToFormat |
+                                   (logarithmic ? ImGuiSliderFlags_Logarithmic : 0));
+}
+
+bool ui_color(const char *id, float *srgb) {
+    return ImGui::ColorEdit3(
+        id, srgb, ImGuiColorEditFlags_NoInputs | ImGuiColorEditFlags_NoLabel | ImGuiColorEditFlags_NoOptions);
+}
+void ui_progress(float fraction, const char *text) { ImGui::ProgressBar(fraction, {-1, 0}, text); }
+void ui_plot(const float *values, int count, int first, float top, UiPoint size) {
+    ImGui::PlotLines("##plot", values, count, first, nullptr, 0, top, {size.x, size.y});
+}
+
+bool ui_text_box(const char *id, char *text, size_t size, bool live, bool take_focus) {
+    const ImGuiID own = ImGui::GetID(id);
+    const size_t room = std::min(size, sizeof ui.text);
+    if (take_focus)
+        ImGui::SetKeyboardFocusHere();
+    if (live)
+        return ImGui::InputText(id, text, size,
+                                ImGuiInputTextFlags_EnterReturnsTrue | ImGuiInputTextFlags_AutoSelectAll);
+    if (ui.editing == own)
+        std::snprintf(text, room, "%s", ui.text);
+    if (ImGui::InputText(id, text, room, ImGuiInputTextFlags_AutoSelectAll)) {
+        ui.editing = own;
+        std::snprintf(ui.text, room, "%s", text);
+    }
+    const bool entered = ui.editing == own && !ImGui::IsItemActive();
+    ui.editing = entered ? 0 : ui.editing;
+    return entered && ui.key != GLFW_KEY_ESCAPE;
+}
+
+UiEdit ui_number(const char *id, double *value, double speed, char *typed) {
+    const ImGuiID own = ImGui::GetID(id);
+    if (ui.typing == own) {
+        std::snprintf(typed, UI_TYPED_SIZE, "%.9g", *value);
+        const bool entered = ui_text_box(id, typed, UI_TYPED_SIZE, false, ui.typing_starts);
+        ui.typing_starts = false;
+        ui.typing = entered || ImGui::IsItemDeactivated() ? 0 : own;
+        return entered ? UI_TYPED : UI_UNTOUCHED;
+    }
+    ImGui::PushID("drag");
+    const bool dragged =
+        ImGui::DragScalar(id, ImGuiDataType_Double, value, static_cast<float>(speed), nullptr, nullptr,
+                          "%.4g", ImGuiSliderFlags_NoInput | ImGuiSliderFlags_NoRoundToFormat);
+    ImGui::PopID();
+    if (ImGui::IsItemDeactivated() && !ui_input().dragged) {
+        ui.typing = own;
+        ui.typing_starts = true;
+    }
+    return dragged ? UI_DRAGGED : UI_UNTOUCHED;
+}
+
+int ui_list(const char *id, float height, int count, int chosen,
+            void (*describe)(const void *user, int index, UiRow *row), const void *user, bool *double_click) {
+    int clicked = -1;
+    ImGui::BeginChild(id, {0, height}, true);
+    /* A choice made elsewhere is scrolled into sight. */
+    int *seen = ImGui::GetStateStorage()->GetIntRef(ImGui::GetID("seen"), -1);
+    const float top =
+        static_cast<float>(chosen) * ImGui::GetTextLineHeightWithSpacing() - ImGui::GetScrollY();
+    if (chosen >= 0 && chosen != *seen && (top < 0 || top > ImGui::GetWindowHeight() - 2 * ui_em()))
+        ImGui::SetScrollY(top + ImGui::GetScrollY() - ImGui::GetWindowHeight() / 2);
+    *seen = chosen;
+    ImGuiListClipper clipper;
+    clipper.Begin(count);
+    while (clipper.Step()) {
+        for (int i = clipper.DisplayStart; i < clipper.DisplayEnd; i++) {
+            UiRow row = {};
+            describe(user, i, &row);
+            clicked = plain_row(i, row.text, row.note, i == chosen) ? i : clicked;
+        }
+    }
+    ImGui::EndChild();
+    if (double_click)
+        *double_click = clicked >= 0 && ImGui::IsMouseDoubleClicked(0);
+    return clicked;
+}
+
+void ui_draw_line(UiPoint from, UiPoint to, UiColor color, float thickness) {
+    ImGui::GetBackgroundDrawList()->AddLine({from.x, from.y}, {to.x, to.y}, color, thickness);
+}
+void ui_draw_disk(UiPoint centre, float radius, UiColor color) {
+    ImGui::GetBackgroundDrawList()->AddCircleFilled({centre.x, centre.y}, radius, color);
+}
+
+void ui_draw_label(UiPoint centre, UiColor color, const char *text) {
+    const ImVec2 size = ImGui::CalcTextSize(text), start{centre.x - size.x / 2, centre.y - size.y / 2};
+    const float margin = ui_em() / 4;
+    ImGui::GetBackgroundDrawList()->AddRectFilled({start.x - 2 * margin, start.y - margin},
+                                                  {start.x + size.x + 2 * margin, start.y + size.y + margin},
+                                                  0xb0181412, margin);
+    ImGui::GetBackgroundDrawList()->AddText(start, color, text);
+}

@@ -1,0 +1,22 @@
+/* The window. */
+#ifndef VIEWER_VIEWER_H
+#define VIEWER_VIEWER_H
+
+#include "viewer/editor/live.h"
+
+typedef struct {
+    const char *key, *value;
+} Override;
+
+typedef struct {
+    const char *path; /* null for a bundled scene */
+    LiveDevices devices;
+    const Override *overrides; /* for the first scene; they end at a null key */
+    bool replay;               /* fly a camera path, print frame times and leave */
+} ViewerOptions;
+
+typedef enum { VIEWER_CLOSED, VIEWER_FAILED, VIEWER_INTERRUPTED } ViewerResult;
+
+ViewerResult viewer_run(const ViewerOptions *options, Error *error);
+
+#endif
