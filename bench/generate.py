@@ -16,14 +16,15 @@ class Mesh:
     faces: list[tuple[int, int, int]]
     normals: list[Vec] = field(default_factory=list)
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, smooth: bool = False) -> None:
+        """A mesh without normals is flat, unless `smooth` leaves it to the reader to make them."""
         with path.open("w") as out:
             out.writelines("v %.6f %.6f %.6f\n" % p for p in self.points)
             out.writelines("vn %.4f %.4f %.4f\n" % n for n in self.normals)
             if self.normals:
                 out.writelines(f"f {a + 1}//{a + 1} {b + 1}//{b + 1} {c + 1}//{c + 1}\n" for a, b, c in self.faces)
             else:
-                out.write("s off\n")
+                out.write("" if smooth else "s off\n")
                 out.writelines(f"f {a + 1} {b + 1} {c + 1}\n" for a, b, c in self.faces)
 
     def smoothed(self) -> "Mesh":

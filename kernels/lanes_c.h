@@ -6,8 +6,9 @@
 #include <string.h>
 
 #define MATH(name) name##f
-#define PREFETCH(address) __builtin_prefetch((const void *)(address)) /* NOLINT(performance-no-int-to-ptr)   \
-                                                                       */
+#define PREFETCH(address)                                                                                    \
+    __builtin_prefetch((const void *)(address)) /* NOLINT(performance-no-int-to-ptr)                         \
+                                                 */
 
 INLINE float float_from_bits(unsigned bits) {
     float value;

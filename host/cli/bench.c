@@ -31,7 +31,8 @@ static void on_progress(void *user, double fraction, const char *label) {
 /* Measurements cannot be made again, so results that are already in the folder get a number. */
 static bool keep_earlier_results(Benchmark *s) {
     Bytes earlier = {0};
-    bool ok = s->earlier_kept || !file_exists(s->results_path.text) || file_read(s->results_path.text, LIMIT_SCENE_BYTES, &earlier, &s->error);
+    bool ok = s->earlier_kept || !file_exists(s->results_path.text) ||
+              file_read(s->results_path.text, LIMIT_SCENE_BYTES, &earlier, &s->error);
     for (int n = 1; ok && earlier.items; n++) {
         char tag[32];
         text_format(tag, sizeof tag, "-earlier-%d", n);
@@ -46,7 +47,9 @@ static bool keep_earlier_results(Benchmark *s) {
     return ok;
 }
 
-static bool save_results(Benchmark *s) { return keep_earlier_results(s) && results_write(&s->results, s->results_path.text, &s->error); }
+static bool save_results(Benchmark *s) {
+    return keep_earlier_results(s) && results_write(&s->results, s->results_path.text, &s->error);
+}
 
 static void on_checkpoint(void *user) {
     Benchmark *s = user;
@@ -56,16 +59,22 @@ static void on_checkpoint(void *user) {
 
 static int read_suite(Benchmark *s, Suite *suite) {
     const Arguments *a = s->arguments;
-    const char *file = cli_value(a, "suite"), *experiments = cli_value(a, "experiments"), *devices = cli_value(a, "device"), *size = cli_value(a, "size");
+    const char *file = cli_value(a, "suite"), *experiments = cli_value(a, "experiments"),
+               *devices = cli_value(a, "device"), *size = cli_value(a, "size");
     if (file && !suite_read(file, suite, &s->error))
         return cli_fail(s->error.message);
     Scene sized = {.settings = SETTINGS_DEFAULT};
-    if (!cli_integer(a, "repeats", 1, REPEATS_MOST, &suite->repeats) || !cli_integer(a, "samples", 1, LIMIT_SAMPLES, &suite->samples) || !cli_number(a, "limit", 1e-6, 1e6, &suite->limit))
+    if (!cli_integer(a, "repeats", 1, REPEATS_MOST, &suite->repeats) ||
+        !cli_integer(a, "samples", 1, LIMIT_SAMPLES, &suite->samples) ||
+        !cli_number(a, "limit", 1e-6, 1e6, &suite->limit))
         return EXIT_USAGE;
-    if ((experiments && !suite_choose_experiments(suite, experiments, &s->error)) || (devices && !renderer_options_check(&(RendererOptions){.devices = devices}, &s->error)) || (size && !scene_override(&sized, "size", size, NULL, &s->error)))
+    if ((experiments && !suite_choose_experiments(suite, experiments, &s->error)) ||
+        (devices && !renderer_options_check(&(RendererOptions){.devices = devices}, &s->error)) ||
+        (size && !scene_override(&sized, "size", size, NULL, &s->error)))
         return cli_misuse(a, "%s", s->error.message);
     if (devices)
-        text_format(suite->devices, sizeof suite->devices, "%s", strcmp(devices, "all") == 0 || strcmp(devices, "auto") == 0 ? "" : devices);
+        text_format(suite->devices, sizeof suite->devices, "%s",
+                    strcmp(devices, "all") == 0 || strcmp(devices, "auto") == 0 ? "" : devices);
     suite->width = size ? sized.settings.width : suite->width;
     suite->height = size ? sized.settings.height : suite->height;
     suite->scenes.count = a->operand_count > 0 ? 0 : suite->scenes.count;
@@ -75,7 +84,9 @@ static int read_suite(Benchmark *s, Suite *suite) {
     return EXIT_DONE;
 }
 
-static bool open_folder(Benchmark *s) { return file_make_folders(s->folder, &s->error) && file_check_writable(s->results_path.text, &s->error); }
+static bool open_folder(Benchmark *s) {
+    return file_make_folders(s->folder, &s->error) && file_check_writable(s->results_path.text, &s->error);
+}
 
 static int measure(Benchmark *s) {
     Suite suite = suite_default(cli_value(s->arguments, "quick") != NULL);
@@ -91,7 +102,8 @@ static int measure(Benchmark *s) {
         text_format(run->name, sizeof run->name, "%s", text_string(&name));
         system_on_interrupt(on_interrupt);
         const Observer observer = {&interrupted, on_progress, on_checkpoint, s};
-        const bool ok = suite_plan(&suite, run, &sources, &s->error) && open_folder(s) && measure_run(&suite, &sources, run, &observer, &s->error) && save_results(s);
+        const bool ok = suite_plan(&suite, run, &sources, &s->error) && open_folder(s) &&
+                        measure_run(&suite, &sources, run, &observer, &s->error) && save_results(s);
         progress_clear();
         status = ok ? EXIT_DONE : cli_fail(s->error.message);
     }
@@ -104,17 +116,24 @@ static int measure(Benchmark *s) {
 static int read_saved(Benchmark *s, bool comparing) {
     const Arguments *a = s->arguments;
     if (comparing ? a->operand_count != 2 : a->operand_count == 0)
-        return cli_misuse(a, "%s", comparing ? "--compare needs two results files or folders" : "--report needs one or more results files or folders");
+        return cli_misuse(a, "%s",
+                          comparing ? "--compare needs two results files or folders"
+                                    : "--report needs one or more results files or folders");
     for (int i = 0; i < a->operand_count; i++) {
         if (!results_read(a->operands[i], &s->results, &s->error))
             return cli_fail(s->error.message);
         if (comparing && s->results.count != (size_t)i + 1)
-            return cli_misuse(a, "%s holds several runs, and --compare takes one from each side", a->operands[i]);
+            return cli_misuse(a, "%s holds several runs, and --compare takes one from each side",
+                              a->operands[i]);
     }
     /* Rebuilding a folder's own report changes nothing in its results. */
-    const Path source = file_is_folder(a->operands[0]) ? path_join(a->operands[0], "results.json") : path_of(a->operands[0]);
-    const bool in_place = a->operand_count == 1 && strcmp(file_resolve(source.text).text, file_resolve(s->results_path.text).text) == 0;
-    return (comparing && !cli_value(a, "output")) || (open_folder(s) && (in_place || save_results(s))) ? EXIT_DONE : cli_fail(s->error.message);
+    const Path source =
+        file_is_folder(a->operands[0]) ? path_join(a->operands[0], "results.json") : path_of(a->operands[0]);
+    const bool in_place = a->operand_count == 1 && strcmp(file_resolve(source.text).text,
+                                                          file_resolve(s->results_path.text).text) == 0;
+    return (comparing && !cli_value(a, "output")) || (open_folder(s) && (in_place || save_results(s)))
+               ? EXIT_DONE
+               : cli_fail(s->error.message);
 }
 
 static bool any_fault(const Run *run) {
@@ -132,14 +151,17 @@ static int publish(Benchmark *s, bool comparing) {
         analyse_difference(&s->results.items[0], &s->results.items[1], &report);
     if (saves)
         analyse_results(&s->results, &report);
-    const bool ok = (!report.failed || FAIL_MEMORY(&s->error)) && (!saves || report_save(&report, &s->results, s->folder, &s->error));
+    const bool ok = (!report.failed || FAIL_MEMORY(&s->error)) &&
+                    (!saves || report_save(&report, &s->results, s->folder, &s->error));
     if (ok && !s->quiet) {
-        /* A run of minor experiments alone has no headline, and then shows them all; a comparison only itself. */
+        /* A run of minor experiments alone has no headline, and then shows them all; a comparison only
+         * itself. */
         bool any_headline = false;
         for (size_t i = 0; i < report.tables.count; i++)
             any_headline |= report.tables.items[i].headline;
         for (size_t i = 0; i < report.tables.count; i++)
-            report.tables.items[i].headline = comparing ? i == 0 : report.tables.items[i].headline || !any_headline;
+            report.tables.items[i].headline =
+                comparing ? i == 0 : report.tables.items[i].headline || !any_headline;
         write_terminal(&report, &summary);
         fputs(text_string(&summary), stdout);
         fflush(stdout);
@@ -153,13 +175,18 @@ static int publish(Benchmark *s, bool comparing) {
 
 static int run(const Arguments *arguments) {
     const char *output = cli_value(arguments, "output");
-    const bool comparing = cli_value(arguments, "compare") != NULL, measuring = !comparing && !cli_value(arguments, "report");
-    Benchmark s = {arguments, output ? output : "glasswing-bench", .quiet = cli_value(arguments, "quiet") != NULL, .start = clock_now(), .error = {.warn = cli_warn}};
+    const bool comparing = cli_value(arguments, "compare") != NULL,
+               measuring = !comparing && !cli_value(arguments, "report");
+    Benchmark s = {arguments, output ? output : "glasswing-bench",
+                   .quiet = cli_value(arguments, "quiet") != NULL, .start = clock_now(),
+                   .error = {.warn = cli_warn}};
     s.results_path = path_join(s.folder, "results.json");
     int status = measuring ? measure(&s) : read_saved(&s, comparing);
     status = status == EXIT_DONE ? publish(&s, comparing) : status;
     if (status == EXIT_DONE && measuring && any_fault(&s.results.items[0]))
-        cli_warn(NULL, "some configurations failed or gave a wrong picture, and have no score; the report says why");
+        cli_warn(
+            NULL,
+            "some configurations failed or gave a wrong picture, and have no score; the report says why");
     results_free(&s.results);
     return status == EXIT_DONE && atomic_load(&interrupted) ? EXIT_INTERRUPTED : status;
 }
@@ -181,4 +208,11 @@ static const Option OPTIONS[] = {
     {0},
 };
 
-const Command BENCH_COMMAND = {"bench", "[SCENE...]", "Measure the devices and write tables, charts and a report", "Without SCENE it measures the bundled benchmark scenes.\n", 0, 1000, OPTIONS, run};
+const Command BENCH_COMMAND = {"bench",
+                               "[SCENE...]",
+                               "Measure the devices and write tables, charts and a report",
+                               "Without SCENE it measures the bundled benchmark scenes.\n",
+                               0,
+                               1000,
+                               OPTIONS,
+                               run};

@@ -3,7 +3,8 @@
 
 #include <stdio.h>
 
-static const Command *const COMMANDS[] = {&RENDER_COMMAND, &VIEW_COMMAND, &DEVICES_COMMAND, &COMPARE_COMMAND, &BENCH_COMMAND};
+static const Command *const COMMANDS[] = {&RENDER_COMMAND, &VIEW_COMMAND, &DEVICES_COMMAND, &COMPARE_COMMAND,
+                                          &BENCH_COMMAND};
 
 static void print_overview(FILE *stream) {
     fputs("Glasswing, a Whitted ray tracer for CPUs and OpenCL devices.\n\nUsage: glasswing COMMAND "

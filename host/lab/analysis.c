@@ -16,7 +16,8 @@ Label device_label(const Run *run, const Cell *cell) {
     const RunDevice *device = run_device(run, cell->device);
     const bool is_opencl = strncmp(device->name, "cl:", 3) == 0;
     Label label;
-    text_format(label.text, sizeof label.text, is_opencl ? "%s (%s)" : "%s", device->name, device->gpu ? device->description : "software");
+    text_format(label.text, sizeof label.text, is_opencl ? "%s (%s)" : "%s", device->name,
+                device->gpu ? device->description : "software");
     return label;
 }
 
@@ -29,7 +30,10 @@ Datum milliseconds_at(const Cell *cell, double x) {
 
 void add_time(Report *report, const Cell *cell, bool with_interval) {
     if (!cell_has_score(cell)) {
-        report_cell(report, "%s", !cell ? "-" : cell->status == CELL_OK ? STATUS_NAMES[CELL_NOT_RUN] : STATUS_NAMES[cell->status]);
+        report_cell(report, "%s",
+                    !cell                     ? "-"
+                    : cell->status == CELL_OK ? STATUS_NAMES[CELL_NOT_RUN]
+                                              : STATUS_NAMES[cell->status]);
         if (cell && cell->status == CELL_SKIPPED)
             report_note(report, "Skipped cells would pass the time limit, which --limit raises.");
         else if (cell && *cell->note)
@@ -39,21 +43,30 @@ void add_time(Report *report, const Cell *cell, bool with_interval) {
     const Estimate e = cell_estimate(cell);
     const bool noisy = e.high - e.low > NOISY * e.median;
     if (with_interval)
-        report_cell(report, "%s (%s to %s)%s", figure(1e3 * e.median).text, figure(1e3 * e.low).text, figure(1e3 * e.high).text, noisy ? " !" : "");
+        report_cell(report, "%s (%s to %s)%s", figure(1e3 * e.median).text, figure(1e3 * e.low).text,
+                    figure(1e3 * e.high).text, noisy ? " !" : "");
     else
         report_cell(report, "%s%s", figure(1e3 * e.median).text, noisy ? " !" : "");
     if (noisy)
-        report_note(report, "Warning: ! marks noisy times, whose interval is wider than %.0f%% of the median.", 100 * NOISY);
+        report_note(report,
+                    "Warning: ! marks noisy times, whose interval is wider than %.0f%% of the median.",
+                    100 * NOISY);
     if (e.confidence < 0.95)
-        report_note(report, "Warning: with fewer than 6 repeats an interval is only the range, and short of 95%%.");
+        report_note(report,
+                    "Warning: with fewer than 6 repeats an interval is only the range, and short of 95%%.");
 }
 
-void add_scored(Report *report, const Cell *cell, double value) { report_cell(report, "%s", cell_has_score(cell) && isfinite(value) && value > 0 ? figure(value).text : "-"); }
+void add_scored(Report *report, const Cell *cell, double value) {
+    report_cell(report, "%s",
+                cell_has_score(cell) && isfinite(value) && value > 0 ? figure(value).text : "-");
+}
 
 static void describe_run(const Analysis *a) {
     const Run *run = a->run;
     report_table(a->report, "machine", 4, "Device|Description|Kind|Driver", "Machine: %s", run->name);
-    report_note(a->report, "%s, %d cores, %d threads. %s. Glasswing %s, built by %s. Measured %s, with %d repeats.", run->cpu, run->cores, run->threads, run->os, run->glasswing, run->compiler, run->date, run->repeats);
+    report_note(
+        a->report, "%s, %d cores, %d threads. %s. Glasswing %s, built by %s. Measured %s, with %d repeats.",
+        run->cpu, run->cores, run->threads, run->os, run->glasswing, run->compiler, run->date, run->repeats);
     if (!run->complete)
         report_note(a->report, "The run was interrupted.");
     for (size_t i = 0; i < run->devices.count; i++) {
@@ -79,7 +92,10 @@ static void describe_scenes(const Analysis *a) {
 /* One table for all machines, so that they can be compared. */
 static void analyse_devices(const Results *results, Report *report) {
     const bool several = results->count > 1;
-    report_table(report, "devices", several ? 3 : 2, several ? "Machine|Scene|Device|Size|Trace, ms (95% interval)|Mrays/s" : "Scene|Device|Size|Trace, ms (95% interval)|Mrays/s", "Speed of each device");
+    report_table(report, "devices", several ? 3 : 2,
+                 several ? "Machine|Scene|Device|Size|Trace, ms (95% interval)|Mrays/s"
+                         : "Scene|Device|Size|Trace, ms (95% interval)|Mrays/s",
+                 "Speed of each device");
     report_headline(report);
     report_chart(report, (Chart){.y_label = "Million rays a second", .bars = true});
     for (const Run *run = results->items; run < results->items + results->count; run++) {
@@ -95,15 +111,20 @@ static void analyse_devices(const Results *results, Report *report) {
                 continue;
             const Estimate e = cell_estimate(cell);
             Label name;
-            text_format(name.text, sizeof name.text, "%s%s%s, %s", several ? run->name : "", several ? ": " : "", cell->scene, device_label(run, cell).text);
-            report_datum(report, name.text, (Datum){0, cell->rays / e.median / 1e6, cell->rays / e.high / 1e6, cell->rays / e.low / 1e6});
+            text_format(name.text, sizeof name.text, "%s%s%s, %s", several ? run->name : "",
+                        several ? ": " : "", cell->scene, device_label(run, cell).text);
+            report_datum(
+                report, name.text,
+                (Datum){0, cell->rays / e.median / 1e6, cell->rays / e.high / 1e6, cell->rays / e.low / 1e6});
         }
     }
 }
 
 static void analyse_phases(const Analysis *a) {
-    report_table(a->report, "phases", 2, "Scene|Device|Load|Build|Compile|Transfer|Trace", "Time in each phase, in ms%s", a->of);
-    report_note(a->report, "All but the trace are measured once. Compiling includes the self-test, and is short when the driver has the kernel cached.");
+    report_table(a->report, "phases", 2, "Scene|Device|Load|Build|Compile|Transfer|Trace",
+                 "Time in each phase, in ms%s", a->of);
+    report_note(a->report, "All but the trace are measured once. Compiling includes the self-test, and is "
+                           "short when the driver has the kernel cached.");
     FOR_EACH_CELL (cell, a->run, EXPERIMENT_DEVICES) {
         const double phases[] = {cell->load, cell->build, cell->compile, cell->transfer};
         report_cell(a->report, "%s", cell->scene);
@@ -120,8 +141,11 @@ static void analyse_sweep(const Analysis *a, Experiment experiment, const char *
         return;
     char headings[128];
     text_format(headings, sizeof headings, "Device|%s|Trace, ms (95%% interval)|Mrays/s", varied);
-    report_table(a->report, EXPERIMENT_NAMES[experiment], 2, headings, "%s: %s at %d x %d%s", varied, first->scene, first->width, first->height, a->of);
-    report_chart(a->report, (Chart){.x_label = varied, .y_label = "Trace time (ms)", .bars = experiment != EXPERIMENT_DEPTH});
+    report_table(a->report, EXPERIMENT_NAMES[experiment], 2, headings, "%s: %s at %d x %d%s", varied,
+                 first->scene, first->width, first->height, a->of);
+    report_chart(
+        a->report,
+        (Chart){.x_label = varied, .y_label = "Trace time (ms)", .bars = experiment != EXPERIMENT_DEPTH});
     FOR_EACH_CELL (cell, a->run, (int)experiment) {
         char value[16];
         Label name = device_label(a->run, cell);
@@ -131,7 +155,8 @@ static void analyse_sweep(const Analysis *a, Experiment experiment, const char *
         add_time(a->report, cell, true);
         add_scored(a->report, cell, cell->rays / median_of(cell) / 1e6);
         if (experiment != EXPERIMENT_DEPTH)
-            text_format(name.text, sizeof name.text, "%s, %s", device_label(a->run, cell).text, experiment == EXPERIMENT_ACCEL ? ACCEL_NAMES[cell->accel] : value);
+            text_format(name.text, sizeof name.text, "%s, %s", device_label(a->run, cell).text,
+                        experiment == EXPERIMENT_ACCEL ? ACCEL_NAMES[cell->accel] : value);
         if (cell_has_score(cell))
             report_datum(a->report, name.text, milliseconds_at(cell, cell->depth));
     }

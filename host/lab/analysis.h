@@ -11,15 +11,18 @@ typedef struct {
     char of[NAME_SIZE + 8]; /* to end a title with: names the machine where there are several */
 } Analysis;
 
-#define FOR_EACH_CELL(cell, run, wanted) \
-    for (const Cell *cell = (run)->cells.items; cell && cell < (run)->cells.items + (run)->cells.count; cell++) \
+#define FOR_EACH_CELL(cell, run, wanted)                                                                     \
+    for (const Cell *cell = (run)->cells.items; cell && cell < (run)->cells.items + (run)->cells.count;      \
+         cell++)                                                                                             \
         if (cell->experiment == (wanted))
 
 /* Null if the run lacks that experiment. */
 const Cell *first_cell(const Run *run, Experiment experiment);
 
 /* The device's name, and a warning if it is software. */
-typedef struct { char text[2 * NAME_SIZE]; } Label;
+typedef struct {
+    char text[2 * NAME_SIZE];
+} Label;
 Label device_label(const Run *run, const Cell *cell);
 
 /* Adds the median in milliseconds, with its interval or without, or why there is none. */

@@ -1,7 +1,8 @@
 #include "lab/escape.h"
 
 /* Each of `specials` becomes the replacement at its index or, without those, gets a backslash. */
-static void add_replacing(Text *text, const char *string, size_t size, const char *specials, const char *const *replacements) {
+static void add_replacing(Text *text, const char *string, size_t size, const char *specials,
+                          const char *const *replacements) {
     for (const char *c = string; c < string + size; c++) {
         const char *special = strchr(specials, *c);
         if (special && replacements)
@@ -13,12 +14,32 @@ static void add_replacing(Text *text, const char *string, size_t size, const cha
 
 void escape_plain(Text *text, const char *string) { add_replacing(text, string, strlen(string), "", NULL); }
 
-void escape_xml(Text *text, const char *string) { add_replacing(text, string, strlen(string), "&<>\"'", (const char *const[]){"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"}); }
+void escape_xml(Text *text, const char *string) {
+    add_replacing(text, string, strlen(string), "&<>\"'",
+                  (const char *const[]){"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"});
+}
 
-void escape_markdown(Text *text, const char *string) { add_replacing(text, string, strlen(string), "\\`*_[]<>|&$~#", NULL); }
+void escape_markdown(Text *text, const char *string) {
+    add_replacing(text, string, strlen(string), "\\`*_[]<>|&$~#", NULL);
+}
 
 void escape_latex(Text *text, const char *string) {
-    static const char *const REPLACEMENTS[] = {"\\textbackslash{}", "\\{", "\\}", "\\$", "\\&", "\\#", "\\%", "\\_", "\\textasciicircum{}", "\\textasciitilde{}", "\\textless{}", "\\textgreater{}", "\\textbar{}", "{[}", "{]}", "{*}"};
+    static const char *const REPLACEMENTS[] = {"\\textbackslash{}",
+                                               "\\{",
+                                               "\\}",
+                                               "\\$",
+                                               "\\&",
+                                               "\\#",
+                                               "\\%",
+                                               "\\_",
+                                               "\\textasciicircum{}",
+                                               "\\textasciitilde{}",
+                                               "\\textless{}",
+                                               "\\textgreater{}",
+                                               "\\textbar{}",
+                                               "{[}",
+                                               "{]}",
+                                               "{*}"};
     for (const char *at = string; *at;) {
         const unsigned lead = (unsigned char)*at;
         unsigned code = lead & (lead >= 0xf0 ? 0x07 : lead >= 0xe0 ? 0x0f : 0x1f);
@@ -27,7 +48,8 @@ void escape_latex(Text *text, const char *string) {
             code = code << 6 | (at[size] & 0x3f);
         if (lead < 0x80)
             add_replacing(text, at, 1, "\\{}$&#%_^~<>|[]*", REPLACEMENTS);
-        else if (code >= 0xc0 && code <= 0xff && (code | 0x20) != 0xf0 && (code | 0x20) != 0xfe) /* not eth or thorn */
+        else if (code >= 0xc0 && code <= 0xff && (code | 0x20) != 0xf0 &&
+                 (code | 0x20) != 0xfe) /* not eth or thorn */
             text_append(text, at, (size_t)size);
         else
             text_printf(text, "\\gwchar{%04X}{%.*s}", code, size, at);

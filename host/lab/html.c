@@ -6,9 +6,11 @@ static const char HEAD[] =
     "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
     "<title>Glasswing benchmark</title>\n<style>\n"
-    "body{font:16px/1.5 system-ui,sans-serif;color:#1c2128;background:#fff;max-width:56rem;margin:2rem auto;padding:0 1rem}\n"
+    "body{font:16px/1.5 system-ui,sans-serif;color:#1c2128;background:#fff;max-width:56rem;margin:2rem "
+    "auto;padding:0 1rem}\n"
     "h2{font-size:1.2rem;margin-top:2.5rem;overflow-wrap:anywhere}section{overflow-x:auto}\n"
-    "table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;border-block:2px solid}\n"
+    "table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;border-block:2px "
+    "solid}\n"
     "th,td{padding:.15rem .7rem;text-align:right}th{border-bottom:1px solid}.text{text-align:left}\n"
     "tr:nth-child(odd) td{background:#f3f5f7}.note,figcaption{font-size:.85rem;color:#4a5560}\n"
     "svg{max-width:100%;height:auto}figure{display:inline-block;margin:0 .6rem .6rem 0}img{height:10rem}\n"
@@ -16,12 +18,19 @@ static const char HEAD[] =
 
 static const char METHOD[] =
     "<h2>Method</h2>\n<ul>\n"
-    "<li>Each configuration is warmed up and then timed repeatedly, in turn with the others of its experiment and scene, forwards and backwards.</li>\n"
-    "<li>A time is the median. Its interval runs between order statistics, holds the true median with at least 95% confidence, and assumes no distribution. Error bars show it; for a speed-up they show the extremes of the two intervals.</li>\n"
-    "<li>Trace time runs on the host's clock from the first launch until float pixels are in host memory. Loading, building, compiling and uploading are timed apart.</li>\n"
-    "<li>Every timed picture starts from a cleared buffer, and up to 256 of its pixels are checked against the double-precision reference tracer. A wrong picture gets no score.</li>\n"
-    "<li>Rays are counted, not estimated: eye, reflection, refraction and shadow rays, without idle lanes.</li>\n"
-    "<li>Every device but the reference runs one kernel source. A device marked as software is an OpenCL driver on the CPU, and says nothing about GPUs.</li>\n</ul>\n";
+    "<li>Each configuration is warmed up and then timed repeatedly, in turn with the others of its "
+    "experiment and scene, forwards and backwards.</li>\n"
+    "<li>A time is the median. Its interval runs between order statistics, holds the true median with at "
+    "least 95% confidence, and assumes no distribution. Error bars show it; for a speed-up they show the "
+    "extremes of the two intervals.</li>\n"
+    "<li>Trace time runs on the host's clock from the first launch until float pixels are in host memory. "
+    "Loading, building, compiling and uploading are timed apart.</li>\n"
+    "<li>Every timed picture starts from a cleared buffer, and up to 256 of its pixels are checked against "
+    "the double-precision reference tracer. A wrong picture gets no score.</li>\n"
+    "<li>Rays are counted, not estimated: eye, reflection, refraction and shadow rays, without idle "
+    "lanes.</li>\n"
+    "<li>Every device but the reference runs one kernel source. A device marked as software is an OpenCL "
+    "driver on the CPU, and says nothing about GPUs.</li>\n</ul>\n";
 
 static void add_element(Text *out, const char *open, const char *text, const char *close) {
     text_add(out, open);
@@ -34,7 +43,8 @@ static void write_table(const Table *table, Text *out) {
     for (size_t i = 0; i < table->cells.count; i++) {
         const size_t column = i % table->columns;
         const char *tag = i < table->columns ? "th" : "td";
-        text_printf(out, "%s<%s%s>", column == 0 ? "<tr>" : "", tag, column < table->text_columns ? " class=\"text\"" : "");
+        text_printf(out, "%s<%s%s>", column == 0 ? "<tr>" : "", tag,
+                    column < table->text_columns ? " class=\"text\"" : "");
         escape_xml(out, table->cells.items[i]);
         text_printf(out, "</%s>%s", tag, column + 1 == table->columns ? "</tr>\n" : "");
     }
@@ -44,7 +54,8 @@ static void write_table(const Table *table, Text *out) {
 
 static bool is_shown_already(const Results *results, const Run *run, const RunScene *scene) {
     for (const Run *earlier = results->items; earlier < run; earlier++)
-        if (run_scene(earlier, scene->name) && strcmp(run_scene(earlier, scene->name)->hash, scene->hash) == 0)
+        if (run_scene(earlier, scene->name) &&
+            strcmp(run_scene(earlier, scene->name)->hash, scene->hash) == 0)
             return true;
     return false;
 }

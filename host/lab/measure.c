@@ -62,7 +62,8 @@ static View view_for(const Lab *lab, const Cell *cell, int width, int height) {
 }
 
 static bool needs_same_renderer(const Cell *a, const Cell *b) {
-    return strcmp(a->device, b->device) == 0 && a->threads == b->threads && a->lanes == b->lanes && a->accel == b->accel && (a->depth > SHALLOW_DEPTH) == (b->depth > SHALLOW_DEPTH);
+    return strcmp(a->device, b->device) == 0 && a->threads == b->threads && a->lanes == b->lanes &&
+           a->accel == b->accel && (a->depth > SHALLOW_DEPTH) == (b->depth > SHALLOW_DEPTH);
 }
 
 /* Null, with the cell marked, if its device cannot be made ready. */
@@ -71,11 +72,15 @@ static Renderer *renderer_for(Lab *lab, Cell *cell) {
     while (bench < lab->benches.items + lab->benches.count && !needs_same_renderer(&bench->settings, cell))
         bench++;
     if (bench == lab->benches.items + lab->benches.count) {
-        const RendererOptions options = {cell->device, {run_device(lab->run, cell->device)->gpu ? 0 : cell->threads, cell->lanes, 0}, cell->accel};
+        const RendererOptions options = {
+            cell->device,
+            {run_device(lab->run, cell->device)->gpu ? 0 : cell->threads, cell->lanes, 0},
+            cell->accel};
         const View view = view_for(lab, cell, cell->width, cell->height);
         lab->benches.count++;
         *bench = (Bench){.settings = *cell};
-        bench->ready = renderer_open(&bench->renderer, &options, lab->error) && renderer_prepare(&bench->renderer, &lab->loaded->scene, &view, lab->error);
+        bench->ready = renderer_open(&bench->renderer, &options, lab->error) &&
+                       renderer_prepare(&bench->renderer, &lab->loaded->scene, &view, lab->error);
         text_format(bench->settings.note, sizeof bench->settings.note, "%s", lab->error->message);
     }
     if (!bench->ready) {
@@ -90,7 +95,8 @@ static Renderer *renderer_for(Lab *lab, Cell *cell) {
 
 static const Truth *truth_for(Lab *lab, const View *view) {
     for (const Truth *t = lab->truths.items; t < lab->truths.items + lab->truths.count; t++)
-        if (t->settings.width == view->settings.width && t->settings.height == view->settings.height && t->settings.depth == view->settings.depth)
+        if (t->settings.width == view->settings.width && t->settings.height == view->settings.height &&
+            t->settings.depth == view->settings.depth)
             return t;
     truth_make(&lab->reference, view, lab->observer->cancel, &lab->truths.items[lab->truths.count]);
     return &lab->truths.items[lab->truths.count++];
@@ -117,7 +123,8 @@ static bool check_picture(Lab *lab, Cell *cell, const View *view, const Film *fi
     /* The count catches a launch that did nothing and left an earlier picture in the device's memory. */
     if (eye_rays != tile_pixels(film->area) * (uint64_t)cell->samples)
         return give_up(cell, CELL_WRONG, "not every pixel was traced");
-    return truth_accepts(truth, wrong) || give_up(cell, CELL_WRONG, "its picture differs from the reference's");
+    return truth_accepts(truth, wrong) ||
+           give_up(cell, CELL_WRONG, "its picture differs from the reference's");
 }
 
 /* Traces a picture of the given size; one of the cell's own size is checked. False if the cell is out. */
@@ -133,7 +140,8 @@ static bool time_picture(Lab *lab, Cell *cell, int width, int height, double all
     const Rays before = renderer_rays(renderer);
     const double start = clock_now();
     Watch watch = {lab, start + allowed};
-    const RenderResult result = renderer_trace(renderer, &view, &film, 0, cell->samples, &(Control){NULL, is_in_time, &watch}, lab->error);
+    const RenderResult result = renderer_trace(renderer, &view, &film, 0, cell->samples,
+                                               &(Control){NULL, is_in_time, &watch}, lab->error);
     *seconds = round((clock_now() - start) * 1e9) / 1e9;
     const Rays after = renderer_rays(renderer);
     bool ok = result == RENDER_DONE;
@@ -162,7 +170,8 @@ static void warm_up(Lab *lab, Cell *cell) {
     cell->objects = (int)lab->loaded->scene.objects.count - (cell->experiment == EXPERIMENT_SCALING);
     cell->load = round(lab->loaded->load_seconds * 1e9) / 1e9;
     const bool headline = cell->experiment <= EXPERIMENT_THREADS && strcmp(cell->device, "reference") != 0;
-    const double limit = lab->suite->limit * (headline ? 10 : 1), growth = (double)cell->width * cell->height / (PROBE_SIDE * PROBE_SIDE);
+    const double limit = lab->suite->limit * (headline ? 10 : 1),
+                 growth = (double)cell->width * cell->height / (PROBE_SIDE * PROBE_SIDE);
     double seconds;
     if (!time_picture(lab, cell, PROBE_SIDE, PROBE_SIDE, limit, &seconds))
         return;
@@ -182,23 +191,34 @@ static void measure_group(Lab *lab, Cell *cells, size_t count) {
             advance(lab, cell, step);
             if (round < 0)
                 warm_up(lab, cell);
-            else if (cell->status == CELL_OK && time_picture(lab, cell, cell->width, cell->height, HUGE_VAL, &seconds) && !ARRAY_PUSH(&cell->trace, seconds))
+            else if (cell->status == CELL_OK &&
+                     time_picture(lab, cell, cell->width, cell->height, HUGE_VAL, &seconds) &&
+                     !ARRAY_PUSH(&cell->trace, seconds))
                 give_up(cell, CELL_FAILED, "out of memory");
         }
     }
     for (size_t i = 0; i < count; i++)
-        cells[i].status = cells[i].status == CELL_OK && cells[i].trace.count == 0 ? CELL_NOT_RUN : cells[i].status;
+        cells[i].status =
+            cells[i].status == CELL_OK && cells[i].trace.count == 0 ? CELL_NOT_RUN : cells[i].status;
 }
 
 static void add_thumbnail(Lab *lab, const Cell *cell, RunScene *entry) {
     const Scene *scene = &lab->loaded->scene;
-    const int height = CLAMP(THUMBNAIL_WIDTH * scene->settings.height / scene->settings.width, 1, THUMBNAIL_WIDTH);
-    const View view = view_for(lab, &(Cell){.depth = scene->settings.depth, .samples = 4}, THUMBNAIL_WIDTH, height);
+    const int height =
+        CLAMP(THUMBNAIL_WIDTH * scene->settings.height / scene->settings.width, 1, THUMBNAIL_WIDTH);
+    const View view =
+        view_for(lab, &(Cell){.depth = scene->settings.depth, .samples = 4}, THUMBNAIL_WIDTH, height);
     Renderer renderer = {0};
     Film film = {0};
     Bytes png = {0};
     Watch watch = {lab, clock_now() + 5};
-    if ((cell->experiment != EXPERIMENT_SCALING || scene->objects.count == 257) && renderer_open(&renderer, &(RendererOptions){.devices = "cpu"}, lab->error) && renderer_prepare(&renderer, scene, &view, lab->error) && film_create(&film, (Tile){0, 0, THUMBNAIL_WIDTH, height}, FILM_DISPLAY, lab->error) && renderer_trace(&renderer, &view, &film, 0, 4, &(Control){NULL, is_in_time, &watch}, lab->error) == RENDER_DONE && png_encode(&film, 1, &png))
+    if ((cell->experiment != EXPERIMENT_SCALING || scene->objects.count == 257) &&
+        renderer_open(&renderer, &(RendererOptions){.devices = "cpu"}, lab->error) &&
+        renderer_prepare(&renderer, scene, &view, lab->error) &&
+        film_create(&film, (Tile){0, 0, THUMBNAIL_WIDTH, height}, FILM_DISPLAY, lab->error) &&
+        renderer_trace(&renderer, &view, &film, 0, 4, &(Control){NULL, is_in_time, &watch}, lab->error) ==
+            RENDER_DONE &&
+        png_encode(&film, 1, &png))
         escape_base64(&entry->picture, &png);
     free(png.items);
     film_free(&film);
@@ -209,10 +229,12 @@ static bool record_scene(Lab *lab, const Cell *cell) {
     const Scene *scene = &lab->loaded->scene;
     if (run_scene(lab->run, cell->scene))
         return true;
-    RunScene entry = {.triangles = (double)scene_count(scene).triangles, .spheres = (double)scene_count(scene).spheres};
+    RunScene entry = {.triangles = (double)scene_count(scene).triangles,
+                      .spheres = (double)scene_count(scene).spheres};
     memcpy(entry.name, cell->scene, sizeof entry.name);
     text_format(entry.hash, sizeof entry.hash, "%016llx", (unsigned long long)subject_hash(scene));
-    text_format(entry.integrator, sizeof entry.integrator, "%s", record_field(&SETTINGS_RECORD, 0, "integrator")->choices[scene->settings.integrator]);
+    text_format(entry.integrator, sizeof entry.integrator, "%s",
+                record_field(&SETTINGS_RECORD, 0, "integrator")->choices[scene->settings.integrator]);
     if (!ARRAY_PUSH(&lab->run->scenes, entry))
         return FAIL_MEMORY(lab->error);
     add_thumbnail(lab, cell, &lab->run->scenes.items[lab->run->scenes.count - 1]);
@@ -238,7 +260,10 @@ static void run_group(Lab *lab, const Loaded *file, Cell *cells, size_t count) {
         lab->loaded = file ? file : &generated;
         ok = ok && reference_init(&lab->reference, &lab->loaded->scene, true, lab->error);
     }
-    ok = ok && record_scene(lab, cells) && ((ARRAY_RESERVE(&lab->benches, lab->benches.count + count) && ARRAY_RESERVE(&lab->truths, lab->truths.count + count)) || FAIL_MEMORY(lab->error));
+    ok = ok && record_scene(lab, cells) &&
+         ((ARRAY_RESERVE(&lab->benches, lab->benches.count + count) &&
+           ARRAY_RESERVE(&lab->truths, lab->truths.count + count)) ||
+          FAIL_MEMORY(lab->error));
     if (ok)
         measure_group(lab, cells, count);
     for (size_t i = 0; !ok && i < count; i++)
@@ -248,7 +273,8 @@ static void run_group(Lab *lab, const Loaded *file, Cell *cells, size_t count) {
     scene_free(&generated.scene);
 }
 
-bool measure_run(const Suite *suite, const Sources *sources, Run *run, const Observer *observer, Error *error) {
+bool measure_run(const Suite *suite, const Sources *sources, Run *run, const Observer *observer,
+                 Error *error) {
     Lab lab = {.suite = suite, .run = run, .observer = observer, .error = error};
     Loaded *files = calloc(suite->scenes.count, sizeof *files);
     bool ok = files || FAIL_MEMORY(error);
@@ -259,9 +285,11 @@ bool measure_run(const Suite *suite, const Sources *sources, Run *run, const Obs
     }
     for (size_t first = 0, end = 0; ok && first < run->cells.count && !is_cancelled(&lab); first = end) {
         Cell *cells = &run->cells.items[first];
-        while (end < run->cells.count && run->cells.items[end].experiment == cells->experiment && strcmp(run->cells.items[end].scene, cells->scene) == 0)
+        while (end < run->cells.count && run->cells.items[end].experiment == cells->experiment &&
+               strcmp(run->cells.items[end].scene, cells->scene) == 0)
             end++;
-        run_group(&lab, sources->items[first] >= 0 ? &files[sources->items[first]] : NULL, cells, end - first);
+        run_group(&lab, sources->items[first] >= 0 ? &files[sources->items[first]] : NULL, cells,
+                  end - first);
         observer->checkpoint(observer->user);
     }
     run->complete = ok && !is_cancelled(&lab);

@@ -13,6 +13,7 @@ typedef struct {
 
 /* Fills in the run's cells. A cell that fails is marked and the rest go on; false only if a scene cannot be
  * loaded at the start. */
-bool measure_run(const Suite *suite, const Sources *sources, Run *run, const Observer *observer, Error *error);
+bool measure_run(const Suite *suite, const Sources *sources, Run *run, const Observer *observer,
+                 Error *error);
 
 #endif

@@ -35,7 +35,8 @@ static void describe_machine(const Suite *suite, Run *run) {
 
 static bool is_named(const DeviceInfo *info, const char *name) {
     const bool is_best = strcmp(info->name, "cl:0") == 0;
-    return strcmp(info->name, name) == 0 || (is_best && (strcmp(name, "cl") == 0 || (strcmp(name, "gpu") == 0 && info->kind == DEVICE_GPU)));
+    return strcmp(info->name, name) == 0 ||
+           (is_best && (strcmp(name, "cl") == 0 || (strcmp(name, "gpu") == 0 && info->kind == DEVICE_GPU)));
 }
 
 /* Emulators are timed only if they are asked for by name: they take minutes to compile. */
@@ -43,7 +44,8 @@ static bool choose_devices(Planner *p, Error *error) {
     DeviceList all = {0};
     bool ok = device_list(&all, error);
     for (size_t i = 0; ok && !*p->suite->devices && i < all.count; i++)
-        ok = all.items[i].kind == DEVICE_EMULATED || ARRAY_PUSH(&p->devices, all.items[i]) || FAIL_MEMORY(error);
+        ok = all.items[i].kind == DEVICE_EMULATED || ARRAY_PUSH(&p->devices, all.items[i]) ||
+             FAIL_MEMORY(error);
     for (const char *at = p->suite->devices; ok && *at; at += *at == ',') {
         char name[64];
         text_format(name, sizeof name, "%.*s", (int)strcspn(at, ","), at);
@@ -51,7 +53,8 @@ static bool choose_devices(Planner *p, Error *error) {
         size_t i = 0;
         while (i < all.count && !is_named(&all.items[i], name))
             i++;
-        ok = i < all.count ? ARRAY_PUSH(&p->devices, all.items[i]) || FAIL_MEMORY(error) : FAIL(error, "there is no device %s here; `glasswing devices` lists them", name);
+        ok = i < all.count ? ARRAY_PUSH(&p->devices, all.items[i]) || FAIL_MEMORY(error)
+                           : FAIL(error, "there is no device %s here; `glasswing devices` lists them", name);
     }
     free(all.items);
     for (size_t i = 0; ok && i < p->devices.count; i++) {
@@ -61,7 +64,8 @@ static bool choose_devices(Planner *p, Error *error) {
         text_format(device.description, sizeof device.description, "%s", info->label);
         text_format(device.driver, sizeof device.driver, "%s", info->driver);
         text_format(device.kind, sizeof device.kind, "%s", device_kind_name(info->kind));
-        ok = (!run_device(p->run, device.name) || FAIL(error, "the device %s is named twice", device.name)) && (ARRAY_PUSH(&p->run->devices, device) || FAIL_MEMORY(error));
+        ok = (!run_device(p->run, device.name) || FAIL(error, "the device %s is named twice", device.name)) &&
+             (ARRAY_PUSH(&p->run->devices, device) || FAIL_MEMORY(error));
     }
     return ok;
 }
@@ -72,7 +76,8 @@ static bool choose_scenes(Suite *suite, Error *error) {
     if (suite->scenes.count > 0)
         return true;
     if (!scene_bundled_folder(&folder))
-        return FAIL(error, "the bundled scenes are not installed beside the program; name a scene to measure");
+        return FAIL(error,
+                    "the bundled scenes are not installed beside the program; name a scene to measure");
     suite->samples = MAX(suite->samples, 1);
     for (size_t i = 0; i < (suite->quick ? 1 : COUNT_OF(BUNDLED)); i++)
         if (!ARRAY_PUSH(&suite->scenes, path_join(folder.text, BUNDLED[i])))
@@ -110,7 +115,9 @@ static void add(Planner *p, const DeviceInfo *device, Cell wanted) {
 
 static void plan_threads(Planner *p, const DeviceInfo *device) {
     /* The reference is some thirty times slower, so unless a size is asked for it gets a small picture. */
-    const int side = device->kind == DEVICE_REFERENCE && (p->suite->quick || p->suite->width == 0) ? (p->suite->quick ? 96 : 200) : 0;
+    const int side = device->kind == DEVICE_REFERENCE && (p->suite->quick || p->suite->width == 0)
+                         ? (p->suite->quick ? 96 : 200)
+                         : 0;
     if (device->kind == DEVICE_GPU)
         add(p, device, (Cell){0});
     for (int i = 0; device->partitionable && i < p->suite->threads.count; i++)
@@ -129,7 +136,9 @@ static void plan_sweep(Planner *p, const DeviceInfo *device) {
     for (int i = 0; experiment == EXPERIMENT_DEPTH && i < p->suite->depths.count; i++)
         add(p, device, (Cell){.depth = p->suite->depths.values[i]});
     /* Each lane count costs an OpenCL device a compilation. */
-    const bool sweeps_lanes = experiment == EXPERIMENT_LANES && (device->kind == DEVICE_CPU || (device->kind == DEVICE_OPENCL_CPU && !p->suite->quick));
+    const bool sweeps_lanes =
+        experiment == EXPERIMENT_LANES &&
+        (device->kind == DEVICE_CPU || (device->kind == DEVICE_OPENCL_CPU && !p->suite->quick));
     for (int lanes = 1; sweeps_lanes && lanes <= device->lanes; lanes = MAX(2 * lanes, 4))
         add(p, device, (Cell){.lanes = lanes});
 }
@@ -138,10 +147,12 @@ static void plan_sweep(Planner *p, const DeviceInfo *device) {
 static void plan_scaling(Planner *p, int objects) {
     text_format(p->next.scene, sizeof p->next.scene, "%d spheres", objects);
     p->source = -1;
-    for (const DeviceInfo *device = p->devices.items; device < p->devices.items + p->devices.count; device++) {
+    for (const DeviceInfo *device = p->devices.items; device < p->devices.items + p->devices.count;
+         device++) {
         const bool wanted = *p->suite->devices || device->kind == DEVICE_CPU || device->kind == DEVICE_GPU;
         for (int all = !device->partitionable || device->threads == 1; wanted && all < 2; all++)
-            for (const int *side = p->suite->sizes.values; side < p->suite->sizes.values + p->suite->sizes.count; side++)
+            for (const int *side = p->suite->sizes.values;
+                 side < p->suite->sizes.values + p->suite->sizes.count; side++)
                 add(p, device, (Cell){.threads = all ? 0 : 1, .width = *side, .height = *side});
     }
 }
@@ -151,7 +162,9 @@ static void plan_experiment(Planner *p) {
     const int experiment = p->next.experiment;
     for (int i = 0; experiment == EXPERIMENT_SCALING && i < suite->objects.count; i++)
         plan_scaling(p, suite->objects.values[i]);
-    for (int source = 0; experiment != EXPERIMENT_SCALING && source < (experiment == EXPERIMENT_DEVICES ? (int)suite->scenes.count : 1); source++) {
+    for (int source = 0; experiment != EXPERIMENT_SCALING &&
+                         source < (experiment == EXPERIMENT_DEVICES ? (int)suite->scenes.count : 1);
+         source++) {
         use_scene(p, source);
         for (size_t i = 0; i < p->devices.count; i++) {
             if (experiment == EXPERIMENT_DEVICES)
@@ -170,5 +183,7 @@ bool suite_plan(Suite *suite, Run *run, Sources *sources, Error *error) {
         if (suite->experiments >> p.next.experiment & 1)
             plan_experiment(&p);
     free(p.devices.items);
-    return ok && (p.ok || FAIL_MEMORY(error)) && (run->cells.count > 0 || FAIL(error, "those experiments have nothing to measure on those devices"));
+    return ok && (p.ok || FAIL_MEMORY(error)) &&
+           (run->cells.count > 0 ||
+            FAIL(error, "those experiments have nothing to measure on those devices"));
 }

@@ -5,9 +5,12 @@
 #include <math.h>
 #include <stdarg.h>
 
-static Table *current(Report *report) { return report->failed ? NULL : &report->tables.items[report->tables.count - 1]; }
+static Table *current(Report *report) {
+    return report->failed ? NULL : &report->tables.items[report->tables.count - 1];
+}
 
-void report_table(Report *report, const char *slug, size_t text_columns, const char *headings, const char *title, ...) {
+void report_table(Report *report, const char *slug, size_t text_columns, const char *headings,
+                  const char *title, ...) {
     Table table = {.text_columns = text_columns};
     int twins = 0;
     for (size_t i = 0; i < report->tables.count; i++)
@@ -68,7 +71,8 @@ void report_datum(Report *report, const char *series, Datum datum) {
         i++;
     Series fresh = {0};
     text_format(fresh.name, sizeof fresh.name, "%s", series);
-    report->failed = (i == chart->series.count && !ARRAY_PUSH(&chart->series, fresh)) || !ARRAY_PUSH(&chart->series.items[i].data, datum);
+    report->failed = (i == chart->series.count && !ARRAY_PUSH(&chart->series, fresh)) ||
+                     !ARRAY_PUSH(&chart->series.items[i].data, datum);
 }
 
 void report_free(Report *report) {
@@ -87,7 +91,12 @@ void report_free(Report *report) {
 
 Figure figure(double value) {
     Figure f;
-    text_format(f.text, sizeof f.text, "%.*f", value >= 99.95 || value == 0 ? 0 : value >= 9.995 ? 1 : value >= 0.9995 ? 2 : 3, value);
+    text_format(f.text, sizeof f.text, "%.*f",
+                value >= 99.95 || value == 0 ? 0
+                : value >= 9.995             ? 1
+                : value >= 0.9995            ? 2
+                                             : 3,
+                value);
     return f;
 }
 

@@ -6,7 +6,9 @@
 
 enum { COLUMNS_MOST = 72 };
 
-typedef struct { double x, y, low, high; } Datum;
+typedef struct {
+    double x, y, low, high;
+} Datum;
 
 typedef struct {
     char name[2 * NAME_SIZE];
@@ -36,7 +38,9 @@ typedef struct {
 } Report;
 
 /* `headings` are separated by |. Later calls add to this table. */
-PRINTF_LIKE(5) void report_table(Report *report, const char *slug, size_t text_columns, const char *headings, const char *title, ...);
+PRINTF_LIKE(5)
+void report_table(Report *report, const char *slug, size_t text_columns, const char *headings,
+                  const char *title, ...);
 PRINTF_LIKE(2) void report_cell(Report *report, const char *format, ...);
 PRINTF_LIKE(2) void report_note(Report *report, const char *format, ...);
 void report_headline(Report *report);
@@ -47,7 +51,9 @@ void report_datum(Report *report, const char *series, Datum datum);
 void report_free(Report *report);
 
 /* Three significant digits, without an exponent. */
-typedef struct { char text[40]; } Figure;
+typedef struct {
+    char text[40];
+} Figure;
 Figure figure(double value);
 
 /* The tables for every run. */

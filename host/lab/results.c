@@ -22,28 +22,64 @@ typedef struct {
 } Column;
 
 #define NAMED(key, record, member, type) key, type, offsetof(record, member), sizeof(((record *)0)->member)
-#define COLUMN(record, member, type) {NAMED(#member, record, member, type)}
+#define COLUMN(record, member, type)                                                                         \
+    { NAMED(#member, record, member, type) }
 
-static const Column RUN_COLUMNS[] = {COLUMN(Run, name, AS_TEXT), COLUMN(Run, date, AS_TEXT), COLUMN(Run, cpu, AS_TEXT), COLUMN(Run, cores, AS_INTEGER), COLUMN(Run, threads, AS_INTEGER), COLUMN(Run, os, AS_TEXT), COLUMN(Run, compiler, AS_TEXT), COLUMN(Run, glasswing, AS_TEXT), COLUMN(Run, repeats, AS_INTEGER), {NAMED("limit_seconds", Run, limit, AS_NUMBER)}, COLUMN(Run, complete, AS_BOOLEAN), {0}};
-static const Column DEVICE_COLUMNS[] = {COLUMN(RunDevice, name, AS_TEXT), COLUMN(RunDevice, description, AS_TEXT), COLUMN(RunDevice, driver, AS_TEXT), COLUMN(RunDevice, kind, AS_TEXT), COLUMN(RunDevice, gpu, AS_BOOLEAN), {0}};
-static const Column SCENE_COLUMNS[] = {COLUMN(RunScene, name, AS_TEXT), COLUMN(RunScene, hash, AS_TEXT), COLUMN(RunScene, integrator, AS_TEXT), COLUMN(RunScene, triangles, AS_NUMBER), COLUMN(RunScene, spheres, AS_NUMBER), {0}};
+static const Column RUN_COLUMNS[] = {
+    COLUMN(Run, name, AS_TEXT),        COLUMN(Run, date, AS_TEXT),
+    COLUMN(Run, cpu, AS_TEXT),         COLUMN(Run, cores, AS_INTEGER),
+    COLUMN(Run, threads, AS_INTEGER),  COLUMN(Run, os, AS_TEXT),
+    COLUMN(Run, compiler, AS_TEXT),    COLUMN(Run, glasswing, AS_TEXT),
+    COLUMN(Run, repeats, AS_INTEGER),  {NAMED("limit_seconds", Run, limit, AS_NUMBER)},
+    COLUMN(Run, complete, AS_BOOLEAN), {0}};
+static const Column DEVICE_COLUMNS[] = {
+    COLUMN(RunDevice, name, AS_TEXT),   COLUMN(RunDevice, description, AS_TEXT),
+    COLUMN(RunDevice, driver, AS_TEXT), COLUMN(RunDevice, kind, AS_TEXT),
+    COLUMN(RunDevice, gpu, AS_BOOLEAN), {0}};
+static const Column SCENE_COLUMNS[] = {
+    COLUMN(RunScene, name, AS_TEXT),       COLUMN(RunScene, hash, AS_TEXT),
+    COLUMN(RunScene, integrator, AS_TEXT), COLUMN(RunScene, triangles, AS_NUMBER),
+    COLUMN(RunScene, spheres, AS_NUMBER),  {0}};
 static const Column CELL_COLUMNS[] = {
-    {NAMED("experiment", Cell, experiment, AS_CHOICE), EXPERIMENT_NAMES}, COLUMN(Cell, scene, AS_TEXT), COLUMN(Cell, device, AS_TEXT), COLUMN(Cell, threads, AS_INTEGER), COLUMN(Cell, lanes, AS_INTEGER), {NAMED("accel", Cell, accel, AS_CHOICE), ACCEL_NAMES}, COLUMN(Cell, width, AS_INTEGER), COLUMN(Cell, height, AS_INTEGER), COLUMN(Cell, depth, AS_INTEGER), COLUMN(Cell, samples, AS_INTEGER), COLUMN(Cell, objects, AS_INTEGER), {NAMED("status", Cell, status, AS_CHOICE), STATUS_NAMES}, COLUMN(Cell, note, AS_TEXT), COLUMN(Cell, rays, AS_NUMBER), COLUMN(Cell, pixels_checked, AS_INTEGER), COLUMN(Cell, pixels_wrong, AS_INTEGER),
-    {NAMED("load_seconds", Cell, load, AS_NUMBER)}, {NAMED("build_seconds", Cell, build, AS_NUMBER)}, {NAMED("compile_seconds", Cell, compile, AS_NUMBER)}, {NAMED("transfer_seconds", Cell, transfer, AS_NUMBER)}, {0},
+    {NAMED("experiment", Cell, experiment, AS_CHOICE), EXPERIMENT_NAMES},
+    COLUMN(Cell, scene, AS_TEXT),
+    COLUMN(Cell, device, AS_TEXT),
+    COLUMN(Cell, threads, AS_INTEGER),
+    COLUMN(Cell, lanes, AS_INTEGER),
+    {NAMED("accel", Cell, accel, AS_CHOICE), ACCEL_NAMES},
+    COLUMN(Cell, width, AS_INTEGER),
+    COLUMN(Cell, height, AS_INTEGER),
+    COLUMN(Cell, depth, AS_INTEGER),
+    COLUMN(Cell, samples, AS_INTEGER),
+    COLUMN(Cell, objects, AS_INTEGER),
+    {NAMED("status", Cell, status, AS_CHOICE), STATUS_NAMES},
+    COLUMN(Cell, note, AS_TEXT),
+    COLUMN(Cell, rays, AS_NUMBER),
+    COLUMN(Cell, pixels_checked, AS_INTEGER),
+    COLUMN(Cell, pixels_wrong, AS_INTEGER),
+    {NAMED("load_seconds", Cell, load, AS_NUMBER)},
+    {NAMED("build_seconds", Cell, build, AS_NUMBER)},
+    {NAMED("compile_seconds", Cell, compile, AS_NUMBER)},
+    {NAMED("transfer_seconds", Cell, transfer, AS_NUMBER)},
+    {0},
 };
 
-static void add_value(Text *text, const Column *column, const void *record, void (*add_string)(Text *, const char *)) {
+static void add_value(Text *text, const Column *column, const void *record,
+                      void (*add_string)(Text *, const char *)) {
     const void *value = (const char *)record + column->offset;
     if (column->type == AS_TEXT || column->type == AS_CHOICE)
         add_string(text, column->type == AS_TEXT ? value : column->choices[*(const int *)value]);
     else if (column->type == AS_BOOLEAN)
         text_add(text, *(const bool *)value ? "true" : "false");
     else
-        text_add(text, number_exact(column->type == AS_INTEGER ? *(const int *)value : *(const double *)value).text);
+        text_add(
+            text,
+            number_exact(column->type == AS_INTEGER ? *(const int *)value : *(const double *)value).text);
 }
 
 /* Leaves the object open. */
-static void begin_object(Text *text, size_t index, const char *indent, const Column *columns, const void *record) {
+static void begin_object(Text *text, size_t index, const char *indent, const Column *columns,
+                         const void *record) {
     text_printf(text, "%s\n%s{", index > 0 ? "," : "", indent);
     for (const Column *column = columns; column->key; column++) {
         text_printf(text, "%s\"%s\": ", column > columns ? ", " : "", column->key);
@@ -116,7 +152,8 @@ void results_csv(const Results *results, Text *csv) {
             csv_rows(csv, &results->items[i], &results->items[i].cells.items[k]);
 }
 
-static const cJSON *require(const Json *json, const cJSON *node, const char *key, int types, const char *wanted) {
+static const cJSON *require(const Json *json, const cJSON *node, const char *key, int types,
+                            const char *wanted) {
     const cJSON *member = cJSON_IsObject(node) ? json_get(node, key) : NULL;
     if (!member)
         (void)JSON_FAIL(json, node, "the required key \"%s\" is missing", key);
@@ -124,17 +161,28 @@ static const cJSON *require(const Json *json, const cJSON *node, const char *key
 }
 
 static bool read_amount(const Json *json, const cJSON *node, double least, double most) {
-    return json_expect(json, node, cJSON_Number, "a number") && ((node->valuedouble >= least && node->valuedouble <= most) || JSON_FAIL(json, node, "it must be from %g to %g", least, most));
+    return json_expect(json, node, cJSON_Number, "a number") &&
+           ((node->valuedouble >= least && node->valuedouble <= most) ||
+            JSON_FAIL(json, node, "it must be from %g to %g", least, most));
 }
 
 static bool read_columns(const Json *json, const cJSON *node, const Column *columns, void *record) {
     for (const Column *column = columns; column->key; column++) {
         void *value = (char *)record + column->offset;
-        const bool is_string = column->type == AS_TEXT || column->type == AS_CHOICE, is_boolean = column->type == AS_BOOLEAN;
-        const cJSON *member = require(json, node, column->key, is_string ? cJSON_String : is_boolean ? cJSON_True | cJSON_False : cJSON_Number, is_string ? "a string" : is_boolean ? "true or false" : "a number");
-        if (!member || (!is_string && !is_boolean && !read_amount(json, member, 0, column->type == AS_INTEGER ? 1e9 : 1e18)))
+        const bool is_string = column->type == AS_TEXT || column->type == AS_CHOICE,
+                   is_boolean = column->type == AS_BOOLEAN;
+        const cJSON *member = require(json, node, column->key,
+                                      is_string    ? cJSON_String
+                                      : is_boolean ? cJSON_True | cJSON_False
+                                                   : cJSON_Number,
+                                      is_string    ? "a string"
+                                      : is_boolean ? "true or false"
+                                                   : "a number");
+        if (!member || (!is_string && !is_boolean &&
+                        !read_amount(json, member, 0, column->type == AS_INTEGER ? 1e9 : 1e18)))
             return false;
-        if (column->type == AS_CHOICE && !field_choose(column->choices, member->valuestring, value, json->error))
+        if (column->type == AS_CHOICE &&
+            !field_choose(column->choices, member->valuestring, value, json->error))
             return JSON_LOCATE(json, member);
         if (column->type == AS_TEXT)
             text_format(value, column->size, "%s", member->valuestring);
@@ -150,7 +198,8 @@ static bool read_columns(const Json *json, const cJSON *node, const Column *colu
 
 static bool read_device(const Json *json, const cJSON *node, Run *run) {
     RunDevice device = {0};
-    return read_columns(json, node, DEVICE_COLUMNS, &device) && (ARRAY_PUSH(&run->devices, device) || FAIL_MEMORY(json->error));
+    return read_columns(json, node, DEVICE_COLUMNS, &device) &&
+           (ARRAY_PUSH(&run->devices, device) || FAIL_MEMORY(json->error));
 }
 
 static bool read_scene(const Json *json, const cJSON *node, Run *run) {
@@ -178,12 +227,14 @@ static bool read_cell(const Json *json, const cJSON *node, Run *run) {
     if (cJSON_GetArraySize(trace) > REPEATS_MOST)
         return JSON_FAIL(json, trace, "there are more than %d samples, the limit", REPEATS_MOST);
     for (const cJSON *sample = trace->child; sample; sample = sample->next)
-        if (!read_amount(json, sample, 1e-9, 1e9) || !(ARRAY_PUSH(&cell->trace, sample->valuedouble) || FAIL_MEMORY(json->error)))
+        if (!read_amount(json, sample, 1e-9, 1e9) ||
+            !(ARRAY_PUSH(&cell->trace, sample->valuedouble) || FAIL_MEMORY(json->error)))
             return false;
     return true;
 }
 
-static bool read_list(const Json *json, const cJSON *node, const char *key, bool (*read)(const Json *, const cJSON *, Run *), Run *run) {
+static bool read_list(const Json *json, const cJSON *node, const char *key,
+                      bool (*read)(const Json *, const cJSON *, Run *), Run *run) {
     const cJSON *list = require(json, node, key, cJSON_Array, "an array");
     bool ok = list != NULL;
     for (const cJSON *item = ok ? list->child : NULL; ok && item; item = item->next)
@@ -197,14 +248,18 @@ static bool read_runs(const Json *json, Results *results) {
         return JSON_FAIL(json, json->root, "this is not a results file from `glasswing bench`");
     const cJSON *version = require(json, json->root, "version", cJSON_Number, "a number");
     if (version && version->valuedouble != RESULTS_VERSION)
-        return JSON_FAIL(json, version, "this Glasswing reads version %d, not %g", RESULTS_VERSION, version->valuedouble);
+        return JSON_FAIL(json, version, "this Glasswing reads version %d, not %g", RESULTS_VERSION,
+                         version->valuedouble);
     const cJSON *runs = version ? require(json, json->root, "runs", cJSON_Array, "an array") : NULL;
     bool ok = runs && (runs->child || JSON_FAIL(json, runs, "there are none"));
     for (const cJSON *node = ok ? runs->child : NULL; ok && node; node = node->next) {
         if (!ARRAY_PUSH(results, (Run){0}))
             return FAIL_MEMORY(json->error);
         Run *run = &results->items[results->count - 1];
-        ok = read_columns(json, node, RUN_COLUMNS, run) && read_list(json, node, "devices", read_device, run) && read_list(json, node, "scenes", read_scene, run) && read_list(json, node, "cells", read_cell, run);
+        ok = read_columns(json, node, RUN_COLUMNS, run) &&
+             read_list(json, node, "devices", read_device, run) &&
+             read_list(json, node, "scenes", read_scene, run) &&
+             read_list(json, node, "cells", read_cell, run);
     }
     return ok;
 }

@@ -7,7 +7,15 @@
 
 enum { RESULTS_VERSION = 1, NAME_SIZE = 256, REPEATS_MOST = 1000 };
 
-typedef enum { EXPERIMENT_DEVICES, EXPERIMENT_THREADS, EXPERIMENT_SCALING, EXPERIMENT_ACCEL, EXPERIMENT_LANES, EXPERIMENT_DEPTH, EXPERIMENT_COUNT } Experiment;
+typedef enum {
+    EXPERIMENT_DEVICES,
+    EXPERIMENT_THREADS,
+    EXPERIMENT_SCALING,
+    EXPERIMENT_ACCEL,
+    EXPERIMENT_LANES,
+    EXPERIMENT_DEPTH,
+    EXPERIMENT_COUNT
+} Experiment;
 typedef enum { CELL_NOT_RUN, CELL_OK, CELL_SKIPPED, CELL_WRONG, CELL_FAILED } CellStatus;
 extern const char *const EXPERIMENT_NAMES[], *const STATUS_NAMES[];
 
@@ -59,7 +67,9 @@ const RunDevice *run_device(const Run *run, const char *name);
 const RunScene *run_scene(const Run *run, const char *name);
 
 /* Only a right picture gets a score. */
-static inline bool cell_has_score(const Cell *cell) { return cell && cell->status == CELL_OK && cell->trace.count > 0; }
+static inline bool cell_has_score(const Cell *cell) {
+    return cell && cell->status == CELL_OK && cell->trace.count > 0;
+}
 Estimate cell_estimate(const Cell *cell);
 
 #endif

@@ -12,7 +12,9 @@ typedef struct {
     const Cell *cells[SIDE_MOST][SIDE_MOST];
 } Grid;
 
-static bool same_series(const Cell *a, const Cell *b) { return a->threads == b->threads && strcmp(a->device, b->device) == 0; }
+static bool same_series(const Cell *a, const Cell *b) {
+    return a->threads == b->threads && strcmp(a->device, b->device) == 0;
+}
 
 /* -1 if there is no room. */
 static int place_of(int *values, int *count, int value) {
@@ -27,7 +29,9 @@ static int place_of(int *values, int *count, int value) {
 
 static void fill_grid(const Run *run, const Cell *like, Grid *grid) {
     FOR_EACH_CELL (cell, run, EXPERIMENT_SCALING) {
-        const int row = same_series(cell, like) && cell->objects > 0 && cell->width > 0 ? place_of(grid->objects, &grid->rows, cell->objects) : -1;
+        const int row = same_series(cell, like) && cell->objects > 0 && cell->width > 0
+                            ? place_of(grid->objects, &grid->rows, cell->objects)
+                            : -1;
         const int column = row >= 0 ? place_of(grid->sizes, &grid->columns, cell->width) : -1;
         if (column >= 0)
             grid->cells[row][column] = cell;
@@ -63,7 +67,9 @@ static void analyse_series(const Analysis *a, const Cell *like) {
     if (!run_device(a->run, like->device)->gpu)
         text_format(threads, sizeof threads, ", %d thread%s", like->threads, like->threads == 1 ? "" : "s");
     a->report->failed |= headings.failed;
-    report_table(a->report, "scaling", 1, text_string(&headings), "Trace time in ms by size and objects: %s%s%s", device_label(a->run, like).text, threads, a->of);
+    report_table(a->report, "scaling", 1, text_string(&headings),
+                 "Trace time in ms by size and objects: %s%s%s", device_label(a->run, like).text, threads,
+                 a->of);
     text_free(&headings);
     report_chart(a->report, (Chart){.x_label = "Spheres", .y_label = "Trace time (ms)", .logarithmic = true});
     report_note(a->report, "Pictures are square. An exponent k fits time = c x^k, so 1 is linear growth.");

@@ -28,6 +28,8 @@ void truth_clear_film(const Film *film);
 int truth_count_wrong(const Truth *truth, const Film *film);
 
 /* Rounding may move a few pixels at edges. */
-static inline bool truth_accepts(const Truth *truth, int wrong) { return wrong <= MAX(truth->count / 32, MIN(truth->count / 8, 1)); }
+static inline bool truth_accepts(const Truth *truth, int wrong) {
+    return wrong <= MAX(truth->count / 32, MIN(truth->count / 8, 1));
+}
 
 #endif

@@ -44,11 +44,13 @@ void write_terminal(const Report *report, Text *out) {
         if (!table->headline)
             continue;
         for (size_t i = 0; i < table->cells.count; i++)
-            widths[i % table->columns] = MAX(widths[i % table->columns], characters_in(table->cells.items[i]));
+            widths[i % table->columns] =
+                MAX(widths[i % table->columns], characters_in(table->cells.items[i]));
         escape_plain(out, table->title);
         for (size_t i = 0; i < table->cells.count; i++) {
             const size_t column = i % table->columns;
-            const int padding = widths[column] - characters_in(table->cells.items[i]), before = column < table->text_columns ? 0 : padding;
+            const int padding = widths[column] - characters_in(table->cells.items[i]),
+                      before = column < table->text_columns ? 0 : padding;
             text_printf(out, "%s  %*s", column == 0 ? "\n" : "", before, "");
             escape_plain(out, table->cells.items[i]);
             text_printf(out, "%*s", padding - before, "");
@@ -70,7 +72,8 @@ void write_markdown(const Report *report, Text *out) {
         for (size_t first = 0; first < table->cells.count; first += table->columns) {
             write_row(table, first, &STYLE, out);
             for (size_t i = 0; first == 0 && i < table->columns; i++)
-                text_printf(out, "|---%s%s", i < table->text_columns ? "" : ":", i + 1 < table->columns ? "" : "|\n");
+                text_printf(out, "|---%s%s", i < table->text_columns ? "" : ":",
+                            i + 1 < table->columns ? "" : "|\n");
         }
         text_add(out, table->note.count > 0 ? "\n" : "");
         escape_markdown(out, text_string(&table->note));
@@ -101,7 +104,8 @@ void write_latex(const Report *report, Text *out) {
     enum { PAGE_ROWS = 50, FLOATS_AT_ONCE = 12 };
     text_add(out, "\\documentclass{article}\n\\usepackage[margin=15mm]{geometry}\n\\usepackage{booktabs}\n"
                   "% A letter outside Latin-1: itself in XeLaTeX and LuaLaTeX, and its code in pdfLaTeX.\n"
-                  "\\DeclareRobustCommand{\\gwchar}[2]{\\ifdefined\\Umathchar#2\\else{[U+#1]}\\fi}\n\\begin{document}\n");
+                  "\\DeclareRobustCommand{\\gwchar}[2]{\\ifdefined\\Umathchar#2\\else{[U+#1]}\\fi}\n\\begin{"
+                  "document}\n");
     for (size_t t = 0, floats = 0; t < report->tables.count; t++) {
         const Table *table = &report->tables.items[t];
         const size_t rows = table->cells.count / table->columns;

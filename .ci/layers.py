@@ -1,0 +1,19 @@
+"""Fails if an include runs against the order in docs/architecture.md."""
+
+import re
+from pathlib import Path
+
+BELOW = {"kernels": "", "base": "", "scene": "base", "formats": "scene", "pack": "scene kernels", "device": "pack",
+         "render": "device", "api": "render formats", "viewer": "render formats", "lab": "render formats",
+         "cli": "api viewer lab"}
+
+
+def reachable(layer: str) -> set[str]:
+    return {layer}.union(*map(reachable, BELOW[layer].split()))
+
+
+for path in [*Path("host").rglob("*.[ch]*"), *Path("kernels").iterdir()]:
+    own = path.parts[path.parts[0] == "host"]
+    for included in re.findall(r'#include "(\w+)/', path.read_text()):
+        if included not in reachable(own):
+            raise SystemExit(f"{path}: {own} must not include from {included}")

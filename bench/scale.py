@@ -1,0 +1,81 @@
+#!/usr/bin/env python3
+"""Measures large scenes, threads and MPI ranks, and rewrites those figures in the docs."""
+
+import json
+import random
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+import generate
+from common import BUILD, ROOT, WORK, publish, render, run, table
+
+CPU = ("--device", "cpu")
+
+
+def model(triangles: int) -> Path:
+    path = WORK / f"torus-{triangles}.obj"
+    if not path.exists():
+        generate.rippled_torus(triangles).save(path, smooth=True)
+    return path
+
+
+def scatter(count: int, name: str, item: str) -> Path:
+    path, rng, reach = WORK / f"{name}-{count}.json", random.Random(1), 2 * count ** (1 / 3)
+    items = (f'{{{item}, "position": [%.3f, %.3f, %.3f]}}' % tuple(rng.uniform(-reach, reach) for _ in "xyz")
+             for _ in range(count))
+    path.write_text('{"lights": [{"type": "directional", "direction": [-1, -2, -3]}], "objects": [%s]}'
+                    % ",\n".join(items))
+    return path
+
+
+def costs(scene: Path) -> list[float]:
+    """Load and build seconds and peak megabytes; the least of two runs."""
+    runs = [render(scene, *CPU) for _ in range(2)]
+    return [min(stats["seconds"]["load"] for _, stats in runs), min(stats["seconds"]["build"] for _, stats in runs),
+            min(outcome.peak_mb for outcome, _ in runs)]
+
+
+def growth() -> str:
+    kinds: list[tuple[str, int, Callable[[int], Path]]] = [
+        ("triangles", 10_000_000, model),
+        ("spheres in JSON", 1_000_000, lambda n: scatter(n, "spheres", '"type": "sphere"')),
+        ("placements", 100_000, lambda n: scatter(n, "placed", f'"type": "mesh", "file": "{model(1000).name}"'))]
+    rows = []
+    for name, count, make in kinds:
+        small, large = costs(make(count // 10)), costs(make(count))
+        rows.append([f"{count:,} {name}", *(f"{b:.4g} ({b / a:.1f}x)" for a, b in zip(small, large))])
+    return table(["scene", "load, s", "build, s", "peak, MB"], rows)
+
+
+def against_assimp() -> str:
+    load, _, peak = costs(model(1_000_000))
+    theirs = min(float(run(BUILD / "bench/assimp-load", model(1_000_000)).output) for _ in range(2))
+    return (f"A million-triangle OBJ loads in {load:.2f} s, normals made, and in {theirs:.2f} s through Assimp: "
+            f"{theirs / load:.1f} times as fast. Rendering it peaks at {peak:.0f} MB.\n")
+
+
+def scaling() -> str:
+    scene = ROOT / "scenes/threads.json"
+
+    def trace(threads: int) -> float:
+        return float(render(scene, *CPU, "--threads", threads, "--samples", 4)[1]["seconds"]["trace"])
+
+    threads = median(trace(1) / trace(2) for _ in range(9))
+    long = (*CPU, "--threads", 1, "--samples", 64)
+    alone = render(scene, *long)[1]["seconds"]["trace"]
+    run("mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", 2,
+        BUILD / "glasswing", "render", scene, "-o", "picture.png", "--stats", "stats.json", *long)
+    ranks = alone / json.loads((WORK / "stats.json").read_text())["seconds"]["trace"]
+    return (f"On the threads scene, two threads trace {threads:.2f} times as fast as one (median of 9 pairs), and "
+            f"two single-thread MPI ranks {ranks:.2f} times as fast as one (one pair, 64 samples).\n")
+
+
+def main() -> None:
+    WORK.mkdir(parents=True, exist_ok=True)
+    publish("performance.md", "scale", "\n".join([
+        scaling(), against_assimp(), "In brackets, the growth from a scene of a tenth the size:\n", growth()]))
+
+
+if __name__ == "__main__":
+    main()

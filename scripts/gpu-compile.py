@@ -1,0 +1,81 @@
+#!/usr/bin/env python3
+"""Compiles the one-lane kernel for Intel, AMD and NVIDIA GPUs, and checks its use of registers and memory.
+
+Usage: gpu-compile.py BUILD_FOLDER. Any warning fails. Prints the table that docs/devices.md shows.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+# The plain kernel is Whitted on spheres and meshes, with glass, at the default depth.
+VARIANTS = {"plain": "FEATURE_INSTANCES+FEATURE_SMOOTH+FEATURE_TRANSPARENCY", "full": "FEATURES_ALL"}
+TARGETS = ["skl", "tgllp", "adl-p", "gfx90c", "gfx1030", "sm_75"]
+VGPRS_MOST, PRIVATE_BYTES_MOST = 84, 1023
+CLANG = ["clang-15", "-x", "cl", "-cl-std=CL1.2", "-O3", "-Wall", "-Werror", "-S"]
+
+
+def run(command: list[str]) -> str:
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
+    if done.returncode != 0 or "warning" in done.stdout.lower():
+        raise SystemExit(f"{' '.join(command)}\n{done.stdout}")
+    return done.stdout
+
+
+def number(pattern: str, text: str) -> int:
+    return max(map(int, re.findall(pattern + r"\s*(\d+)", text)))
+
+
+def intel(source: str, defines: list[str], target: str, folder: Path) -> str:
+    run(["ocloc", "compile", "-file", source, "-device", target, "--format", "zebin", "-out_dir", str(folder),
+         "-options", " ".join(["-cl-std=CL1.2", *defines])])
+    notes = next(folder.glob("*.bin")).read_bytes().decode("latin-1")
+    scratch = re.findall(r"type:\s*scratch\s*usage:\s*\w+\s*size:\s*(\d+)", notes)
+    return f"SIMD{number('simd_size:', notes)}, {sum(map(int, scratch))} B scratch a thread"
+
+
+def amd(source: str, defines: list[str], target: str, folder: Path) -> str:
+    libraries = next(Path("/usr/lib").glob("*/amdgcn/bitcode"))
+    run([*CLANG, *defines, "--target=amdgcn-amd-amdhsa", f"-mcpu={target}", f"--rocm-device-lib-path={libraries}",
+         source, "-o", str(folder / "k.s")])
+    code = (folder / "k.s").read_text()
+    vgprs, private, spills = (number(key, code) for key in ("NumVgprs:", "ScratchSize:", "vgpr_spill_count:"))
+    summary = f"{vgprs} VGPRs, {spills} spilled, {number('sgpr_spill_count:', code)} SGPRs spilled, {private} B private"
+    over = vgprs > VGPRS_MOST or spills > 0 or private > PRIVATE_BYTES_MOST
+    if target == "gfx90c" and VARIANTS["plain"] in defines[1] and over:
+        raise SystemExit(f"the plain kernel is over its budget on gfx90c: {summary}")
+    return summary
+
+
+def nvidia(source: str, defines: list[str], target: str, folder: Path) -> str:
+    if not shutil.which("ptxas"):
+        return "not compiled: no ptxas"
+    run([*CLANG, *defines, "--target=nvptx64-nvidia-nvcl", f"-march={target}", "-Wno-unknown-cuda-version", "-Xclang",
+         "-mlink-builtin-bitcode", "-Xclang", "/usr/lib/clc/nvptx64--nvidiacl.bc", source, "-o", str(folder / "k.ptx")])
+    log = run(["ptxas", "-v", f"-arch={target}", str(folder / "k.ptx"), "-o", str(folder / "k.cubin")])
+    stack, spills = (max(map(int, re.findall(rf"(\d+) bytes {what}", log))) for what in ("stack", "spill stores"))
+    return f"{number('Used', log)} registers, {spills} B spilled, {stack} B private"
+
+
+def compile_one(job: tuple[str, str]) -> str:
+    target, features = job
+    compiler = amd if target.startswith("gfx") else nvidia if target.startswith("sm") else intel
+    with tempfile.TemporaryDirectory() as folder:
+        return compiler(f"{sys.argv[1]}/kernel.cl", ["-DLANES=1", f"-DFEATURES=({features})"], target, Path(folder))
+
+
+def main() -> None:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = pool.map(compile_one, [(target, features) for target in TARGETS for features in VARIANTS.values()])
+        print("| target | plain kernel | full kernel |\n|---|---|---|")
+        for target in TARGETS:
+            print(f"| {target} | {next(results)} | {next(results)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

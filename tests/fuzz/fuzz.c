@@ -1,0 +1,51 @@
+/* A libFuzzer harness for the format named by EXTENSION: reads, packs and traces a tiny picture. */
+#include "base/system.h"
+#include "formats/images.h"
+#include "formats/scene_files.h"
+#include "render/renderer.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void trace(Scene *scene, int lanes, Error *error) {
+    scene->settings.width = 5;
+    scene->settings.height = 3;
+    scene->settings.samples = MIN(scene->settings.samples, 2);
+    scene->settings.depth = MIN(scene->settings.depth, 7);
+    for (size_t i = 0; i < scene->lights.count; i++)
+        scene->lights.items[i].samples = MIN(scene->lights.items[i].samples, 2);
+    const Camera camera = camera_first(scene, &scene->settings);
+    const View view = view_make(scene, &camera, &scene->settings);
+    float pixels[5 * 3 * 3] = {0};
+    Renderer renderer;
+    if (renderer_open(&renderer, &(RendererOptions){"cpu", {1, lanes, 0}}, error) &&
+        renderer_prepare(&renderer, scene, &view, error))
+        renderer_trace(&renderer, &view, &(Film){{0, 0, 5, 3}, pixels, NULL}, 0, view.settings.samples, NULL,
+                       error);
+    renderer_close(&renderer);
+    for (size_t i = 0; i < COUNT_OF(pixels); i++)
+        if (!isfinite(pixels[i]))
+            abort();
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    char path[48], model[48], obj[160];
+    Error error = {0};
+    Scene scene = {0};
+    Film film = {0};
+    bool encoded;
+    text_format(path, sizeof path, "fuzz-%d%s", system_process_id(), EXTENSION);
+    text_format(model, sizeof model, "%s.obj", path);
+    text_format(obj, sizeof obj, "mtllib %s\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", path);
+    const bool is_library = path_has_extension(path, ".mtl");
+    if (!file_write(path, data, size, &error) || (is_library && !file_write(model, obj, strlen(obj), &error)))
+        abort();
+    if (path_has_extension(path, ".pfm"))
+        image_read(path, &film, &encoded, &error);
+    else if (scene_load(is_library ? model : path, &scene, &error))
+        trace(&scene, size % 2 ? 1 : 0, &error);
+    film_free(&film);
+    scene_free(&scene);
+    file_remove(path);
+    file_remove(model);
+    return 0;
+}

@@ -1,0 +1,109 @@
+/* Prints docs/scene.schema.json from the tables that the reader uses. */
+#include "base/text.h"
+#include "scene/fields.h"
+
+#include <stdio.h>
+
+/* Single quotes stand for double ones until the end. */
+static Text out;
+
+static void numbers(const Field *f, int count) {
+    if (count > 1)
+        text_printf(&out, "{'type': 'array', 'minItems': %d, 'maxItems': %d, 'items': ", count, count);
+    text_printf(&out, "{'type': '%s', 'minimum': %.12g, 'maximum': %.12g}%s",
+                f->type == FIELD_INTEGER || f->type == FIELD_WHOLE ? "integer" : "number", f->low, f->high,
+                count > 1 ? "}" : "");
+}
+
+static void choices(const char *const *names) {
+    for (int i = 0; names[i]; i++)
+        text_printf(&out, "%s'%s'", i ? ", " : "{'enum': [", names[i]);
+    text_add(&out, "]}");
+}
+
+static void value(const Field *f) {
+    static const char *const FIXED[FIELD_MESH + 1] = {
+        [FIELD_BOOLEAN] = "{'type': 'boolean'}",
+        [FIELD_NAME] = "{'type': 'string'}",
+        [FIELD_MESH] = "{'type': 'string'}",
+        [FIELD_COLOR] = "{'$ref': '#/$defs/color'}",
+        [FIELD_MATERIAL] = "{'type': 'string'}, {'$ref': '#/$defs/material'}",
+        [FIELD_PAINT] = "{'$ref': '#/$defs/color'}, {'type': 'object', 'additionalProperties': false, "
+                        "'required': ['checker'], 'properties': {'checker': {'type': 'array', 'minItems': 2, "
+                        "'maxItems': 2, 'items': {'$ref': '#/$defs/color'}}, 'size': {'type': 'number', "
+                        "'exclusiveMinimum': 0}}}, {'type': 'object', 'additionalProperties': false, "
+                        "'required': ['image'], 'properties': {'image': {'type': 'string'}, 'scale': "
+                        "{'type': 'array', 'minItems': 2, 'maxItems': 2, 'items': {'type': 'number'}}}}",
+        [FIELD_IOR] = "{'type': 'object', 'additionalProperties': false, 'required': ['sellmeier'], "
+                      "'properties': {'sellmeier': {'type': 'object', 'required': ['b', 'c'], "
+                      "'maxProperties': 2, 'additionalProperties': {'type': 'array', 'minItems': 1, "
+                      "'maxItems': 3, 'items': {'type': 'number'}}}}}, ",
+    };
+    text_add(&out, FIXED[f->type] ? FIXED[f->type] : "");
+    if (f->type == FIELD_IOR || f->type == FIELD_SCALE) {
+        numbers(f->type == FIELD_IOR ? &IOR_NUMBER_FIELD : f, 1);
+        text_add(&out, ", ");
+    }
+    if (f->type == FIELD_IOR || f->type == FIELD_CHOICE) {
+        choices(f->choices ? f->choices : GLASS_NAMES);
+    } else if (f->type == FIELD_CORNERS || f->type == FIELD_UVS) {
+        text_add(&out, "{'type': 'array', 'minItems': 3, 'maxItems': 3, 'items': ");
+        numbers(f, field_width(f) / 3);
+        text_add(&out, "}");
+    } else if (!FIXED[f->type]) {
+        numbers(f, field_width(f));
+    }
+}
+
+static void record(const Record *r, int kind) {
+    Text required = {0};
+    text_add(&out, "{'type': 'object', 'additionalProperties': false, 'properties': {");
+    if (r->kinds) {
+        text_printf(&out, "'type': {'const': '%s'}", r->kinds[kind]);
+        text_add(&required, "'type'");
+    }
+    for (const Field *f = r->fields; f < r->fields + r->count; f++) {
+        if (!field_applies(f, kind))
+            continue;
+        text_printf(&out, "%s\n    '%s': {'description': '", r->kinds || f > r->fields ? "," : "", f->key);
+        for (const char *c = f->help; *c; c++)
+            text_append(&out, *c == '\'' ? "`" : c, 1);
+        text_add(&out, "', 'anyOf': [");
+        value(f);
+        text_add(&out, "]}");
+        if (f->required)
+            text_printf(&required, ", '%s'", f->key);
+    }
+    text_printf(&out, "}, 'required': [%s]}", text_string(&required));
+    text_free(&required);
+}
+
+static void list(const char *key, const Record *r) {
+    text_printf(&out, ",\n '%s': {'type': 'array', 'items': {'anyOf': [", key);
+    for (int kind = 0; r->kinds ? r->kinds[kind] != NULL : kind == 0; kind++) {
+        text_add(&out, kind ? ",\n  " : "\n  ");
+        record(r, kind);
+    }
+    text_add(&out, "]}}");
+}
+
+int main(void) {
+    text_add(
+        &out,
+        "{'$schema': 'https://json-schema.org/draft/2020-12/schema', 'title': 'Glasswing scene',\n'$defs': "
+        "{\n 'color': {'anyOf': [{'type': 'string', 'pattern': '^#[0-9a-fA-F]{6}$'}, ");
+    numbers(&BACKGROUND_FIELD, 3);
+    text_add(&out, "]},\n 'material': ");
+    record(&MATERIAL_RECORD, 0);
+    text_add(&out, "},\n'type': 'object', 'additionalProperties': false, 'properties': {\n '$schema': {}, "
+                   "'version': {'const': 1}, 'background': {'$ref': '#/$defs/color'},\n 'materials': "
+                   "{'type': 'object', 'additionalProperties': {'$ref': '#/$defs/material'}},\n 'render': ");
+    record(&SETTINGS_RECORD, 0);
+    list("cameras", &CAMERA_RECORD);
+    list("lights", &LIGHT_RECORD);
+    list("objects", &OBJECT_RECORD);
+    text_add(&out, "}}\n");
+    for (const char *c = text_string(&out); *c; c++)
+        putchar(*c == '\'' ? '"' : *c == '`' ? '\'' : *c);
+    return out.failed;
+}

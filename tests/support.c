@@ -1,0 +1,53 @@
+#include "support.h"
+
+#include "device/backends.h"
+
+#include <stdio.h>
+
+Error test_error;
+
+void assert_near(double got, double expected, double tolerance, int line) {
+    if (!(fabs(got - expected) <= tolerance))
+        fail_msg("line %d: got %.7g, expected %.7g within %g", line, got, expected, tolerance);
+}
+
+Scene scene_from(const char *format, ...) {
+    static char text[1 << 16];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    for (char *quote = strchr(text, '\''); quote; quote = strchr(quote, '\''))
+        *quote = '"';
+    Scene scene;
+    Json json;
+    REQUIRE(scene_init(&scene, &test_error) && json_parse(&json, "test", text, &test_error) &&
+            scene_read_json(&json, SOURCE_FOLDER "/scenes", &scene));
+    json_close(&json);
+    return scene;
+}
+
+Film draw(Renderer *renderer, const Scene *scene) {
+    const Camera camera = camera_first(scene, &scene->settings);
+    const View view = view_make(scene, &camera, &scene->settings);
+    Film film;
+    REQUIRE(film_create(&film, (Tile){0, 0, view.settings.width, view.settings.height}, FILM_LINEAR,
+                        &test_error));
+    REQUIRE(renderer_prepare(renderer, scene, &view, &test_error));
+    REQUIRE(renderer_trace(renderer, &view, &film, 0, view.settings.samples, NULL, &test_error) ==
+            RENDER_DONE);
+    return film;
+}
+
+int devices_open(Renderer *renderers) {
+    int count = 0;
+    REQUIRE(renderer_open(&renderers[count++], &(RendererOptions){.devices = "reference"}, &test_error));
+    for (int lanes = 1; lanes <= cpu_describe().lanes; lanes = MAX(2 * lanes, 4))
+        REQUIRE(renderer_open(&renderers[count++], &(RendererOptions){"cpu", {.lanes = lanes}}, &test_error));
+#ifdef GLASSWING_HAS_OPENCL
+    for (int lanes = 0; lanes < 2; lanes++)
+        REQUIRE(renderer_open(&renderers[count++], &(RendererOptions){"cl", {0, lanes, FEATURES_FULL}},
+                              &test_error));
+#endif
+    return count;
+}

@@ -1,0 +1,32 @@
+/* What the C tests share. */
+#ifndef TESTS_SUPPORT_H
+#define TESTS_SUPPORT_H
+
+#include "formats/scene_files.h"
+#include "render/renderer.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+
+#include <cmocka.h>
+
+extern Error test_error;
+
+#define REQUIRE(call)                                                                                        \
+    do {                                                                                                     \
+        if (!(call))                                                                                         \
+            fail_msg("%s: %s", #call, test_error.message);                                                   \
+    } while (0)
+#define ASSERT_NEAR(got, expected, tolerance) assert_near(got, expected, tolerance, __LINE__)
+void assert_near(double got, double expected, double tolerance, int line);
+
+/* JSON with single quotes for double ones. Paths start at the bundled scenes. */
+PRINTF_LIKE(1) Scene scene_from(const char *format, ...);
+
+Film draw(Renderer *renderer, const Scene *scene);
+
+/* The devices of this build, `reference` first. OpenCL ones compile every feature, once. */
+int devices_open(Renderer *renderers);
+enum { DEVICES_MOST = 8 };
+
+#endif

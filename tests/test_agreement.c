@@ -1,0 +1,125 @@
+/* Seeded random scenes: every fast path against the reference, and against itself. */
+#include "base/hash.h"
+#include "support.h"
+
+static uint64_t seed;
+
+static double between(double low, double high) { return low + (high - low) * hash_random(&seed); }
+
+static const char *one_of(const char *const *choices, int count) { return choices[(int)between(0, count)]; }
+#define ONE_OF(...)                                                                                          \
+    one_of((const char *const[]){__VA_ARGS__}, (int)COUNT_OF(((const char *const[]){__VA_ARGS__})))
+
+static void add_vector(Text *text, const char *key, double low, double high) {
+    text_printf(text, "'%s': ", key);
+    for (int i = 0; i < 3; i++)
+        text_printf(text, "%s%.3f", i ? ", " : "[", between(low, high));
+    text_add(text, "], ");
+}
+
+static void add_object(Text *text, int number, bool optics) {
+    static const char *const SHAPES[] = {"'sphere'",
+                                         "'box'",
+                                         "'cone', 'apex_radius': 0.3",
+                                         "'cone', 'capped': false, 'apex': [0.3, 1.5, 0]",
+                                         "'triangle', 'vertices': [[-1, 0, 0], [1, 0, 0], [0, 2, 0]], "
+                                         "'normals': [[-1, 0, 3], [1, 0, 3], [0, 1, 3]]",
+                                         "'mesh', 'file': 'models/cone.obj'",
+                                         "'mesh', 'file': 'models/cone.obj'",
+                                         "'mesh', 'file': 'models/gem.obj'"};
+    text_printf(text, ", {'type': %s, ", SHAPES[number % 8]);
+    add_vector(text, "position", -2.5, 2.5);
+    add_vector(text, "rotation", -180, 180);
+    if (between(0, 1) < 0.5)
+        add_vector(text, "scale", 0.5, 1.2);
+    else
+        text_printf(text, "'scale': %s, ", ONE_OF("0.8", "1.1", "[-1, 1, 1]"));
+    text_printf(text, "%s'material': {",
+                optics ? ONE_OF("", "'shading': 'gouraud', ", "'shading': 'flat', ") : "");
+    if (optics && between(0, 1) < 0.5)
+        text_add(text, ONE_OF("'color': {'checker': ['#ffffff', '#204080'], 'size': 0.7}, ",
+                              "'color': {'image': 'textures/tiles.png'}, "));
+    else
+        add_vector(text, "color", 0, 1);
+    add_vector(text, "tint", 0.6, 1);
+    add_vector(text, "emission", 0, 0.1);
+    text_add(text, ONE_OF("", "'reflectivity': 0.6, ", "'transparency': 0.5, ",
+                          "'transparency': 0.8, 'reflectivity': 0.3, "));
+    text_printf(text, "'ior': %s, 'ambient': 0.7, 'diffuse': 0.9, ",
+                optics ? ONE_OF("1", "1.5", "'sf11'") : ONE_OF("1", "1.33", "1.6"));
+    text_printf(text, "'specular': %s, 'shininess': 30}}", ONE_OF("0", "0.5"));
+}
+
+/* Odd seeds add textures, dispersion, a lens and a disk light; every fourth is a path-traced one. */
+static Scene random_scene(int number) {
+    const bool optics = number % 2;
+    Text objects = {0};
+    seed = (uint64_t)number;
+    for (int i = 0; i < 11; i++)
+        add_object(&objects, i, optics);
+    const Scene scene =
+        scene_from("{'render': {'width': %d, 'height': 53, 'depth': 5, 'samples': %d, 'integrator': '%s'}, "
+                   "'background': [0.2, 0.3, 0.5], 'cameras': [{'position': [1, 2, 8], 'look_at': [0, 0, 0], "
+                   "'aperture': %g}], 'lights': [{'type': 'ambient', 'intensity': 0.1}, {'type': "
+                   "'directional', 'direction': [1, -2, -1], 'intensity': 0.4}, {'type': 'point', "
+                   "'position': [4, 5, 3], 'falloff': 'linear', 'intensity': 3}, {'type': %s, 'position': "
+                   "[-4, 4, 5], 'falloff': 'square', 'intensity': 20}], 'objects': [{'type': 'plane', "
+                   "'position': [0, -3, 0], 'normal': [0.1, 1, 0], 'material': {'reflectivity': 0.2}}%s]}",
+                   61 + 2 * number, 1 + optics, number % 4 == 3 ? "path" : "whitted", 0.05 * optics,
+                   optics ? "'disk', 'samples': 2" : "'point'", text_string(&objects));
+    text_free(&objects);
+    return scene;
+}
+
+static double share_unlike(Renderer *renderer, const Scene *scene, const Film *truth, double threshold) {
+    Film film = draw(renderer, scene);
+    const double share = film_compare(&film, truth, threshold, NULL).differing;
+    film_free(&film);
+    return share;
+}
+
+static void every_device_matches_the_reference(void **state) {
+    (void)state;
+    static Renderer renderers[DEVICES_MOST];
+    const int count = devices_open(renderers);
+    for (int number = 0; number < 8; number++) {
+        Scene scene = random_scene(number);
+        Film truth = draw(&renderers[0], &scene);
+        for (int i = 1; i < count; i++) {
+            const double share = share_unlike(&renderers[i], &scene, &truth, 0.01);
+            if (share >= 0.005)
+                fail_msg("scene %d on %s, %d lanes: %.2f%% differ", number,
+                         renderer_device(&renderers[i])->name, renderer_device(&renderers[i])->lanes,
+                         100 * share);
+        }
+        film_free(&truth);
+        scene_free(&scene);
+    }
+    for (int i = 0; i < count; i++)
+        renderer_close(&renderers[i]);
+}
+
+static void threads_and_acceleration_leave_the_picture_alone(void **state) {
+    (void)state;
+    Scene scene = random_scene(3);
+    Renderer renderer;
+    REQUIRE(renderer_open(&renderer, &(RendererOptions){"cpu", {.threads = 1}}, &test_error));
+    Film first = draw(&renderer, &scene);
+    for (int accel = ACCEL_BVH; accel <= ACCEL_NONE; accel++) {
+        renderer_close(&renderer);
+        REQUIRE(renderer_open(&renderer, &(RendererOptions){"cpu", {.threads = 5}, accel}, &test_error));
+        ASSERT_NEAR(share_unlike(&renderer, &scene, &first, accel == ACCEL_BVH ? 0 : 0.01), 0,
+                    accel == ACCEL_BVH ? 0 : 0.002);
+    }
+    scene.settings.seed = 1;
+    assert_true(share_unlike(&renderer, &scene, &first, 0.01) > 0.1);
+    renderer_close(&renderer);
+    film_free(&first);
+    scene_free(&scene);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_device_matches_the_reference),
+                                       cmocka_unit_test(threads_and_acceleration_leave_the_picture_alone)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

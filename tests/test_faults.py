@@ -1,0 +1,49 @@
+"""The GPU launch path, and each OpenCL call failing in turn, behind a driver that poses as a GPU."""
+
+import unittest
+
+from harness import BUILD, Case
+
+CALLS = ["clGetPlatformIDs", "clGetDeviceIDs", "clGetDeviceInfo", "clCreateContext", "clCreateCommandQueue",
+         "clBuildProgram", "clCreateKernel", "clGetKernelWorkGroupInfo", "clCreateBuffer", "clEnqueueWriteBuffer",
+         "clFinish", "clSetKernelArg", "clEnqueueNDRangeKernel", "clFlush", "clGetEventInfo", "clEnqueueReadBuffer"]
+SCENE = {"render": {"width": 301, "height": 203, "samples": 2}, "background": [0, 0, 1],
+         "lights": [{"type": "point", "position": [3, 4, 5]}], "objects": [{"type": "sphere"}]}
+
+
+class Faults(Case):
+    def setUp(self):
+        super().setUp()
+        self.glasswing("render", self.write("s.json", SCENE), "--device", "cpu", "-o", "truth.png")
+
+    def on_gpu(self, failure, *options, status=0, **env):
+        said = self.glasswing("render", "s.json", *options, status=status,
+                              env={"LD_PRELOAD": str(BUILD / "tests/libfake_driver.so"), "FAKE_FAIL": failure, **env})
+        if status == 0:
+            self.glasswing("compare", "s.png", "truth.png", "--allow", 0.1)
+        return said
+
+    def test_a_gpu_renders_and_then_needs_no_source(self):
+        self.assertIn("on cl:0", self.on_gpu(""))
+        self.assertIn("on cl:0", self.on_gpu("clCreateProgramWithSource:1", "--device", "gpu"))
+        self.assertIn("clCreateProgramWithSource failed", self.on_gpu(
+            "clCreateProgramWithSource:1", "--device", "gpu", status=1, XDG_CACHE_HOME=str(self.folder)))
+
+    def test_auto_finishes_on_cpu_and_a_named_device_fails(self):
+        for call in CALLS:
+            with self.subTest(call):
+                self.assertRegex(self.on_gpu(f"{call}:1"), f"(?s){call} failed with CL_OUT_OF_RESOURCES.*cpu")
+                said = self.on_gpu(f"{call}:1", "--device", "cl:0", status=1)
+                self.assertIn(f"{call} failed with CL_OUT_OF_RESOURCES", said)
+                self.assertEqual("build log" in said, call == "clBuildProgram")
+
+    def test_a_device_lost_mid_render_hands_its_tiles_over(self):
+        self.on_gpu("")
+        self.assertIn("finishing on cpu", self.on_gpu("clEnqueueNDRangeKernel:6"))
+        self.assertIn("other devices", self.on_gpu("clEnqueueNDRangeKernel:2", "--device", "cl,reference"))
+
+    def test_wrong_pixels_fail_the_self_test(self):
+        self.assertIn("self-test", self.on_gpu("pixels:1"))
+
+
+unittest.main()

@@ -1,0 +1,149 @@
+"""Models and scenes as people really bring them."""
+
+import base64
+import json
+import struct
+import unittest
+
+from harness import BUILD, Case
+
+SQUARE = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\n"
+MAPPED = SQUARE + "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n"
+TGA = struct.pack("<3B9xHHBB", 0, 0, 2, 1, 8, 24, 0) + b"\0\0\x80" * 4 + b"\xff\0\0" * 4  # red below, blue above
+RED, BLUE, GREY, BLACK = (0.2159, 0, 0), (0, 0, 1), (0.8, 0.8, 0.8), (0, 0, 0)
+HAS_ASSIMP = "GLASSWING_ASSIMP:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+SCENE = '{\n"objects": [\n{"type": "sphere", "name": "шар",\n"radius": 0.5}],\n"lights": [{"type": "ambient"}]\n}'
+
+
+class Inputs(Case):
+    def model(self, content, name="m.obj", light=None):
+        """9 x 9 pixels that just cover the square, in ambient light."""
+        return self.pixels(self.write("s.json", {
+            "render": {"width": 9, "height": 9}, "cameras": [{"position": [0, 0, 1], "fov": 90}],
+            "lights": [light or {"type": "ambient"}], "objects": [{"type": "mesh", "file": self.write(name, content)}]}))
+
+    def with_mtl(self, mtl):
+        self.write("Tex Dir/my map.tga", TGA)
+        self.write("my lib.mtl", "newmtl a b\n" + mtl)
+        return self.model("mtllib my lib.mtl\nusemtl a b\n" + MAPPED)
+
+    def refused(self, name, content, *words):
+        said = self.glasswing("render", self.write(name, content), "--device", "cpu", status=1)
+        for word in words:
+            self.assertIn(word, said)
+
+    def test_other_spellings_of_an_obj_read_as_the_clean_one(self):
+        clean = SQUARE + "f 1 2 3\n"
+        expected = self.model(clean)
+        self.assertNotEqual(expected[7][7], expected[1][1])
+        for variant in (clean.replace("\n", "\r\n"), clean.replace("\n", "\r"), clean.replace(" ", "\t").strip(),
+                        clean.replace("f 1", "f \\\n1"), clean.replace("f ", "f" + " " * 100000),
+                        *(clean.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
+                        ("# модель\n" + clean).encode("cp1251"), ("o café\n" + clean).encode("latin-1"),
+                        clean.replace(" 0\n", " +0.E0 1\n"), "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nf -3 -2 -1\nv 9 9 9\n",
+                        SQUARE + "vn nan nan nan\nf 1//1 2//1 3//1", SQUARE + "f 1//0 2//0 3//0",
+                        SQUARE + "f 1// 2// 3//"):
+            self.assertEqual(self.model(variant), expected, variant[:80])
+
+    def test_a_concave_polygon_keeps_its_notch(self):
+        rows = self.model(SQUARE + "v 0 -0.5 0\nf 3 5 4 1 2\n")
+        self.assert_color(rows[2][4], BLACK)
+        self.assert_color(rows[8][4], GREY)
+
+    def test_textures_are_found_upright_and_decoded_once(self):
+        for line in ("map_Kd tex dir\\MY MAP.tga", "map_Kd C:\\Users\\x\\Tex Dir\\my map.tga",
+                     "Kd 0 0 0\nmap_Kd -bm 1 Tex Dir/my map.tga -blendu off"):
+            rows = self.with_mtl(line)
+            self.assert_color(rows[6][4], RED)
+            self.assert_color(rows[2][4], BLUE)
+
+    def test_map_options_apply(self):
+        self.assert_color(self.with_mtl("map_Kd Tex Dir/my map.tga -o 0 0.5")[6][4], BLUE)
+        self.assert_color(self.with_mtl("map_Kd -s 1 0.4 Tex Dir/my map.tga")[2][4], RED)
+        self.assert_color(self.with_mtl("map_Kd -o 0 1 -clamp on Tex Dir/my map.tga")[6][4], BLUE)
+
+    def test_transparency_terms(self):
+        self.assert_color(self.with_mtl("d 0.25\nTr 0.1")[4][3], (0.2, 0.2, 0.2))
+        self.assert_color(self.with_mtl("illum 4\nTf 1 1 1")[4][3], GREY)
+        self.assert_color(self.with_mtl("Tr 1")[4][3], GREY)
+        self.assertIn("my lib.mtl:2", self.said)
+
+    def test_missing_things_warn_and_use_the_default(self):
+        for head in ("mtllib gone.mtl\n", "usemtl gone\n"):
+            self.assert_color(self.model(head + MAPPED)[4][3], GREY)
+            self.assertRegex(self.said, "m.obj:1: .*gone")
+        self.with_mtl("map_Kd gone.png")
+        self.assertIn("gone.png", self.said)
+
+    def test_legacy_names_match_their_utf8_twins(self):
+        self.write("цвет.mtl", "newmtl синий\nKd 0 0 1")
+        self.assert_color(self.model(("mtllib цвет.mtl\nusemtl синий\n" + MAPPED).encode("cp1251"))[4][3], BLUE)
+
+    def test_colours_on_some_vertices(self):
+        rows = self.model(SQUARE.replace(" 0\n", " 0 0 0 1\n", 3) + "f 1 2 3 4\n")
+        self.assert_color(rows[7][7], BLUE)
+        self.assertGreater(rows[0][0][0], 0.6)
+
+    def test_made_normals_are_smooth_except_at_creases_and_groups(self):
+        for drop, between, smooth in ((0.2, "", True), (1, "", False), (0.2, "s 2\n", False)):
+            roof = f"v 0 -9 0\nv 0 9 0\nv -1 0 {-drop}\nv 1 0 {-drop}\nf 1 2 3\n{between}f 2 1 4\n"
+            seen = self.model(roof, light={"type": "directional", "direction": [0, 0, -1]})[4][5][0]
+            self.assertEqual(seen > 0.8 / (1 + drop * drop) ** 0.5 + 0.005, smooth)
+
+    def test_bad_models_name_the_line_and_cause(self):
+        self.refused("m.obj", "v 0 0 0\nv 0,5 1 1\n", "m.obj:2:", "comma")
+        self.refused("m.obj", SQUARE + "l 1 2\np 1\n", "no faces")
+        self.refused("m.obj", SQUARE + "f 1 2 9\n", "m.obj:5:", "out of range")
+        self.refused("m.nff", "p 50000000\n0 0 0\n", "m.nff:2:", "missing")
+
+    def test_other_spellings_of_a_scene_read_as_the_clean_one(self):
+        expected = self.pixels(self.write("s.json", SCENE), "--size", "9x9")
+        for variant in (SCENE.encode("utf-8-sig"), SCENE.encode("utf-16"), SCENE.encode("cp1251"),
+                        SCENE.replace("\n", "\r\n"), SCENE.replace("}]", ",}, /* c */ ]").replace("{\n", "{ // d\n")):
+            self.assertEqual(self.pixels(self.write("S.JSON", variant), "--size", "9x9"), expected)
+
+    def test_bad_scenes_name_the_line_path_and_cause(self):
+        for wrong, words in (('"raduis": 1', 'did you mean "radius"'), ('"radius": 1, "radius": 1', "duplicate"),
+                             ('"radius": "1"', "objects[0].radius: expected a number"), ('"radius": -1', "range"),
+                             ('"radius": 1e999', "finite"), ('"material": "x"', "unknown material"),
+                             ('"material": {"color": {"image": "gone.png"}}', "gone.png"), ('"radius": 0,5', "comma"),
+                             ('"radius": ' + "[" * 99, "nested")):
+            self.refused("s.json", SCENE.replace('"radius": 0.5', wrong), "s.json:4: ", words)
+        self.refused("s.json", SCENE + "\nmore", "s.json:7: ", "after the last brace")
+
+    def test_a_decimal_comma_locale_changes_nothing(self):
+        self.write("s.json", SCENE)
+        self.glasswing("render", "s.json", "--device", "cpu", "--stats", "o.json", env={"LC_ALL": "de_DE.UTF-8"})
+        self.assertEqual(self.read("o.json")["scene"]["spheres"], 1)
+
+    @unittest.skipUnless(HAS_ASSIMP, "built without Assimp")
+    def test_binary_stl_ply_and_gltf(self):
+        corners = struct.pack("<9f", -1, -1, 0, 1, -1, 0, 1, 1, 0)
+        stl = b"solid".ljust(80) + struct.pack("<I3f", 1, 0, 0, 1) + corners + b"\0\0"
+        self.assertGreater(self.model(stl, "моя деталь.STL")[7][7][0], 0.1)
+        header = ("ply\nformat binary_little_endian 1.0\nelement vertex %d\nproperty float x\nproperty float y\n"
+                  "property float z\nelement face 1\nproperty list uchar int vertex_indices\nend_header\n")
+        body = b"\n" + corners[1:] + struct.pack("<B3i", 3, 0, 1, 2)
+        rows = self.model((header % 3).encode() + body, "m.ply")
+        self.assertTrue(rows[7][7][0] > 0.1 and rows[1][1] == BLACK)
+        self.refused("m.ply", (header % 2000000000).encode() + body, "m.ply", "too short")
+        self.refused("m.fbx", b"junk" * 99, "m.fbx")
+
+        def uri(data):
+            return "data:application/octet-stream;base64," + base64.b64encode(data).decode()
+
+        self.write("t.json", {"background": [0, 0, 1]})
+        self.glasswing("render", "t.json", "--device", "cpu", "--size", "2x2")
+        rows = self.model(json.dumps({
+            "asset": {"version": "2.0"}, "scene": 0, "scenes": [{"nodes": [0]}],
+            "nodes": [{"mesh": 0, "rotation": [0, 0, 1, 0]}], "buffers": [{"uri": uri(corners), "byteLength": 36}],
+            "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "material": 0}]}],
+            "materials": [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}], "textures": [{"source": 0}],
+            "images": [{"uri": uri((self.folder / "t.png").read_bytes())}],
+            "bufferViews": [{"buffer": 0, "byteLength": 36}],
+            "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3"}]}), "m.gltf")
+        self.assert_color(rows[1][1], BLUE)
+        self.assert_color(rows[7][7], BLACK)
+
+
+unittest.main()

@@ -1,0 +1,92 @@
+/* Statistics, numbers and the BVH builder. */
+#include "base/hash.h"
+#include "base/number.h"
+#include "base/statistics.h"
+#include "pack/bvh.h"
+#include "support.h"
+
+static void the_medians_interval_matches_the_binomial_tables(void **state) {
+    (void)state;
+    double ranks[100];
+    for (int i = 0; i < 100; i++)
+        ranks[i] = i + 1;
+    const double table[][3] = {{6, 1, 0.96875}, {10, 2, 0.97852}, {20, 6, 0.95861}, {100, 40, 0.96480}};
+    for (size_t i = 0; i < COUNT_OF(table); i++) {
+        const Estimate e = statistics_estimate(ranks, (size_t)table[i][0]);
+        ASSERT_NEAR(e.median, (table[i][0] + 1) / 2, 0);
+        ASSERT_NEAR(e.low, table[i][1], 0);
+        ASSERT_NEAR(e.high, table[i][0] + 1 - table[i][1], 0);
+        ASSERT_NEAR(e.confidence, table[i][2], 1e-5);
+    }
+}
+
+static void the_rank_test_counts_orderings(void **state) {
+    (void)state;
+    /* Of the 252 orderings of five and five, 1 + 1 + 2 have U of at most 2. */
+    ASSERT_NEAR(statistics_rank_test((const double[]){1, 2, 3, 4, 7}, 5, (const double[]){5, 6, 8, 9, 10}, 5),
+                8.0 / 252, 1e-12);
+    ASSERT_NEAR(statistics_rank_test((const double[]){1, 4}, 2, (const double[]){2, 3}, 2), 1, 0);
+}
+
+static void fits_recover_their_laws(void **state) {
+    (void)state;
+    const double x[] = {1, 2, 4, 8};
+    Amdahl fit;
+    double exponent;
+    assert_true(statistics_fit_amdahl(x, (const double[]){10, 6, 4, 3}, 4, &fit) &&
+                statistics_fit_exponent(x, (const double[]){3, 12, 48, 192}, 4, &exponent));
+    ASSERT_NEAR(fit.serial, 0.2, 1e-12);
+    ASSERT_NEAR(statistics_threads_for(fit, 2.5), 16, 1e-9);
+    assert_true(isinf(statistics_threads_for(fit, 1.9)));
+    ASSERT_NEAR(exponent, 2, 1e-12);
+}
+
+static void numbers_read_back_exactly(void **state) {
+    (void)state;
+    uint64_t seed = 1;
+    for (int i = 0; i < 5000; i++) {
+        const double x = ldexp(hash_random(&seed) - 0.5, i % 200 - 100);
+        double back;
+        assert_true(number_parse(number_exact(x).text, &back) && back == x);
+    }
+}
+
+/* Returns the depth, and adds up the triangles. */
+static int walk(const Buffer *nodes, int width, int link, int *triangles) {
+    int deepest = 0, child_link;
+    Box box;
+    *triangles += link < 0 ? LEAF_TAG(link) + 1 : 0;
+    for (int i = 0; link >= 0 && i < width && bvh_child(nodes, width, link, i, &box, &child_link); i++) {
+        const int depth = 1 + walk(nodes, width, child_link, triangles);
+        deepest = MAX(deepest, depth);
+    }
+    return deepest;
+}
+
+static void coincident_and_uneven_items_keep_within_the_stacks(void **state) {
+    (void)state;
+    static BvhItem items[20000];
+    for (int width = 2; width <= 16; width *= 2) {
+        for (size_t i = 0; i < COUNT_OF(items); i++) {
+            const double size = i % 2 ? 1 : pow(1.5, (double)(i % 240) / 2 - 60);
+            items[i] = bvh_item(
+                box_around(vec_scale(vec_basis(i % 2 ? 0 : (int)(i / 240 % 3)), size), vec_all(size / 9)), i);
+        }
+        Buffer nodes = {0};
+        int root, triangles = 0;
+        assert_true(
+            bvh_build(items, COUNT_OF(items), &(BvhPlan){.width = width, .threads = 3}, &nodes, &root));
+        assert_in_range(walk(&nodes, width, root, &triangles), 1, TREE_DEPTH_FOR(width));
+        assert_int_equal(triangles, COUNT_OF(items));
+        buffer_free(&nodes);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(the_medians_interval_matches_the_binomial_tables),
+                                       cmocka_unit_test(the_rank_test_counts_orderings),
+                                       cmocka_unit_test(fits_recover_their_laws),
+                                       cmocka_unit_test(numbers_read_back_exactly),
+                                       cmocka_unit_test(coincident_and_uneven_items_keep_within_the_stacks)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
