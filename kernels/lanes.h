@@ -7,14 +7,15 @@
 
 #include "layout.h"
 
-/* Masks combine with & and | at every width, one lane included. */
+/* Masks combine with & and | at every width, one lane included; and features make conditions constant. */
 #if defined(__has_warning)
+#pragma clang diagnostic ignored "-Wconstant-logical-operand"
 #if __has_warning("-Wbitwise-instead-of-logical")
 #pragma clang diagnostic ignored "-Wbitwise-instead-of-logical"
 #endif
 #endif
 
-#define INLINE static inline __attribute__((always_inline))
+#define INLINE static inline __attribute__((always_inline, unused))
 /* Packets keep big steps apart to spare registers and code. GPUs pay dearly for a call. */
 #if LANES == 1
 #define OUTLINE INLINE

@@ -161,11 +161,11 @@ INLINE void glint_add(const World *world, const Glint *g, vvec start, Tally *tal
         return;
     Query query;
     query_begin(&query, g->lanes, g->reach);
+    query.light = g->color;
     trace(world, start, g->dir, &query, true);
     tally->shadows += count_lanes(g->lanes);
     tally_cost(tally, &query);
-    const vvec color = COMPILED(FEATURE_TRANSPARENCY) ? mul(g->color, query.light) : g->color;
-    tally->color = add(tally->color, only3(query.t >= 0.0f, color));
+    tally->color = add(tally->color, only3(query.t >= 0.0f, query.light));
 }
 
 /* One loop serves every kind of light, so that the kernel holds one copy of the shadow traversal. */

@@ -66,9 +66,10 @@ INLINE vvec unmap_normal(GLOBAL const PackedAffine *to_local, vvec n) {
 }
 
 /* `v` in a frame whose z is the unit vector `n` (Duff et al. 2017, "Building an Orthonormal Basis,
- * Revisited"). */
+ * Revisited"). The frame flips at z = -0.6, where no floor or wall has its normal to be rounded either way.
+ */
 INLINE vvec around(vvec n, vvec v) {
-    const vfloat sign = with_sign_of(splat(1.0f), n.z), a = -1.0f / (sign + n.z), b = n.x * n.y * a;
+    const vfloat sign = with_sign_of(splat(1.0f), n.z + 0.6f), a = -1.0f / (sign + n.z), b = n.x * n.y * a;
     return blend(vec(1.0f + sign * n.x * n.x * a, sign * b, -sign * n.x), vec(b, sign + n.y * n.y * a, -n.y),
                  n, v);
 }

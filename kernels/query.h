@@ -21,12 +21,29 @@ typedef struct {
     vfloat t; /* negative in lanes that are idle or in full shadow */
     vint leaf, instance;
     vfloat u, v; /* weights of a triangle's second and third vertex; for a shape, u is the part hit */
-    vvec light;  /* the share that gets through, for shadow rays */
+    vvec light;  /* what gets through, for shadow rays */
     vfloat node_tests, primitive_tests;
 } Query;
 
 /* Clamped away from zero, keeping the sign of -0, so that box tests meet no NaN or infinity. */
 INLINE vfloat reciprocal(vfloat x) { return 1.0f / with_sign_of(vmax(vabs(x), splat(1e-18f)), x); }
+
+/* Readies a probe for triangles. One lane does this at each leaf, to keep eight registers free between. */
+INLINE void probe_shear(Probe *p) {
+    /* Shear along the direction's largest axis (Woop, Benthin and Wald 2013, "Watertight Ray/Triangle
+     * Intersection"). Writing the shear as two full vectors lets every lane have its own axis. */
+    const vvec size = abs3(p->dir);
+    const vmask is_x = size.x >= vmax(size.y, size.z), is_y = vnot(is_x) & (size.y >= size.z);
+    const vmask is_z = vnot(is_x | is_y);
+    const vvec slope = scale(p->dir, -pick(is_x, p->inverse.x, pick(is_y, p->inverse.y, p->inverse.z)));
+    const vfloat one = splat(1.0f);
+    p->shear_x = vec(pick(is_x, slope.y, only(is_z, one)), pick(is_y, slope.z, only(is_x, one)),
+                     pick(is_z, slope.x, only(is_y, one)));
+    p->shear_y = vec(pick(is_x, slope.z, only(is_y, one)), pick(is_y, slope.x, only(is_z, one)),
+                     pick(is_z, slope.y, only(is_x, one)));
+    p->shift_x = -dot3(p->origin, p->shear_x);
+    p->shift_y = -dot3(p->origin, p->shear_y);
+}
 
 INLINE Probe probe_make(vvec origin, vvec dir, int instance) {
     Probe p;
@@ -35,20 +52,7 @@ INLINE Probe probe_make(vvec origin, vvec dir, int instance) {
     p.instance = instance;
     p.inverse = vec(reciprocal(dir.x), reciprocal(dir.y), reciprocal(dir.z));
     p.start = mul(sub(zero3(), origin), p.inverse);
-
-    /* Shear along the direction's largest axis (Woop, Benthin and Wald 2013, "Watertight Ray/Triangle
-     * Intersection"). Writing the shear as two full vectors lets every lane have its own axis. */
-    const vvec size = abs3(dir);
-    const vmask is_x = size.x >= vmax(size.y, size.z), is_y = vnot(is_x) & (size.y >= size.z);
-    const vmask is_z = vnot(is_x | is_y);
-    const vvec slope = scale(dir, -pick(is_x, p.inverse.x, pick(is_y, p.inverse.y, p.inverse.z)));
-    const vfloat one = splat(1.0f);
-    p.shear_x = vec(pick(is_x, slope.y, only(is_z, one)), pick(is_y, slope.z, only(is_x, one)),
-                    pick(is_z, slope.x, only(is_y, one)));
-    p.shear_y = vec(pick(is_x, slope.z, only(is_y, one)), pick(is_y, slope.x, only(is_z, one)),
-                    pick(is_z, slope.y, only(is_x, one)));
-    p.shift_x = -dot3(origin, p.shear_x);
-    p.shift_y = -dot3(origin, p.shear_y);
+    probe_shear(&p);
     return p;
 }
 

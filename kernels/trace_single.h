@@ -12,9 +12,9 @@ enum { NODE_WORDS = NODE_ROWS * 2, WALK_STACK = 2 * TREE_DEPTH_FOR(2) + 2 };
 
 /* Where the ray enters a child's box, or FAR_AWAY. */
 INLINE float box_entry(const Probe *p, GLOBAL const float *box, float reach) {
-    const float x0 = vmad(box[0], p->inverse.x, p->start.x), x1 = vmad(box[2], p->inverse.x, p->start.x);
-    const float y0 = vmad(box[4], p->inverse.y, p->start.y), y1 = vmad(box[6], p->inverse.y, p->start.y);
-    const float z0 = vmad(box[8], p->inverse.z, p->start.z), z1 = vmad(box[10], p->inverse.z, p->start.z);
+    const float x0 = (box[0] - p->origin.x) * p->inverse.x, x1 = (box[2] - p->origin.x) * p->inverse.x;
+    const float y0 = (box[4] - p->origin.y) * p->inverse.y, y1 = (box[6] - p->origin.y) * p->inverse.y;
+    const float z0 = (box[8] - p->origin.z) * p->inverse.z, z1 = (box[10] - p->origin.z) * p->inverse.z;
     const float entry = vmax(vmax(vmin(x0, x1), vmin(y0, y1)), vmax(vmin(z0, z1), 0.0f));
     const float leave = vmin(vmin(vmax(x0, x1), vmax(y0, y1)), vmin(vmax(z0, z1), reach));
     return entry <= leave * SLAB_SLACK ? entry : FAR_AWAY;
@@ -67,6 +67,7 @@ INLINE void trace(const World *world, vvec origin, vvec dir, Query *query, bool 
                 test_analytic(world, origin, dir, leaf, 1, query, shadow);
                 continue;
             }
+            probe_shear(&p);
             test_triangles(world, &p, first, count, 1, query, shadow);
         }
     }

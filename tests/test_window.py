@@ -60,7 +60,8 @@ class Window(Case):
 
     def test_edit_undo_save_and_render(self):
         self.do("mousemove", *CENTRE, "click", 1, "sleep", 0.5, "mousemove", *HEX_BOX, "click", 1, "sleep", 0.5)
-        self.do("type", "#00ff00\n")
+        self.do("type", "#00ff00")
+        self.do("key", "Return")
         self.expect(CENTRE, GREEN)
         self.do("key", "ctrl+l", "mousemove", *BESIDE, "click", 1, "key", "Delete")
         self.expect(BESIDE, BLUE)

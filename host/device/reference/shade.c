@@ -39,7 +39,7 @@ static double draw(const Sample *s, int dimension, int depth) {
 
 /* A direction at the given cosine to `axis`, turned about it by `turn`. */
 static Vec3 tilt(Vec3 axis, double cosine, double turn) {
-    const double sign = copysign(1, axis.z), a = -1 / (sign + axis.z), sine = sqrt(1 - cosine * cosine);
+    const double sign = copysign(1, axis.z + 0.6), a = -1 / (sign + axis.z), sine = sqrt(1 - cosine * cosine);
     const Vec3 u = vec3(1 + sign * axis.x * axis.x * a, sign * axis.x * axis.y * a, -sign * axis.x);
     return vec_along(vec_along(vec_scale(axis, cosine), u, sine * cos(2 * PI * turn)), vec_cross(axis, u),
                      sine * sin(2 * PI * turn));
