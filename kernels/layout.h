@@ -55,7 +55,8 @@ enum { NODE_ROWS = 8, NODE_LINK_ROW = 6, NODE_ORDER_ROW = 7 };
  * buffer. Tags below TAG_SPHERE are runs of tag + 1 triangles. */
 enum { LINK_INDEX_BITS = 26, TAG_SPHERE = 16, TAG_PLANE, TAG_SHAPE, TAG_INSTANCE, TAG_NONE = 31 };
 #define LEAF(tag, index) ((int)(0x80000000U | (unsigned)(tag) << LINK_INDEX_BITS | (unsigned)(index)))
-#define LEAF_TAG(link) (((link) >> LINK_INDEX_BITS) & 31)
+/* Adds rather than masks: given a mask, LLVM switches on a 5-bit integer, which Oclgrind gets wrong. */
+#define LEAF_TAG(link) (((link) >> LINK_INDEX_BITS) + 32)
 #define LEAF_INDEX(link) ((link) & ((1 << LINK_INDEX_BITS) - 1))
 #define LINK_NONE LEAF(TAG_NONE, 0)
 

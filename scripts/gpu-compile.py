@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Compiles the one-lane kernel for Intel, AMD and NVIDIA GPUs, and checks its use of registers and memory.
 
-Usage: gpu-compile.py BUILD_FOLDER. Any warning fails. Prints the table that docs/devices.md shows.
+Usage: gpu-compile.py BUILD_FOLDER. Any warning fails, but for Intel's note that the full kernel spills.
+Prints the table that docs/devices.md shows.
 """
 
 import os
@@ -23,7 +24,8 @@ CLANG = ["clang-15", "-x", "cl", "-cl-std=CL1.2", "-O3", "-Wall", "-Werror", "-S
 
 def run(command: list[str]) -> str:
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
-    if done.returncode != 0 or "warning" in done.stdout.lower():
+    said = re.sub("warning: kernel .* spilled", "", done.stdout) if "FEATURES_ALL" in command[-1] else done.stdout
+    if done.returncode != 0 or "warning" in said.lower():
         raise SystemExit(f"{' '.join(command)}\n{done.stdout}")
     return done.stdout
 

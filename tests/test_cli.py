@@ -80,7 +80,7 @@ class CommandLine(Case):
         self.assertEqual([p.name for p in self.folder.glob("*.png")], ["s.partial.png"])
 
     def test_a_failed_write_keeps_the_old_file(self):
-        self.assertIn("cannot write", self.glasswing("render", THREADS, "--samples", 999999, "-o", "no/a.png", status=1))
+        self.assertIn("cannot write", self.glasswing("render", THREADS, "--samples", 99999, "-o", "no/a.png", status=1))
         self.write("a.ppm", "old")
         self.glasswing("render", THREADS, *SMALL, "-o", "a.ppm", status=1, before=["prlimit", "--fsize=999"])
         self.assertEqual([p.read_text() for p in self.folder.iterdir()], ["old"])

@@ -20,7 +20,8 @@ class Inputs(Case):
         """9 x 9 pixels that just cover the square, in ambient light."""
         return self.pixels(self.write("s.json", {
             "render": {"width": 9, "height": 9}, "cameras": [{"position": [0, 0, 1], "fov": 90}],
-            "lights": [light or {"type": "ambient"}], "objects": [{"type": "mesh", "file": self.write(name, content)}]}))
+            "lights": [light or {"type": "ambient"}],
+            "objects": [{"type": "mesh", "file": self.write(name, content)}]}))
 
     def with_mtl(self, mtl):
         self.write("Tex Dir/my map.tga", TGA)

@@ -28,7 +28,7 @@ struct {
     bool typing_starts = false;
     ImGuiID editing = 0; /* the text box whose text is in `text` */
     char text[4096] = "";
-} ui;
+} ui; /* NOLINT(cert-err58-cpp): an empty queue; if that fails, so would anything */
 
 /* Delivers events up to the first that changes a key or a button. A press waits for the move before it to be
  * seen, and a key for the text before it. */

@@ -203,7 +203,7 @@ bool reference_init(Reference *reference, const Scene *scene, bool cull, Error *
                             : box_radius(box);
         if (object_is_round(object, &radius) && vec_largest(scene_material(scene, object)->emission) > 0)
             ok = ARRAY_PUSH(&reference->glows,
-                            object); /* NOLINT(bugprone-sizeof-expression): it holds pointers */
+                            object);
         reference->objects[i] =
             (Placed){object, to_world, affine_inverse(&to_world),
                      object->kind == OBJECT_PLANE ? vec_all(0) : box_centre(box), radius * 1.000001};
