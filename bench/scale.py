@@ -71,10 +71,21 @@ def scaling() -> str:
             f"two single-thread MPI ranks {ranks:.2f} times as fast as one (one pair, 64 samples).\n")
 
 
+def huge_picture() -> str:
+    small_gpu = {"LD_PRELOAD": str(BUILD / "tests/libfake_driver.so")}
+    if not Path(small_gpu["LD_PRELOAD"]).exists():
+        return "The 16384 x 16384 picture was left out: it needs the tests to be built.\n"
+    outcome, _ = render(scatter(1, "spheres", '"type": "sphere"'), "--size", "16384x16384", "--device", "cl",
+                        "--lanes", 8, environment=small_gpu)
+    return (f"A 16384 x 16384 PNG of one sphere, on PoCL held to buffers of 256 MiB, takes {outcome.seconds:.0f} s "
+            f"and {outcome.peak_mb:.0f} MB.\n")
+
+
 def main() -> None:
     WORK.mkdir(parents=True, exist_ok=True)
     publish("performance.md", "scale", "\n".join([
-        scaling(), against_assimp(), "In brackets, the growth from a scene of a tenth the size:\n", growth()]))
+        scaling(), against_assimp(), huge_picture(),
+        "In brackets, the growth from a scene of a tenth the size:\n", growth()]))
 
 
 if __name__ == "__main__":

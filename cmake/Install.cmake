@@ -1,4 +1,5 @@
 include(CMakePackageConfigHelpers)
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/Glasswing")
 file(RELATIVE_PATH prefix_from_pkgconfig "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_PREFIX}")
 configure_file(packaging/glasswing.pc.in glasswing.pc @ONLY)
@@ -17,7 +18,7 @@ install(FILES docs/scene.schema.json DESTINATION "${CMAKE_INSTALL_DATADIR}/glass
 install(DIRECTORY docs/ DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/glasswing")
 install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/glasswing" RENAME copyright)
 if(TARGET glasswing-mpi)
-  install(TARGETS glasswing-mpi DESTINATION "${module_folder}")
+  install(TARGETS glasswing-mpi DESTINATION "${module_folder}" COMPONENT mpi)
 endif()
 
 set(CPACK_GENERATOR DEB)
@@ -28,7 +29,11 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "opencl-icd, fonts-dejavu-core, libgl1")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS openmpi-bin)
+# The MPI module is a package of its own, so that the program's does not depend on MPI.
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_MAIN_PACKAGE_NAME glasswing)
+set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS glasswing-mpi)
+set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "glasswing (= ${PROJECT_VERSION}), openmpi-bin")
 if(assimp_file MATCHES "\\.so\\.([0-9]+)$")
   # Loaded on first use, so no linker records it.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libassimp${CMAKE_MATCH_1}")

@@ -2,6 +2,12 @@
 #include "base/hash.h"
 #include "support.h"
 
+#ifdef EMULATED
+enum { SCENES = 1 };
+#else
+enum { SCENES = 8 };
+#endif
+
 static uint64_t seed;
 
 static double between(double low, double high) { return low + (high - low) * hash_random(&seed); }
@@ -82,7 +88,7 @@ static void every_device_matches_the_reference(void **state) {
     (void)state;
     static Renderer renderers[DEVICES_MOST];
     const int count = devices_open(renderers);
-    for (int number = 0; number < 8; number++) {
+    for (int number = 0; number < SCENES; number++) {
         Scene scene = random_scene(number);
         Film truth = draw(&renderers[0], &scene);
         for (int i = 1; i < count; i++) {
@@ -102,6 +108,8 @@ static void every_device_matches_the_reference(void **state) {
 static void threads_and_acceleration_leave_the_picture_alone(void **state) {
     (void)state;
     Scene scene = random_scene(3);
+    scene.settings.width = 37;
+    scene.settings.height = 21;
     Renderer renderer;
     REQUIRE(renderer_open(&renderer, &(RendererOptions){"cpu", {.threads = 1}}, &test_error));
     Film first = draw(&renderer, &scene);

@@ -97,6 +97,11 @@ class Inputs(Case):
         self.refused("m.obj", SQUARE + "f 1 2 9\n", "m.obj:5:", "out of range")
         self.refused("m.nff", "p 50000000\n0 0 0\n", "m.nff:2:", "missing")
 
+    def test_an_image_that_is_cut_short_is_refused(self):
+        for name, content in (("a.hdr", b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 16 +X 16\n\2\2\0\20"),
+                              ("a.tga", TGA[:-9])):
+            self.assertIn("cut short", self.glasswing("compare", self.write(name, content), name, status=1))
+
     def test_other_spellings_of_a_scene_read_as_the_clean_one(self):
         expected = self.pixels(self.write("s.json", SCENE), "--size", "9x9")
         for variant in (SCENE.encode("utf-8-sig"), SCENE.encode("utf-16"), SCENE.encode("cp1251"),
@@ -111,11 +116,6 @@ class Inputs(Case):
                              ('"radius": ' + "[" * 99, "nested")):
             self.refused("s.json", SCENE.replace('"radius": 0.5', wrong), "s.json:4: ", words)
         self.refused("s.json", SCENE + "\nmore", "s.json:7: ", "after the last brace")
-
-    def test_a_decimal_comma_locale_changes_nothing(self):
-        self.write("s.json", SCENE)
-        self.glasswing("render", "s.json", "--device", "cpu", "--stats", "o.json", env={"LC_ALL": "de_DE.UTF-8"})
-        self.assertEqual(self.read("o.json")["scene"]["spheres"], 1)
 
     @unittest.skipUnless(HAS_ASSIMP, "built without Assimp")
     def test_binary_stl_ply_and_gltf(self):

@@ -28,6 +28,15 @@ class Published(Case):
             self.assertGreater(max(max(row)[0] for row in rows), 0.5)
             self.assertEqual(len(set(rows[0] + rows[-1])), 1)
 
+    def test_spot_wears_its_texture_the_right_way_up(self):
+        """From the front the muzzle is pink and the forehead is not; upside down, the pink lands elsewhere."""
+        rows = self.pixels(self.write("s.json", {
+            "cameras": [{"position": [0, 0.35, -4], "look_at": [0, 0.35, 0], "fov": 16}],
+            "lights": [{"type": "ambient"}],
+            "objects": [{"type": "mesh", "file": str(SHARED / "models/spot.obj"),
+                         "material": {"color": {"image": str(SHARED / "models/spot_texture.png")}}}]}), "--size", "9x9")
+        self.assertEqual([red - blue > 0.4 for red, _, blue in (rows[2][4], rows[6][4])], [False, True])
+
 
 if not (SHARED / "spd").is_dir():
     print("skipped: there is no outside data")

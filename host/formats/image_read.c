@@ -9,6 +9,37 @@ typedef struct {
     bool hdr;
 } Decoded;
 
+/* Feeds stb, and notices when it wants more than there is: it would take zeros and say nothing. */
+typedef struct {
+    const Bytes *bytes;
+    size_t at;
+    size_t filler; /* bytes of 0xff to give after the end. Zeros send stb's HDR reader into an endless loop */
+    bool overran;
+} Feed;
+
+static int feed_read(void *user, char *to, int wanted) {
+    Feed *feed = user;
+    const size_t size = MIN((size_t)wanted, feed->bytes->count - feed->at),
+                 filler = MIN((size_t)wanted, feed->filler);
+    memcpy(to, feed->bytes->items + feed->at, size);
+    feed->at += size;
+    if (size > 0 || wanted == 0)
+        return (int)size;
+    feed->overran = true;
+    feed->filler -= filler;
+    memset(to, 0xff, filler);
+    return (int)filler;
+}
+
+static void feed_skip(void *user, int size) {
+    Feed *feed = user;
+    feed->at += MIN((size_t)MAX(size, 0), feed->bytes->count - feed->at);
+}
+
+static int feed_has_ended(void *user) {
+    return ((const Feed *)user)->at == ((const Feed *)user)->bytes->count;
+}
+
 static bool decode(const Bytes *bytes, int longest_side, Decoded *image, Error *error) {
     /* No format that stb reads packs more pixels into a byte than a 1-bit PNG does. */
     const double most_pixels = 8 * 1032.0 * (double)bytes->count;
@@ -23,10 +54,14 @@ static bool decode(const Bytes *bytes, int longest_side, Decoded *image, Error *
     if ((double)image->width * image->height > most_pixels)
         return FAIL(error, "the file is too short for an image of %d x %d", image->width, image->height);
     image->hdr = stbi_is_hdr_from_memory(bytes->items, size);
+    const stbi_io_callbacks calls = {feed_read, feed_skip, feed_has_ended};
+    Feed feed = {bytes, 0, image->hdr ? LIMIT_IMAGE_SIDE : 0, false};
     if (image->hdr)
-        image->rgb = stbi_loadf_from_memory(bytes->items, size, &image->width, &image->height, &channels, 3);
+        image->rgb = stbi_loadf_from_callbacks(&calls, &feed, &image->width, &image->height, &channels, 3);
     else
-        image->rgb = stbi_load_from_memory(bytes->items, size, &image->width, &image->height, &channels, 3);
+        image->rgb = stbi_load_from_callbacks(&calls, &feed, &image->width, &image->height, &channels, 3);
+    if (feed.overran)
+        return FAIL(error, "the file is cut short");
     return image->rgb || FAIL(error, "cannot decode the image: %s",
                               stbi_failure_reason() ? stbi_failure_reason() : "it is damaged");
 }

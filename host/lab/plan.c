@@ -131,8 +131,9 @@ static void plan_sweep(Planner *p, const DeviceInfo *device) {
         plan_threads(p, device);
     if (device->kind == DEVICE_REFERENCE)
         return;
+    const int small = p->suite->width == 0 ? 200 : 0; /* so that `none` finishes */
     for (int accel = ACCEL_NONE; experiment == EXPERIMENT_ACCEL && accel >= ACCEL_BVH; accel--)
-        add(p, device, (Cell){.accel = accel});
+        add(p, device, (Cell){.accel = accel, .width = small, .height = small});
     for (int i = 0; experiment == EXPERIMENT_DEPTH && i < p->suite->depths.count; i++)
         add(p, device, (Cell){.depth = p->suite->depths.values[i]});
     /* Each lane count costs an OpenCL device a compilation. */

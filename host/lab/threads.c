@@ -75,8 +75,8 @@ void analyse_threads(const Analysis *a) {
         return;
     bool any_gpu = false;
     report_table(a->report, "threads", 1,
-                 "Device|Size|Threads|Trace, ms (95% interval)|Speed-up|Efficiency, %", "Threads: %s%s",
-                 first->scene, a->of);
+                 "Device|Size|Threads|Trace, ms (95% interval)|Speed-up|Efficiency, %",
+                 "Speed-up with threads, on the scene %s%s", first->scene, a->of);
     report_headline(a->report);
     report_chart(a->report,
                  (Chart){.x_label = "Threads", .y_label = "Speed-up over one thread", .has_ideal = true});

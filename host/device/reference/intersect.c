@@ -202,8 +202,7 @@ bool reference_init(Reference *reference, const Scene *scene, bool cull, Error *
                             ? object->mesh->radius * vec_largest(vec_abs(object->scale))
                             : box_radius(box);
         if (object_is_round(object, &radius) && vec_largest(scene_material(scene, object)->emission) > 0)
-            ok = ARRAY_PUSH(&reference->glows,
-                            object);
+            ok = ARRAY_PUSH(&reference->glows, object);
         reference->objects[i] =
             (Placed){object, to_world, affine_inverse(&to_world),
                      object->kind == OBJECT_PLANE ? vec_all(0) : box_centre(box), radius * 1.000001};
