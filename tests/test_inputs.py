@@ -96,6 +96,7 @@ class Inputs(Case):
         self.refused("m.obj", SQUARE + "l 1 2\np 1\n", "no faces")
         self.refused("m.obj", SQUARE + "f 1 2 9\n", "m.obj:5:", "out of range")
         self.refused("m.nff", "p 50000000\n0 0 0\n", "m.nff:2:", "missing")
+        self.refused("m.nff", "", "m.nff:1:", "empty")
 
     def test_an_image_that_is_cut_short_is_refused(self):
         for name, content in (("a.hdr", b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 16 +X 16\n\2\2\0\20"),

@@ -220,6 +220,7 @@ bool nff_read(const char *path, Scene *scene, Mesh *mesh, Error *error) {
     scene->settings.cutoff = 0;
     bool ok = lexer_open(&nff.lexer, path, error);
     nff.lexer.across_lines = true;
+    ok = ok && (*nff.lexer.text || LEXER_FAIL(&nff.lexer, "the file is empty"));
     while (ok && lexer_has_more(&nff.lexer))
         ok = read_entity(&nff);
     ok = ok && balance_lights(&nff);
