@@ -82,6 +82,7 @@ def main() -> None:
     scenes.update({name: generate.make(name, shared, WORK) for name in generate.STAGES})
     results = {name: measure(*files, options.threads, options.rounds) for name, files in scenes.items()}
     for name, figures in results.items():
+        # Among the mirrors, a driver that rounds differently gives different pixels.
         if max(figures[f"wrong/{device}"] for device in DEVICES) > 0.005 and name != "mirrors":
             raise SystemExit(f"{name}: the devices' pictures disagree, so there is no score")
 

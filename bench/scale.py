@@ -30,8 +30,8 @@ def scatter(count: int, name: str, item: str) -> Path:
 
 
 def costs(scene: Path) -> list[float]:
-    """Load and build seconds and peak megabytes; the least of two runs."""
-    runs = [render(scene, *CPU) for _ in range(2)]
+    """Load and build seconds and peak megabytes; the least of three runs."""
+    runs = [render(scene, *CPU) for _ in range(3)]
     return [min(stats["seconds"]["load"] for _, stats in runs), min(stats["seconds"]["build"] for _, stats in runs),
             min(outcome.peak_mb for outcome, _ in runs)]
 
@@ -50,9 +50,10 @@ def growth() -> str:
 
 def against_assimp() -> str:
     load, _, peak = costs(model(1_000_000))
-    theirs = min(float(run(BUILD / "bench/assimp-load", model(1_000_000)).output) for _ in range(2))
-    return (f"A million-triangle OBJ loads in {load:.2f} s, normals made, and in {theirs:.2f} s through Assimp: "
-            f"{theirs / load:.1f} times as fast. Rendering it peaks at {peak:.0f} MB.\n")
+    loose, same = map(float, run(BUILD / "bench/assimp-load", model(1_000_000)).output.split())
+    return (f"A million-triangle OBJ loads in {load:.2f} s, and rendering it peaks at {peak:.0f} MB. Assimp takes "
+            f"{same / load:.1f} times as long to give the same shared vertices and smooth normals, and "
+            f"{loose / load:.1f} times as long to give loose triangles alone.\n")
 
 
 def scaling() -> str:
@@ -62,13 +63,16 @@ def scaling() -> str:
         return float(render(scene, *CPU, "--threads", threads, "--samples", 4)[1]["seconds"]["trace"])
 
     threads = median(trace(1) / trace(2) for _ in range(9))
-    long = (*CPU, "--threads", 1, "--samples", 64)
-    alone = render(scene, *long)[1]["seconds"]["trace"]
-    run("mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", 2,
-        BUILD / "glasswing", "render", scene, "-o", "picture.png", "--stats", "stats.json", *long)
-    ranks = alone / json.loads((WORK / "stats.json").read_text())["seconds"]["trace"]
+    long = (*CPU, "--threads", 1, "--samples", 32)
+
+    def two_ranks() -> float:
+        run("mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", 2,
+            BUILD / "glasswing", "render", scene, "-o", "picture.png", "--stats", "stats.json", *long)
+        return float(json.loads((WORK / "stats.json").read_text())["seconds"]["trace"])
+
+    ranks = median(render(scene, *long)[1]["seconds"]["trace"] / two_ranks() for _ in range(3))
     return (f"On the threads scene, two threads trace {threads:.2f} times as fast as one (median of 9 pairs), and "
-            f"two single-thread MPI ranks {ranks:.2f} times as fast as one (one pair, 64 samples).\n")
+            f"two single-thread MPI ranks {ranks:.2f} times as fast as one (3 pairs, 32 samples).\n")
 
 
 def huge_picture() -> str:

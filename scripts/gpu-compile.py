@@ -31,7 +31,8 @@ def run(command: list[str]) -> str:
 
 
 def number(pattern: str, text: str) -> int:
-    return max(map(int, re.findall(pattern + r"\s*(\d+)", text)))
+    """The first after `pattern`, which is the kernel's own."""
+    return int(re.findall(pattern + r"\s*(\d+)", text)[0])
 
 
 def intel(source: str, defines: list[str], target: str, folder: Path) -> str:
@@ -39,7 +40,8 @@ def intel(source: str, defines: list[str], target: str, folder: Path) -> str:
          "-options", " ".join(["-cl-std=CL1.2", *defines])])
     notes = next(folder.glob("*.bin")).read_bytes().decode("latin-1")
     scratch = re.findall(r"type:\s*scratch\s*usage:\s*\w+\s*size:\s*(\d+)", notes)
-    return f"SIMD{number('simd_size:', notes)}, {sum(map(int, scratch))} B scratch a thread"
+    width = min(map(int, re.findall(r"simd_size:\s*(\d+)", notes)))  # the compiler may add a wide, empty kernel
+    return f"SIMD{width}, {sum(map(int, scratch))} B scratch a thread"
 
 
 def amd(source: str, defines: list[str], target: str, folder: Path) -> str:
@@ -58,7 +60,8 @@ def amd(source: str, defines: list[str], target: str, folder: Path) -> str:
 def nvidia(source: str, defines: list[str], target: str, folder: Path) -> str:
     if not shutil.which("ptxas"):
         return "not compiled: no ptxas"
-    run([*CLANG, *defines, "--target=nvptx64-nvidia-nvcl", f"-march={target}", "-Wno-unknown-cuda-version", "-Xclang",
+    # libclc spells the target differently, which the linker would warn of.
+    run([*CLANG, *defines, "--target=nvptx64-nvidia-nvcl", f"-march={target}", "-Wno-linker-warnings", "-Xclang",
          "-mlink-builtin-bitcode", "-Xclang", "/usr/lib/clc/nvptx64--nvidiacl.bc", source, "-o", str(folder / "k.ptx")])
     log = run(["ptxas", "-v", f"-arch={target}", str(folder / "k.ptx"), "-o", str(folder / "k.cubin")])
     stack, spills = (max(map(int, re.findall(rf"(\d+) bytes {what}", log))) for what in ("stack", "spill stores"))

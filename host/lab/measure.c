@@ -260,10 +260,7 @@ static void run_group(Lab *lab, const Loaded *file, Cell *cells, size_t count) {
         lab->loaded = file ? file : &generated;
         ok = ok && reference_init(&lab->reference, &lab->loaded->scene, true, lab->error);
     }
-    ok = ok && record_scene(lab, cells) &&
-         ((ARRAY_RESERVE(&lab->benches, lab->benches.count + count) &&
-           ARRAY_RESERVE(&lab->truths, lab->truths.count + count)) ||
-          FAIL_MEMORY(lab->error));
+    ok = ok && record_scene(lab, cells);
     if (ok)
         measure_group(lab, cells, count);
     for (size_t i = 0; !ok && i < count; i++)
@@ -277,7 +274,10 @@ bool measure_run(const Suite *suite, const Sources *sources, Run *run, const Obs
                  Error *error) {
     Lab lab = {.suite = suite, .run = run, .observer = observer, .error = error};
     Loaded *files = calloc(suite->scenes.count, sizeof *files);
-    bool ok = files || FAIL_MEMORY(error);
+    /* Devices point into their renderers, so the benches must never move. */
+    bool ok = (files && ARRAY_RESERVE(&lab.benches, run->cells.count) &&
+               ARRAY_RESERVE(&lab.truths, run->cells.count)) ||
+              FAIL_MEMORY(error);
     for (size_t i = 0; ok && i < suite->scenes.count; i++) {
         const double start = clock_now();
         ok = scene_load(suite->scenes.items[i].text, &files[i].scene, error);

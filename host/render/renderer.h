@@ -45,7 +45,7 @@ typedef enum { RENDER_DONE, RENDER_CANCELLED, RENDER_FAILED } RenderResult;
 /* Checks the options' spelling, which needs no device. */
 bool renderer_options_check(const RendererOptions *options, Error *error);
 
-/* Call renderer_close on failure too. */
+/* Call renderer_close on failure too. Once prepared, a renderer must stay where it is. */
 bool renderer_open(Renderer *renderer, const RendererOptions *options, Error *error);
 void renderer_close(Renderer *renderer);
 

@@ -45,14 +45,18 @@ static size_t pixels_wanted(const Schedule *s, const Member *member) {
     return (size_t)fmax(pixels, BLOCK_PIXELS);
 }
 
-/* Cuts whole rows of blocks, or the start of one row, from the tile on top of the stack. */
+/* Cuts the start of a row of blocks from the top of the stack, where rows that are begun wait; or whole rows
+ * from the bottom, so that a fast device is not fed on a slow one's scraps. */
 static Tile cut_tile(Schedule *s, size_t pixels) {
-    Tile *rest = &s->waiting.items[s->waiting.count - 1], tile = *rest;
+    const size_t index =
+        pixels >= (size_t)(s->waiting.items[0].width + BLOCK_WIDTH) * BLOCK_HEIGHT ? 0 : s->waiting.count - 1;
+    Tile *rest = &s->waiting.items[index], tile = *rest;
     tile.height =
         MIN(rest->height, MAX((int)(pixels / (size_t)rest->width) / BLOCK_HEIGHT, 1) * BLOCK_HEIGHT);
     rest->y += tile.height;
     rest->height -= tile.height;
-    s->waiting.count -= rest->height == 0;
+    if (rest->height == 0)
+        ARRAY_REMOVE(&s->waiting, index);
     const int width = (int)(pixels / BLOCK_PIXELS) * BLOCK_WIDTH;
     if (width < tile.width) {
         s->waiting.items[s->waiting.count++] =

@@ -1,4 +1,6 @@
 /* Vertex normals for a mesh that has none. */
+#include "base/system.h"
+#include "base/thread.h"
 #include "scene/mesh.h"
 
 /* Faces more than 35 degrees apart meet at a crease. */
@@ -24,14 +26,37 @@ static double rough_acos(double x) {
     return x < 0 ? PI - angle : angle;
 }
 
-static Wedge wedge_at(Mesh *mesh, const int *groups, uint32_t corner_number) {
-    Face *face = &mesh->faces.items[corner_number / 3];
-    const int k = (int)(corner_number % 3);
-    const Vec3 tip = mesh_corner(mesh, face, k), a = vec_sub(mesh_corner(mesh, face, (k + 1) % 3), tip),
-               b = vec_sub(mesh_corner(mesh, face, (k + 2) % 3), tip);
-    const double lengths = sqrt(vec_dot(a, a) * vec_dot(b, b));
-    return (Wedge){vec_unit(vec_cross(a, b)), lengths > 0 ? rough_acos(vec_dot(a, b) / lengths) : 0,
-                   groups ? groups[corner_number / 3] : 1, &face->corners[k]};
+/* A face's normal and its three angles. */
+typedef struct {
+    Point normal;
+    float angles[3];
+} Facing;
+
+typedef struct {
+    const Mesh *mesh;
+    Facing *facings;
+} Survey;
+
+enum { CHUNK = 1 << 14 }; /* faces in one thread's task */
+
+static void survey_chunk(void *context, size_t chunk) {
+    const Survey *s = context;
+    for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, s->mesh->faces.count); i++) {
+        const Face *face = &s->mesh->faces.items[i];
+        Vec3 edges[3];
+        for (int k = 0; k < 3; k++)
+            edges[k] =
+                vec_unit(vec_sub(mesh_corner(s->mesh, face, (k + 1) % 3), mesh_corner(s->mesh, face, k)));
+        s->facings[i].normal = point_of(vec_unit(vec_cross(edges[0], edges[1])));
+        for (int k = 0; k < 3; k++)
+            s->facings[i].angles[k] = (float)rough_acos(-vec_dot(edges[k], edges[(k + 2) % 3]));
+    }
+}
+
+static Wedge wedge_at(Mesh *mesh, const Facing *facings, const int *groups, uint32_t corner_number) {
+    const uint32_t face = corner_number / 3, k = corner_number % 3;
+    return (Wedge){vec_of(facings[face].normal), facings[face].angles[k], groups ? groups[face] : 1,
+                   &mesh->faces.items[face].corners[k]};
 }
 
 static Vec3 normal_for(const Fan *fan, const Wedge *own) {
@@ -68,7 +93,10 @@ bool mesh_make_normals(Mesh *mesh, const int *groups, Error *error) {
     uint32_t *first = calloc(mesh->positions.count + 1, sizeof *first),
              *next = calloc(corners + 1, sizeof *next);
     Fan fan = {0};
-    bool ok = first && next;
+    Survey survey = {mesh, system_alloc_aligned((mesh->faces.count + 1) * sizeof(Facing))};
+    bool ok = first && next && survey.facings;
+    if (ok)
+        thread_share(system_threads(), (mesh->faces.count + CHUNK - 1) / CHUNK, survey_chunk, &survey);
     for (uint32_t i = 0; ok && i < corners; i++) {
         const int vertex = mesh->faces.items[i / 3].corners[i % 3].position;
         next[i] = first[vertex];
@@ -77,10 +105,11 @@ bool mesh_make_normals(Mesh *mesh, const int *groups, Error *error) {
     for (size_t vertex = 0; ok && vertex < mesh->positions.count; vertex++) {
         fan.count = 0;
         for (uint32_t at = first[vertex]; ok && at != 0; at = next[at - 1])
-            ok = ARRAY_PUSH(&fan, wedge_at(mesh, groups, at - 1));
+            ok = ARRAY_PUSH(&fan, wedge_at(mesh, survey.facings, groups, at - 1));
         ok = ok && smooth_vertex(mesh, &fan);
     }
     free(fan.items);
+    system_free_aligned(survey.facings);
     free(first);
     free(next);
     return ok || FAIL_MEMORY(error);

@@ -176,10 +176,10 @@ def dispersion() -> Json:
 def gem() -> Json:
     strips = [softbox(f"strip {i + 1}", (7 * math.sin(i * 0.9), 6 + i % 3, 7 * math.cos(i * 0.9)), (1.3, 7, 0.05),
                       (-45, round(math.degrees(i * 0.9)), 0), (2.2, 2.2, 2.2)) for i in range(7)]
-    diamond = {"transparency": 1, "ior": "diamond"}
-    return scene("#4a5068", [camera("close", (0, 3.8, 5.3), (0.25, 0.45, 0), 26)],
-                 [ambient(0.05), lamp("key", (-2, 6, 2), 0.8, radius=1, fades=True)], [
-        ground("#5a6488"),
+    diamond = {"transparency": 1, "ior": "diamond", "tint": [0.9, 0.9, 0.9]}
+    return scene("#aab4cc", [camera("close", (0, 3.8, 5.3), (0.25, 0.45, 0), 26)],
+                 [ambient(0.05), lamp("key", (-2, 6, 2), 1.4, radius=1, fades=True)], [
+        ground("#2a1c30"),
         model("gem", "diamond", (-0.35, 0, -0.55), diamond, rotation=[49.3, 12, 0]),
         model("gem", "small diamond", (1.45, 0, 0.3), diamond, rotation=[49.3, -60, 0], scale=0.5), *strips,
     ], depth=8, cutoff=0.004, samples=16, tonemap="filmic")
