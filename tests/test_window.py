@@ -68,7 +68,7 @@ class Window(Case):
         self.do("key", "ctrl+z", "ctrl+s")
         self.until(lambda: len(self.read("s.json")["lights"]) == 2)
         self.assertEqual(len(self.read("s.json")["objects"]), 2)
-        red, green, _ = self.pixels("s.json")[16][16]
+        red, green, _ = self.pixels("s.json")[14][18]  # on the side that faces the new light
         self.assertTrue(red == 0 and green > 1)
 
     def test_a_changed_file_reloads_and_a_crash_is_recovered(self):
