@@ -28,8 +28,8 @@ static void add_object(Text *text, int number, bool optics) {
                                          "'box'",
                                          "'cone', 'apex_radius': 0.3",
                                          "'cone', 'capped': false, 'apex': [0.3, 1.5, 0]",
-                                         "'triangle', 'vertices': [[-1, 0, 0], [1, 0, 0], [0, 2, 0]], "
-                                         "'normals': [[-1, 0, 3], [1, 0, 3], [0, 1, 3]]",
+                                         ("'triangle', 'vertices': [[-1, 0, 0], [1, 0, 0], [0, 2, 0]], "
+                                          "'normals': [[-1, 0, 3], [1, 0, 3], [0, 1, 3]]"),
                                          "'mesh', 'file': 'models/cone.obj'",
                                          "'mesh', 'file': 'models/cone.obj'",
                                          "'mesh', 'file': 'models/gem.obj'"};

@@ -31,8 +31,8 @@ static void the_rank_test_counts_orderings(void **state) {
 static void fits_recover_their_laws(void **state) {
     (void)state;
     const double x[] = {1, 2, 4, 8};
-    Amdahl fit;
-    double exponent;
+    Amdahl fit = {0};
+    double exponent = 0;
     assert_true(statistics_fit_amdahl(x, (const double[]){10, 6, 4, 3}, 4, &fit) &&
                 statistics_fit_exponent(x, (const double[]){3, 12, 48, 192}, 4, &exponent));
     ASSERT_NEAR(fit.serial, 0.2, 1e-12);
