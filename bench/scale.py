@@ -30,10 +30,13 @@ def scatter(count: int, name: str, item: str) -> Path:
 
 
 def costs(scene: Path) -> list[float]:
-    """Load and build seconds and peak megabytes; the least of three runs."""
-    runs = [render(scene, *CPU) for _ in range(3)]
-    return [min(stats["seconds"]["load"] for _, stats in runs), min(stats["seconds"]["build"] for _, stats in runs),
-            min(outcome.peak_mb for outcome, _ in runs)]
+    """Load and build seconds, and peak megabytes."""
+    outcome, stats = render(scene, *CPU)
+    return [stats["seconds"]["load"], stats["seconds"]["build"], outcome.peak_mb]
+
+
+def medians(runs: list[list[float]]) -> list[float]:
+    return [median(column) for column in zip(*runs)]
 
 
 def growth() -> str:
@@ -43,13 +46,15 @@ def growth() -> str:
         ("placements", 100_000, lambda n: scatter(n, "placed", f'"type": "mesh", "file": "{model(1000).name}"'))]
     rows = []
     for name, count, make in kinds:
-        small, large = costs(make(count // 10)), costs(make(count))
+        scenes = make(count // 10), make(count)
+        runs = [costs(scene) for _ in range(5) for scene in scenes]
+        small, large = medians(runs[::2]), medians(runs[1::2])
         rows.append([f"{count:,} {name}", *(f"{b:.4g} ({b / a:.1f}x)" for a, b in zip(small, large))])
     return table(["scene", "load, s", "build, s", "peak, MB"], rows)
 
 
 def against_assimp() -> str:
-    load, _, peak = costs(model(1_000_000))
+    load, _, peak = medians([costs(model(1_000_000)) for _ in range(3)])
     loose, same = map(float, run(BUILD / "bench/assimp-load", model(1_000_000)).output.split())
     return (f"A million-triangle OBJ loads in {load:.2f} s, and rendering it peaks at {peak:.0f} MB. Assimp takes "
             f"{same / load:.1f} times as long to give the same shared vertices and smooth normals, and "
@@ -89,7 +94,7 @@ def main() -> None:
     WORK.mkdir(parents=True, exist_ok=True)
     publish("performance.md", "scale", "\n".join([
         scaling(), against_assimp(), huge_picture(),
-        "In brackets, the growth from a scene of a tenth the size:\n", growth()]))
+        "Medians of 5, with the growth from a scene of a tenth the size, run in turn:\n", growth()]))
 
 
 if __name__ == "__main__":
