@@ -12,7 +12,7 @@ static void write_devices(const Renderer *renderer, uint64_t samples, Text *text
         text_printf(text,
                     ", \"kind\": \"%s\", \"threads\": %d, \"lanes\": %d, \"share\": %s, \"failed\": %s}",
                     device_kind_name(info->kind), info->threads, info->lanes,
-                    number_exact(samples > 0 ? (double)member->samples / (double)samples : 0).text,
+                    number_exact(samples > 0 ? (double)member->rays.of[COUNT_EYE] / (double)samples : 0).text,
                     member->failed ? "true" : "false");
     }
 }

@@ -165,13 +165,13 @@ static void analyse_sweep(const Analysis *a, Experiment experiment, const char *
 void analyse_results(const Results *results, Report *report) {
     bool any_devices = false;
     for (size_t i = 0; i < results->count; i++) {
-        describe_run(&(Analysis){results, &results->items[i], report, ""});
+        describe_run(&(Analysis){&results->items[i], report, ""});
         any_devices |= first_cell(&results->items[i], EXPERIMENT_DEVICES) != NULL;
     }
     if (any_devices)
         analyse_devices(results, report);
     for (size_t i = 0; i < results->count; i++) {
-        Analysis a = {results, &results->items[i], report, ""};
+        Analysis a = {&results->items[i], report, ""};
         if (results->count > 1)
             text_format(a.of, sizeof a.of, " (%s)", a.run->name);
         analyse_threads(&a);

@@ -5,7 +5,6 @@
 #include "lab/report.h"
 
 typedef struct {
-    const Results *results;
     const Run *run;
     Report *report;
     char of[NAME_SIZE + 8]; /* to end a title with: names the machine where there are several */

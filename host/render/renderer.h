@@ -16,7 +16,6 @@ typedef struct {
     bool failed;
     double pace, ray_pace; /* pixel samples and rays a second for one worker; zero until measured */
     size_t last_pixels;    /* of the latest tile */
-    uint64_t samples;
     Rays rays;
 } Member;
 

@@ -23,16 +23,15 @@ typedef struct {
 
 static size_t pixels_wanted(const Schedule *s, const Member *member) {
     const Device *device = member->device;
+    const double ray_bound =
+        device->has_watchdog ? pack_ray_bound(renderer_pack(s->renderer, device), s->job.view) : 0;
     if (member->pace == 0)
-        return device->has_watchdog && pack_ray_bound(renderer_pack(s->renderer, device), s->job.view) < 1000
-                   ? 16 * BLOCK_PIXELS
-                   : BLOCK_PIXELS;
+        return device->has_watchdog && ray_bound < 1000 ? 16 * BLOCK_PIXELS : BLOCK_PIXELS;
     const double launches = device->has_watchdog ? 1 : s->job.end_sample - s->job.first_sample;
     double pixels = fmin(member->pace * device->tile_seconds / launches,
                          fmin(TILE_MOST, (double)member->last_pixels * GROWTH));
     if (device->has_watchdog)
-        pixels = fmin(pixels, member->ray_pace * WORST_LAUNCH_SECONDS /
-                                  pack_ray_bound(renderer_pack(s->renderer, device), s->job.view));
+        pixels = fmin(pixels, member->ray_pace * WORST_LAUNCH_SECONDS / ray_bound);
     /* Towards the end tiles shrink, so that all workers finish together. A lone OpenCL device's two streams
      * feed the same cores and need no such care. */
     double all_pace = 0;
@@ -70,7 +69,6 @@ static Tile cut_tile(Schedule *s, size_t pixels) {
 static void record(Member *member, const Job *job, size_t wanted, const Rays *rays, double seconds) {
     const uint64_t samples = tile_pixels(job->tile) * (uint64_t)(job->end_sample - job->first_sample);
     rays_add(&member->rays, rays);
-    member->samples += rays->of[COUNT_EYE];
     /* A scrap at the end of a row, or a tile cut short, says little about the speed. */
     if (atomic_load(job->cancel) || (member->pace > 0 && tile_pixels(job->tile) < wanted / GROWTH &&
                                      seconds < member->device->tile_seconds))
