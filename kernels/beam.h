@@ -1,156 +1,100 @@
-/* Box tests on the wide BVH. A node has as many children as there are lanes, so the lanes can hold either
- * one ray or beam against all the children, or all the rays against one child. */
+/* Beams: bounds on all the rays of a packet, or of many, that meet a box whenever one of the rays does. */
 #ifndef KERNELS_BEAM_H
 #define KERNELS_BEAM_H
 
-#include "query.h"
+#include "nodes.h"
+#include "shuffles.h"
 
-enum {
-    NODE_WORDS = NODE_ROWS * LANES,
-    /* A mesh's tree may hang below the scene's, hence twice the depth. */
-    WALK_DEPTH = 2 * TREE_DEPTH_FOR(LANES) + 1,
-    /* This many rays or fewer are not worth a beam. */
-    THIN_PACKET = LANES / 4
-};
-
-/* For rays of one octant: where in a node the planes that they enter by are (the exits are at these ^
- * LANES), and where in the order row their order is. */
+/* The range of the origins and directions in each lane's beam. */
 typedef struct {
-    int x, y, z, order_shift;
-} Octant;
+    Line low, high;
+} Span;
 
-/* Bounds on where any ray of one octant can enter and leave a slab: an interval form of Probe. */
 typedef struct {
     vvec entry_inverse, entry_start, exit_inverse, exit_start;
 } Beam;
 
-INLINE Octant octant_of(const Probe *p, int lane) {
-    const int x = LANE(p->inverse.x, lane) < 0.0f, y = LANE(p->inverse.y, lane) < 0.0f,
-              z = LANE(p->inverse.z, lane) < 0.0f;
-    const Octant octant = {x * LANES, (2 + y) * LANES, (4 + z) * LANES, 4 * x + 8 * y + 16 * z};
-    return octant;
+INLINE vvec extremes_of(const vvec *first, bool high) {
+    const size_t stride = sizeof(Line) / sizeof(vfloat);
+    return vec(extreme_of_each(&first->x, stride, high), extreme_of_each(&first->y, stride, high),
+               extreme_of_each(&first->z, stride, high));
 }
 
-/* The lanes whose rays point into the same octant as `lane`'s. */
-INLINE int octant_mates(const Probe *p, int lane) {
-    const int x = mask_bits(p->inverse.x < 0.0f), y = mask_bits(p->inverse.y < 0.0f),
-              z = mask_bits(p->inverse.z < 0.0f);
-    return ~((x ^ -(x >> lane & 1)) | (y ^ -(y >> lane & 1)) | (z ^ -(z >> lane & 1)));
+/* Lane i spans `lines[i]`. */
+INLINE Span span_of_each(const Line *lines) {
+    Span span;
+    span.low.origin = extremes_of(&lines->origin, false);
+    span.high.origin = extremes_of(&lines->origin, true);
+    span.low.dir = extremes_of(&lines->dir, false);
+    span.high.dir = extremes_of(&lines->dir, true);
+    return span;
 }
 
-INLINE vvec lane_of(const vvec *v, int lane) {
-    return vec(splat(LANE(v->x, lane)), splat(LANE(v->y, lane)), splat(LANE(v->z, lane)));
+INLINE vfloat extreme_of(vfloat v, vmask lanes, bool high) {
+    return splat(high ? greatest(pick(lanes, v, splat(-FAR_AWAY))) : least(pick(lanes, v, splat(FAR_AWAY))));
 }
 
-typedef struct {
-    vfloat entry_inverse, entry_start, exit_inverse, exit_start;
-} BeamAxis;
-
-/* Mirrors the axis so that the rays run forwards: they enter no sooner than the fastest would from the
- * foremost origin, and leave no later than the slowest would from the hindmost. */
-INLINE BeamAxis beam_axis(vfloat origin, vfloat inverse, vmask lanes, float lead_inverse) {
-    const vfloat sign = with_sign_of(splat(1.0f), splat(lead_inverse)), none = splat(FAR_AWAY);
-    const vfloat ahead = origin * sign, pace = vabs(inverse);
-    const vfloat fastest = splat(least(pick(lanes, pace, none))),
-                 slowest = splat(least(pick(lanes, -pace, none))) * -SLAB_SLACK;
-    const BeamAxis axis = {fastest * sign, splat(least(pick(lanes, -ahead, none))) * fastest, slowest * sign,
-                           splat(least(pick(lanes, ahead, none))) * -slowest};
-    return axis;
+INLINE vvec extreme_of3(vvec v, vmask lanes, bool high) {
+    return vec(extreme_of(v.x, lanes, high), extreme_of(v.y, lanes, high), extreme_of(v.z, lanes, high));
 }
 
-INLINE Beam beam_make(const Probe *p, vmask lanes, int lead) {
-    const BeamAxis x = beam_axis(p->origin.x, p->inverse.x, lanes, LANE(p->inverse.x, lead));
-    const BeamAxis y = beam_axis(p->origin.y, p->inverse.y, lanes, LANE(p->inverse.y, lead));
-    const BeamAxis z = beam_axis(p->origin.z, p->inverse.z, lanes, LANE(p->inverse.z, lead));
-    const Beam beam = {vec(x.entry_inverse, y.entry_inverse, z.entry_inverse),
-                       vec(x.entry_start, y.entry_start, z.entry_start),
-                       vec(x.exit_inverse, y.exit_inverse, z.exit_inverse),
-                       vec(x.exit_start, y.exit_start, z.exit_start)};
+/* Every lane spans all of `lanes`. */
+INLINE Span span_of_all(const Span *each, vmask lanes) {
+    const Span all = {
+        {extreme_of3(each->low.origin, lanes, false), extreme_of3(each->low.dir, lanes, false)},
+        {extreme_of3(each->high.origin, lanes, true), extreme_of3(each->high.dir, lanes, true)}};
+    return all;
+}
+
+/* For each axis, `falling`'s if that bit of `octant` is set. */
+INLINE vvec by_octant(int octant, vvec rising, vvec falling) {
+    return vec(octant & 1 ? falling.x : rising.x, octant & 2 ? falling.y : rising.y,
+               octant & 4 ? falling.z : rising.z);
+}
+
+/* The rays enter a slab no sooner than the fastest would from the foremost origin, and leave it no later than
+ * the slowest would from the hindmost. On each axis, some ray must head the way that `octant` says. */
+INLINE Beam beam_make(const Span *span, int octant) {
+    /* A zero of either sign must count as heading that way. */
+    const vvec tiny = by_octant(octant, grey(splat(1e-30f)), grey(splat(-1e-30f)));
+    Beam beam;
+    beam.entry_inverse = reciprocal3(add(by_octant(octant, span->high.dir, span->low.dir), tiny));
+    beam.exit_inverse =
+        scale(reciprocal3(add(by_octant(octant, span->low.dir, span->high.dir), tiny)), splat(SLAB_SLACK));
+    beam.entry_start =
+        mul(sub(zero3(), by_octant(octant, span->high.origin, span->low.origin)), beam.entry_inverse);
+    beam.exit_start =
+        mul(sub(zero3(), by_octant(octant, span->low.origin, span->high.origin)), beam.exit_inverse);
     return beam;
 }
 
-INLINE Beam beam_of_rays(vvec inverse, vvec start) {
-    const Beam beam = {inverse, start, inverse, start};
-    return beam;
+/* Whether, on some axis, the slowest ray heads the other way: the beam then widens to both sides. */
+INLINE bool beam_straddles(const Beam *b) {
+    return any_lane(smallest(mul(b->entry_inverse, b->exit_inverse)) < 0.0f);
 }
 
-INLINE vmask slab_test(const Beam *b, vvec entries, vvec exits, vfloat reach) {
-    const vfloat entry = vmax(vmax(vmad(entries.x, b->entry_inverse.x, b->entry_start.x),
-                                   vmad(entries.y, b->entry_inverse.y, b->entry_start.y)),
-                              vmax(vmad(entries.z, b->entry_inverse.z, b->entry_start.z), splat(0.0f)));
-    const vfloat leave = vmin(vmin(vmad(exits.x, b->exit_inverse.x, b->exit_start.x),
-                                   vmad(exits.y, b->exit_inverse.y, b->exit_start.y)),
-                              vmin(vmad(exits.z, b->exit_inverse.z, b->exit_start.z), reach));
-    return entry <= leave * SLAB_SLACK;
-}
-
-/* The children of `node` that the beam may meet, as bits. With `ordered`, bit i is for the i-th nearest. */
-INLINE int test_children(const Beam *beam, Octant o, GLOBAL const float *node, float reach, bool ordered) {
-    const vvec entries = vec(load_row(node + o.x), load_row(node + o.y), load_row(node + o.z));
-    const vvec exits =
-        vec(load_row(node + (o.x ^ LANES)), load_row(node + (o.y ^ LANES)), load_row(node + (o.z ^ LANES)));
-    const vmask met = slab_test(beam, entries, exits, splat(reach));
-    return mask_bits(
-        ordered ? shuffle_mask(met, bits_of(load_row(node + NODE_ORDER_ROW * LANES)) >> o.order_shift) : met);
-}
-
-/* The box of the child that a bit from test_children stands for. */
-INLINE GLOBAL const float *child_box(GLOBAL const float *node, Octant o, int bit, bool ordered) {
-    return node +
-           (ordered ? ((GLOBAL const int *)node)[NODE_ORDER_ROW * LANES + bit] >> o.order_shift & (LANES - 1)
-                    : bit);
-}
-
-/* The rays that meet one child's box. */
-INLINE vmask test_child(const Probe *p, Octant o, GLOBAL const float *box, vfloat reach) {
-    const Beam rays = beam_of_rays(p->inverse, p->start);
-    return slab_test(&rays, vec(splat(box[o.x]), splat(box[o.y]), splat(box[o.z])),
-                     vec(splat(box[o.x ^ LANES]), splat(box[o.y ^ LANES]), splat(box[o.z ^ LANES])), reach);
-}
-
-/* Starts loading what a link leads to. The address is wrong, but harmless, for leaves other than triangles.
- */
-INLINE void prefetch_link(const World *world, int link) {
-    const size_t start = link >= 0
-                             ? (size_t)(world->nodes + link * NODE_WORDS)
-                             : (size_t)world->triangles + (size_t)LEAF_INDEX(link) * sizeof(PackedTriangle);
-    for (size_t line = 0; line < 4; line++)
-        PREFETCH(start + 64 * line);
-}
-
-INLINE int link_of(GLOBAL const float *box) { return ((GLOBAL const int *)box)[NODE_LINK_ROW * LANES]; }
-
-/* A node on one ray's way down, with the children that it has yet to visit. */
 typedef struct {
-    int node, children;
-} Fork;
+    vfloat entry, leave;
+} Passage;
 
-/* One ray's place in a tree. */
-typedef struct {
-    Octant octant;
-    int depth; /* forks[0] is a dummy, so that stepping needs no branch */
-    Fork forks[WALK_DEPTH + 1];
-} Trail;
-
-/* Takes the next child from the deepest fork; LINK_NONE if there is none. */
-INLINE int trail_next(const World *world, Trail *trail, int depth, bool ordered) {
-    Fork *fork = &trail->forks[depth];
-    const int children = fork->children, rest = children & (children - 1);
-    const int link = link_of(
-        child_box(world->nodes + fork->node, trail->octant, first_bit(children | 1 << (LANES - 1)), ordered));
-    fork->children = rest;
-    trail->depth = depth - (rest == 0);
-    return depth > 0 ? link : LINK_NONE;
+/* A beam that straddles an axis never leaves a slab across it, and may enter by either side. */
+INLINE void straddle(vfloat entry_inverse, vfloat exit_inverse, vfloat *entry, vfloat *leave) {
+    const vmask both_ways = entry_inverse * exit_inverse < 0.0f;
+    *entry = pick(both_ways, vmax(*entry, *leave * (1.0f / (SLAB_SLACK * SLAB_SLACK))), *entry);
+    *leave = pick(both_ways, splat(FAR_AWAY), *leave);
 }
 
-/* Visits the node at `link` with one ray, and returns the link to visit next. */
-INLINE int trail_step(const World *world, const Probe *p, int lane, float reach, Trail *trail, int link,
-                      bool ordered) {
-    const Beam ray = beam_of_rays(lane_of(&p->inverse, lane), lane_of(&p->start, lane));
-    const Fork fork = {link * NODE_WORDS,
-                       test_children(&ray, trail->octant, world->nodes + link * NODE_WORDS, reach, ordered)};
-    trail->forks[trail->depth + 1] = fork;
-    return trail_next(world, trail, trail->depth + (fork.children != 0), ordered);
+INLINE Passage beam_passage(const Beam *b, bool straddles, vvec near_sides, vvec far_sides, vfloat reach) {
+    vvec in = plane_times(near_sides, b->entry_inverse, b->entry_start),
+         out = plane_times(far_sides, b->exit_inverse, b->exit_start);
+    if (straddles) {
+        straddle(b->entry_inverse.x, b->exit_inverse.x, &in.x, &out.x);
+        straddle(b->entry_inverse.y, b->exit_inverse.y, &in.y, &out.y);
+        straddle(b->entry_inverse.z, b->exit_inverse.z, &in.z, &out.z);
+    }
+    const Passage passage = {vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f))),
+                             vmin(vmin(out.x, out.y), vmin(out.z, reach))};
+    return passage;
 }
 
 #endif

@@ -1,5 +1,5 @@
 /* The OpenCL entry point. The build expands the includes, so a driver sees one string. */
-#include "pixels.h"
+#include "render.h"
 
 #define BUFFER_PARAMETER(type, name) __global const type *restrict name,
 #define BUFFER_ARGUMENT(type, name) name,
@@ -15,9 +15,9 @@ __kernel void render(SCENE_BUFFERS(BUFFER_PARAMETER) __global float *restrict li
 #if LANES == 1
     if (x >= frame.width || y >= frame.height)
         return;
-    render_packet(&world, targets, x, y, &counts);
+    render_pixel(&world, targets, x, y, &counts);
 #else
-    render_block(&world, targets, x * BLOCK_WIDTH, y * BLOCK_HEIGHT, &counts);
+    render_block(&world, targets, x * BLOCK_SIDE, y * BLOCK_SIDE, &counts);
 #endif
     const int slot = (int)((get_group_id(0) + 7 * get_group_id(1)) % COUNTER_SLOTS);
     for (int kind = 0; kind < COUNT_KINDS; kind++)

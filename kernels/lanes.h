@@ -23,6 +23,8 @@
 #define OUTLINE static __attribute__((noinline))
 #endif
 
+enum { ALL_LANES = (1 << LANES) - 1 };
+
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)
 #define HAS(world, feature) (COMPILED(feature) && ((world)->frame.features & (feature)) != 0)
 
@@ -44,17 +46,18 @@ INLINE int count_bits(int bits) { return bits; }
 
 #else
 
+/* f(0), f(1), and so on for each lane. */
 #if LANES == 4
-#define FIRST_LANES(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p) a, b, c, d
+#define EACH_LANE(f) f(0), f(1), f(2), f(3)
 #elif LANES == 8
-#define FIRST_LANES(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p) a, b, c, d, e, f, g, h
+#define EACH_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
 #else
-#define FIRST_LANES(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)                                          \
-    a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p
+#define EACH_LANE(f)                                                                                         \
+    f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14), f(15)
 #endif
 
 INLINE vint lane_numbers(void) {
-    const vint numbers = {FIRST_LANES(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)};
+    const vint numbers = {EACH_LANE(+)};
     return numbers;
 }
 

@@ -53,6 +53,7 @@ typedef vint vmask;
 #define LANE(v, i) ((v)[i])
 #define LANE_INT(v, i) ((v)[i])
 #define SET_LANE(v, i, value) ((v)[i] = (value))
+#define SET_LANE_INT SET_LANE
 
 INLINE vint bits_of(vfloat x) { return (vint)x; }
 INLINE vfloat from_bits(vint x) { return (vfloat)x; }
@@ -67,24 +68,63 @@ INLINE vfloat load_row(const float *row) {
     return v;
 }
 
-#if LANES == 8
+INLINE vint load_ints(const int *from) {
+    vint v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+INLINE void store_ints(int *to, vint v) { memcpy(to, &v, sizeof v); }
+
+typedef float Quad __attribute__((vector_size(16)));
+
+INLINE Quad load_quad(const void *from) {
+    Quad quad;
+    memcpy(&quad, from, sizeof quad);
+    return quad;
+}
+
+#ifdef __x86_64__
 #include <immintrin.h>
+#endif
+
+#if LANES == 8
 INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return _mm256_blendv_ps(b, a, (vfloat)m); }
 #else
 INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return (vfloat)((m & (vint)a) | (~m & (vint)b)); }
 #endif
 
-/* Lane i takes the lane of `m` that the low bits of `from`'s lane i name. */
-INLINE vmask shuffle_mask(vmask m, vint from) {
+/* Lane i takes the lane of `v` that the low bits of `from`'s lane i name. */
+INLINE vint permute(vint v, vint from) {
 #if LANES == 8
-    return (vmask)_mm256_permutevar8x32_ps((vfloat)m, (__m256i)from);
+    return (vint)_mm256_permutevar8x32_epi32((__m256i)v, (__m256i)from);
 #elif defined(__clang__)
-    vmask shuffled = m;
+    vint permuted = v;
     for (int i = 0; i < LANES; i++)
-        shuffled[i] = m[from[i] & (LANES - 1)];
-    return shuffled;
+        permuted[i] = v[from[i] & (LANES - 1)];
+    return permuted;
 #else
-    return __builtin_shuffle(m, from);
+    return __builtin_shuffle(v, from);
+#endif
+}
+
+#ifdef __clang__
+#define SHUFFLE(a, b, lanes) __builtin_shufflevector(a, b, lanes)
+#else
+#define SHUFFLE(a, b, lanes) __builtin_shuffle(a, b, (vint){lanes})
+#endif
+
+/* Every fourth of `quads`, end to end. */
+INLINE vfloat join_quads(const Quad *quads) {
+#if LANES == 4
+    return quads[0];
+#else
+    const __m256 low = _mm256_insertf128_ps(_mm256_castps128_ps256(quads[0]), quads[4], 1);
+#if LANES == 8
+    return low;
+#else
+    return _mm512_insertf32x4(_mm512_insertf32x4(_mm512_castps256_ps512(low), quads[8], 2), quads[12], 3);
+#endif
 #endif
 }
 
@@ -103,7 +143,6 @@ INLINE float least(vfloat v) { return vminvq_f32(v); }
 
 #else
 
-#include <immintrin.h>
 INLINE float least4(__m128 v) {
     v = _mm_min_ps(v, _mm_movehl_ps(v, v));
     return _mm_cvtss_f32(_mm_min_ss(v, _mm_shuffle_ps(v, v, 1)));

@@ -24,6 +24,7 @@ typedef WIDE(int) vmask;
 #define LANE(v, i) (((const float *)&(v))[i])
 #define LANE_INT(v, i) (((const int *)&(v))[i])
 #define SET_LANE(v, i, value) (((float *)&(v))[i] = (value))
+#define SET_LANE_INT(v, i, value) (((int *)&(v))[i] = (value))
 
 /* Only vmad may fuse: the watertight triangle test relies on products rounding alike everywhere. */
 #pragma OPENCL FP_CONTRACT ON
@@ -55,6 +56,23 @@ INLINE vfloat vmax(vfloat a, vfloat b) { return a > b ? a : b; }
 
 #if LANES > 1
 INLINE vfloat load_row(GLOBAL const float *row) { return *(GLOBAL const vfloat *)row; }
+
+INLINE vint load_ints(const int *from) { return WIDE(vload)(0, from); }
+INLINE void store_ints(int *to, vint v) { WIDE(vstore)(v, 0, to); }
+
+typedef float4 Quad;
+INLINE Quad load_quad(GLOBAL const void *from) { return vload4(0, (GLOBAL const float *)from); }
+
+/* Every fourth of `quads`, end to end. */
+INLINE vfloat join_quads(const Quad *quads) {
+#if LANES == 4
+    return quads[0];
+#elif LANES == 8
+    return (vfloat)(quads[0], quads[4]);
+#else
+    return (vfloat)(quads[0], quads[4], quads[8], quads[12]);
+#endif
+}
 
 INLINE int mask_bits4(int4 m) {
 #ifdef __SSE__
@@ -92,19 +110,21 @@ INLINE float least16(float16 v) { return least8(v.lo < v.hi ? v.lo : v.hi); }
 INLINE int mask_bits(vmask m) { return WIDE(mask_bits)(m); }
 INLINE float least(vfloat v) { return WIDE(least)(v); }
 
-/* Lane i takes the lane of `m` that the low bits of `from`'s lane i name. */
-INLINE vmask shuffle_mask(vmask m, vint from) {
+/* Lane i takes the lane of `v` that the low bits of `from`'s lane i name. */
+INLINE vint permute(vint v, vint from) {
 #if LANES == 8 && defined(__AVX2__)
-    return __builtin_ia32_permvarsi256(m, from);
+    return __builtin_ia32_permvarsi256(v, from);
 #else
-    return (splat_int(mask_bits(m)) >> (from & (LANES - 1)) & 1) != 0;
+    return shuffle(v, unsigned_of(from));
 #endif
 }
 
 #ifdef __clang__
+#define SHUFFLE(a, b, lanes) __builtin_shufflevector(a, b, lanes)
 INLINE int first_bit(int bits) { return __builtin_ctz(bits); }
 INLINE int count_bits(int bits) { return __builtin_popcount(bits); }
 #else
+#define SHUFFLE(a, b, lanes) shuffle2(a, b, (vuint)(lanes))
 INLINE int first_bit(int bits) { return 31 - clz(bits & -bits); }
 INLINE int count_bits(int bits) { return popcount(bits); }
 #endif

@@ -40,8 +40,7 @@ enum {
     RAYS_MOST = 8192,
     GLOW_SAMPLES = 8, /* emissive spheres sampled at one hit */
     /* Pixels that one work-item traces when it has packets. Tiles start on this grid. */
-    BLOCK_WIDTH = 16,
-    BLOCK_HEIGHT = 8
+    BLOCK_SIDE = 16
 };
 
 /* A BVH node of width W is 8 W words: rows of W floats for low x, high x, low y, high y, low z and high z,
@@ -53,7 +52,15 @@ enum { NODE_ROWS = 8, NODE_LINK_ROW = 6, NODE_ORDER_ROW = 7 };
 
 /* A link is a node's index or, with the top bit set, a leaf: a tag and an index into the tag's
  * buffer. Tags below TAG_SPHERE are runs of tag + 1 triangles. */
-enum { LINK_INDEX_BITS = 26, TAG_SPHERE = 16, TAG_PLANE, TAG_SHAPE, TAG_INSTANCE, TAG_NONE = 31 };
+enum {
+    LEAF_TRIANGLES_MOST = 8,
+    LINK_INDEX_BITS = 26,
+    TAG_SPHERE = 16,
+    TAG_PLANE,
+    TAG_SHAPE,
+    TAG_INSTANCE,
+    TAG_NONE = 31
+};
 #define LEAF(tag, index) ((int)(0x80000000U | (unsigned)(tag) << LINK_INDEX_BITS | (unsigned)(index)))
 /* Adds rather than masks: given a mask, LLVM switches on a 5-bit integer, which Oclgrind gets wrong. */
 #define LEAF_TAG(link) (((link) >> LINK_INDEX_BITS) + 32)

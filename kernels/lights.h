@@ -1,37 +1,30 @@
-/* Direct light, with its shadow rays. */
+/* Direct light: what each source would give a surface, and the shadow ray that decides whether it does. */
 #ifndef KERNELS_LIGHTS_H
 #define KERNELS_LIGHTS_H
 
 #include "sampler.h"
 #include "surface.h"
-#if LANES == 1
-#include "trace_single.h"
-#else
-#include "trace_packet.h"
-#endif
 
 /* Shadow rays stop just short of the light, so that a lamp set flush in a ceiling still shines. */
 #define SHADOW_REACH 0.9999f
 #define GOLDEN_COS (-0.73736888f)
 #define GOLDEN_SIN 0.67549029f
 
-/* What one sample of a packet's pixels has gathered so far. */
-typedef struct {
-    vvec color;
-    vuint key;
-    vfloat node_tests, primitive_tests;
-    int eye_hits, reflections, refractions, shadows;
-} Tally;
-
 /* How a surface answers to light; the weights include the ray's own. */
 typedef struct {
+    vvec point, normal;
     vvec diffuse, specular;
     vvec mirrored; /* the mirrored ray's direction: R.V equals L.mirrored */
-    vvec eye;      /* the ray's origin */
     vvec start;    /* of shadow rays */
     vfloat shininess;
     vmask live;
     bool shiny;
+    int depth;
+    /* The rest is set only in scenes with Gouraud shading. */
+    vmask gouraud;
+    Corners corners, normals;
+    vvec weights;
+    vvec eye; /* the ray's origin */
 } Response;
 
 /* Light that reaches the eye unless something stands along `dir` within `reach`. */
@@ -40,13 +33,6 @@ typedef struct {
     vfloat reach;
     vmask lanes;
 } Glint;
-
-INLINE void tally_cost(Tally *tally, const Query *query) {
-    if (COMPILED(FEATURE_COST)) {
-        tally->node_tests += query->node_tests;
-        tally->primitive_tests += query->primitive_tests;
-    }
-}
 
 /* The unit vector from `point` towards a lamp at `position`, and the falloff over that distance. */
 INLINE vvec towards(GLOBAL const PackedLight *light, Triple position, vvec point, vfloat *falloff) {
@@ -72,12 +58,12 @@ INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const 
 }
 
 INLINE Glint lamp_glint(const World *world, GLOBAL const PackedLight *light, Triple position,
-                        const Surface *s, const Response *r) {
+                        const Response *r) {
     Glint g;
     vfloat falloff;
-    g.dir = towards(light, position, s->point, &falloff);
+    g.dir = towards(light, position, r->point, &falloff);
     g.reach = splat(FAR_AWAY);
-    const vfloat cosine = dot3(s->normal, g.dir);
+    const vfloat cosine = dot3(r->normal, g.dir);
     g.lanes = r->live & (cosine > 0.0f);
     g.color = zero3();
     if (!any_lane(g.lanes))
@@ -86,16 +72,16 @@ INLINE Glint lamp_glint(const World *world, GLOBAL const PackedLight *light, Tri
     vfloat diffuse = cosine * falloff, highlight = splat(0.0f);
     if (r->shiny)
         highlight = vpow(dot3(r->mirrored, g.dir), r->shininess) * falloff;
-    if (HAS(world, FEATURE_GOURAUD) && any_lane(s->gouraud)) {
+    if (HAS(world, FEATURE_GOURAUD) && any_lane(r->gouraud)) {
         vfloat mixed_diffuse = splat(0.0f), mixed_highlight = splat(0.0f);
-        gouraud_add(light, position, r, s->corners.a, s->normals.a, s->weights.x, &mixed_diffuse,
+        gouraud_add(light, position, r, r->corners.a, r->normals.a, r->weights.x, &mixed_diffuse,
                     &mixed_highlight);
-        gouraud_add(light, position, r, s->corners.b, s->normals.b, s->weights.y, &mixed_diffuse,
+        gouraud_add(light, position, r, r->corners.b, r->normals.b, r->weights.y, &mixed_diffuse,
                     &mixed_highlight);
-        gouraud_add(light, position, r, s->corners.c, s->normals.c, s->weights.z, &mixed_diffuse,
+        gouraud_add(light, position, r, r->corners.c, r->normals.c, r->weights.z, &mixed_diffuse,
                     &mixed_highlight);
-        diffuse = pick(s->gouraud, mixed_diffuse, diffuse);
-        highlight = pick(s->gouraud, mixed_highlight, highlight);
+        diffuse = pick(r->gouraud, mixed_diffuse, diffuse);
+        highlight = pick(r->gouraud, mixed_highlight, highlight);
     }
     g.color = mul(splat3(light->color), along(scale(r->diffuse, diffuse), r->specular, highlight));
     if (light->kind != LAMP_DIRECTIONAL) {
@@ -107,11 +93,15 @@ INLINE Glint lamp_glint(const World *world, GLOBAL const PackedLight *light, Tri
     return g;
 }
 
+INLINE int glow_slots(const World *world) {
+    const int glows = HAS(world, FEATURE_PATH) ? world->frame.glow_count : 0;
+    return glows < GLOW_SAMPLES ? glows : GLOW_SAMPLES;
+}
+
 /* Samples the cone that a glowing sphere fills. Where there are many, slot `slot` picks one at random from
  * its share of them. */
-INLINE Glint glow_glint(const World *world, int slot, int slots, const Surface *s, const Response *r,
-                        vuint key, int depth) {
-    const int count = world->frame.glow_count;
+INLINE Glint glow_glint(const World *world, int slot, const Response *r, vuint key) {
+    const int count = world->frame.glow_count, slots = glow_slots(world), depth = r->depth;
     const float share = (float)count / (float)slots;
     vint choice = splat_int(slot);
     if (count > slots)
@@ -141,8 +131,9 @@ INLINE Glint glow_glint(const World *world, int slot, int slots, const Surface *
         (d * (1.0f - drop) - vsqrt(vmax(radius * radius - d * d * off_axis, splat(0.0f)))) * SHADOW_REACH -
         radius * 1e-3f;
     g.reach = vmax(g.reach, splat(0.0f));
-    const vfloat cosine = dot3(s->normal, g.dir);
-    g.lanes = r->live & (cosine > 0.0f) & (d > radius) & (largest(r->diffuse) > 0.0f);
+    const vfloat cosine = dot3(r->normal, g.dir);
+    g.lanes = mask_of(depth < world->frame.depth ? ALL_LANES : 0) & r->live & (cosine > 0.0f) & (d > radius) &
+              (largest(r->diffuse) > 0.0f);
     g.color = scale(mul(glow, r->diffuse), cosine * 2.0f * cap * share);
     return g;
 }
@@ -156,40 +147,44 @@ INLINE Triple disk_point(const World *world, GLOBAL const PackedLight *light, in
     return p;
 }
 
-INLINE void glint_add(const World *world, const Glint *g, vvec start, Tally *tally) {
-    if (!any_lane(g->lanes))
-        return;
-    Query query;
-    query_begin(&query, g->lanes, g->reach);
-    query.light = g->color;
-    trace(world, start, g->dir, &query, true);
-    tally->shadows += count_lanes(g->lanes);
-    tally_cost(tally, &query);
-    tally->color = add(tally->color, only3(query.t >= 0.0f, query.light));
+/* A place in the round of a scene's light sources: each point of each lamp, then the glowing spheres. One
+ * loop over them all keeps one copy of the shadow traversal in the kernel. */
+typedef struct {
+    int light, point;
+    float x, y; /* the point's direction from a disk's centre */
+} Source;
+
+INLINE bool source_is_disk(const World *world, const Source *source) {
+    return COMPILED(FEATURE_DISK_LIGHTS) && world->lights[source->light].kind == LAMP_DISK;
 }
 
-/* One loop serves every kind of light, so that the kernel holds one copy of the shadow traversal. */
-INLINE void light_surface(const World *world, const Surface *s, const Response *r, int depth, Tally *tally) {
-    const int lamps = world->frame.light_count,
-              glows = HAS(world, FEATURE_PATH) && depth < world->frame.depth ? world->frame.glow_count : 0;
-    const int slots = glows < GLOW_SAMPLES ? glows : GLOW_SAMPLES;
-    for (int i = 0; i < lamps + slots; i++) {
-        GLOBAL const PackedLight *light = &world->lights[i];
-        const bool disk = COMPILED(FEATURE_DISK_LIGHTS) && light->kind == LAMP_DISK;
-        float x = world->frame.disk_cos, y = world->frame.disk_sin;
-        for (int point = 0; point < (disk ? light->samples : 1); point++) {
-            Glint g;
-            if (COMPILED(FEATURE_PATH) && i >= lamps)
-                g = glow_glint(world, i - lamps, slots, s, r, tally->key, depth);
-            else
-                g = lamp_glint(world, light, disk ? disk_point(world, light, point, x, y) : light->position,
-                               s, r);
-            glint_add(world, &g, r->start, tally);
-            const float turned = x * GOLDEN_COS - y * GOLDEN_SIN;
-            y = x * GOLDEN_SIN + y * GOLDEN_COS;
-            x = turned;
-        }
-    }
+INLINE Source source_first_of(const World *world, int light) {
+    const Source source = {light, 0, world->frame.disk_cos, world->frame.disk_sin};
+    return source;
+}
+
+INLINE Source source_after(const World *world, Source s) {
+    if (!source_is_disk(world, &s) || s.point + 1 >= world->lights[s.light].samples)
+        return source_first_of(world, s.light + 1);
+    const Source next = {s.light, s.point + 1, s.x * GOLDEN_COS - s.y * GOLDEN_SIN,
+                         s.x * GOLDEN_SIN + s.y * GOLDEN_COS};
+    return next;
+}
+
+#define FOR_EACH_SOURCE(source, world)                                                                       \
+    for (Source source = source_first_of(world, 0);                                                          \
+         (source).light < (world)->frame.light_count + glow_slots(world);                                    \
+         (source) = source_after(world, source))
+
+INLINE Glint source_glint(const World *world, const Source *source, const Response *r, vuint key) {
+    if (COMPILED(FEATURE_PATH) && source->light >= world->frame.light_count)
+        return glow_glint(world, source->light - world->frame.light_count, r, key);
+    GLOBAL const PackedLight *light = &world->lights[source->light];
+    return lamp_glint(world, light,
+                      source_is_disk(world, source)
+                          ? disk_point(world, light, source->point, source->x, source->y)
+                          : light->position,
+                      r);
 }
 
 #endif

@@ -42,6 +42,7 @@ INLINE vvec along(vvec a, vvec b, vfloat s) {
 INLINE vfloat dot3(vvec a, vvec b) { return vmad(a.x, b.x, vmad(a.y, b.y, a.z * b.z)); }
 INLINE vfloat dot_plus(vvec a, vvec b, vfloat c) { return vmad(a.x, b.x, vmad(a.y, b.y, vmad(a.z, b.z, c))); }
 INLINE vfloat largest(vvec a) { return vmax(a.x, vmax(a.y, a.z)); }
+INLINE vfloat smallest(vvec a) { return vmin(a.x, vmin(a.y, a.z)); }
 INLINE vfloat length3(vvec a) { return vsqrt(vmax(dot3(a, a), splat(1e-36f))); }
 INLINE vvec unit(vvec a) { return scale(a, 1.0f / length3(a)); }
 INLINE vvec cross3(vvec a, vvec b) {

@@ -2,25 +2,14 @@
 #ifndef KERNELS_PIXELS_H
 #define KERNELS_PIXELS_H
 
-#include "integrator.h"
-
-enum {
-    PACKET_WIDTH = LANES == 1   ? 1
-                   : LANES == 4 ? 2
-                                : 4,
-    PACKET_HEIGHT = LANES / PACKET_WIDTH,
-    PACKET_SHIFT = PACKET_WIDTH / 2
-};
+#include "block.h"
+#include "scatter.h"
 
 /* Where a launch writes. Both start at the tile's top left pixel. */
 typedef struct {
     GLOBAL float *linear;     /* RGB: the mean of the samples so far */
     GLOBAL unsigned *display; /* RGBA8, tone-mapped sRGB */
 } Targets;
-
-typedef struct {
-    unsigned of[COUNT_KINDS];
-} RayCounts;
 
 INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, vuint key) {
     const PackedFrame *f = &world->frame;
@@ -80,7 +69,7 @@ INLINE void store_pixels(const World *world, Targets targets, int x, int y, int 
     }
     if (f->flags & FRAME_WRITE_LINEAR) {
         for (int lane = 0; lane < LANES; lane++) {
-            if (live != (1 << LANES) - 1 && (live >> lane & 1) == 0)
+            if (live != ALL_LANES && (live >> lane & 1) == 0)
                 continue;
             GLOBAL float *pixel = targets.linear + 3 * pixel_offset(x, y, lane, f->linear_stride);
             pixel[0] = LANE(color.x, lane);
@@ -97,30 +86,32 @@ INLINE void store_pixels(const World *world, Targets targets, int x, int y, int 
     }
 }
 
-/* Traces one sample of the packet whose top left pixel is (x, y) within the tile. */
-INLINE void render_packet(const World *world, Targets targets, int x, int y, RayCounts *counts) {
-    const PackedFrame *f = &world->frame;
-    const vint column = (lane_numbers() & (PACKET_WIDTH - 1)) + x, row = (lane_numbers() >> PACKET_SHIFT) + y;
-    const vmask live = (column < f->width) & (row < f->height);
-    Tally tally = {zero3(), unsigned_of(splat_int(0)), splat(0.0f), splat(0.0f), 0, 0, 0, 0};
-    if ((f->flags & FRAME_JITTER) || HAS(world, FEATURE_LENS | FEATURE_DISPERSION | FEATURE_PATH))
-        tally.key = pixel_key(world, column + f->x, row + f->y);
-    integrate(world, eye_ray(world, column + f->x, row + f->y, live, tally.key), &tally);
-    if (HAS(world, FEATURE_COST))
-        tally.color = vec(tally.node_tests, tally.primitive_tests, splat(0.0f));
-    store_pixels(world, targets, x, y, mask_bits(live), tally.color);
-    counts->of[COUNT_EYE] += (unsigned)count_lanes(live);
-    counts->of[COUNT_EYE_HITS] += (unsigned)tally.eye_hits;
-    counts->of[COUNT_REFLECTION] += (unsigned)tally.reflections;
-    counts->of[COUNT_REFRACTION] += (unsigned)tally.refractions;
-    counts->of[COUNT_SHADOW] += (unsigned)tally.shadows;
+INLINE vint packet_columns(int x) { return (lane_numbers() & (PACKET_WIDTH - 1)) + x; }
+INLINE vint packet_rows(int y) { return (lane_numbers() >> PACKET_SHIFT) + y; }
+INLINE vmask packet_in_tile(const World *world, int x, int y) {
+    return (packet_columns(x) < world->frame.width) & (packet_rows(y) < world->frame.height);
 }
 
-/* The same for a block of BLOCK_WIDTH by BLOCK_HEIGHT pixels. */
-INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {
-    for (int y = top; y < top + BLOCK_HEIGHT && y < world->frame.height; y += PACKET_HEIGHT)
-        for (int x = left; x < left + BLOCK_WIDTH && x < world->frame.width; x += PACKET_WIDTH)
-            render_packet(world, targets, x, y, counts);
+/* Starts one sample of the packet whose top left pixel is (x, y) within the tile. Returns its eye rays. */
+INLINE Ray packet_begin(const World *world, int x, int y, RayCounts *counts, Tally *tally) {
+    const PackedFrame *f = &world->frame;
+    const vint column = packet_columns(x + f->x), row = packet_rows(y + f->y);
+    const vmask live = packet_in_tile(world, x, y);
+    tally->color = zero3();
+    tally->key = unsigned_of(splat_int(0));
+    tally->counts = counts;
+    if (COMPILED(FEATURE_COST))
+        tally->node_tests = tally->primitive_tests = splat(0.0f);
+    if ((f->flags & FRAME_JITTER) || HAS(world, FEATURE_LENS | FEATURE_DISPERSION | FEATURE_PATH))
+        tally->key = pixel_key(world, column, row);
+    tally_rays(tally, COUNT_EYE, count_lanes(live));
+    return eye_ray(world, column, row, live, tally->key);
+}
+
+INLINE void packet_end(const World *world, Targets targets, int x, int y, const Tally *tally) {
+    store_pixels(world, targets, x, y, mask_bits(packet_in_tile(world, x, y)),
+                 HAS(world, FEATURE_COST) ? vec(tally->node_tests, tally->primitive_tests, splat(0.0f))
+                                          : tally->color);
 }
 
 #endif

@@ -7,14 +7,26 @@
 /* Stretches the far side of a box test over the rounding errors that grow with distance. */
 #define SLAB_SLACK 1.000002f
 
-/* A ray made ready for box and triangle tests. Inside an instance, `dir` is not of unit length. */
+/* Marks the place on a stack of links where the ray leaves an instance. */
+#define LINK_LEAVE LEAF(TAG_NONE, 1)
+
+#ifdef STATS
+extern long ST[2][16];
+#define STAT(i, n) ST[shadow][i] += n
+#else
+#define STAT(i, n)
+#endif
+
+/* Inside an instance, `dir` is not of unit length. */
 typedef struct {
     vvec origin, dir;
-    vvec inverse, start;   /* a plane at p along an axis is at t = p * inverse + start */
-    vvec shear_x, shear_y; /* these project a vertex onto a plane where the ray is the point (0, 0) */
+} Line;
+
+/* Projects a point onto a plane in which a line is the point (0, 0). */
+typedef struct {
+    vvec x, y;
     vfloat shift_x, shift_y;
-    int instance; /* or -1 */
-} Probe;
+} Shear;
 
 /* A search for the closest surface, or, for a shadow ray, for all that lie nearer than `t`. */
 typedef struct {
@@ -28,45 +40,43 @@ typedef struct {
 /* Clamped away from zero, keeping the sign of -0, so that box tests meet no NaN or infinity. */
 INLINE vfloat reciprocal(vfloat x) { return 1.0f / with_sign_of(vmax(vabs(x), splat(1e-18f)), x); }
 
-/* Readies a probe for triangles. One lane does this at each leaf, to keep eight registers free between. */
-INLINE void probe_shear(Probe *p) {
-    /* Shear along the direction's largest axis (Woop, Benthin and Wald 2013, "Watertight Ray/Triangle
-     * Intersection"). Writing the shear as two full vectors lets every lane have its own axis. */
-    const vvec size = abs3(p->dir);
+INLINE vvec reciprocal3(vvec v) { return vec(reciprocal(v.x), reciprocal(v.y), reciprocal(v.z)); }
+
+/* Along the direction's largest axis (Woop, Benthin and Wald 2013, "Watertight Ray/Triangle Intersection").
+ * Writing the shear as two full vectors lets every lane have its own axis. */
+INLINE Shear shear_make(const Line *line) {
+    const vvec dir = line->dir, size = abs3(dir);
     const vmask is_x = size.x >= vmax(size.y, size.z), is_y = vnot(is_x) & (size.y >= size.z);
     const vmask is_z = vnot(is_x | is_y);
-    const vvec slope = scale(p->dir, -pick(is_x, p->inverse.x, pick(is_y, p->inverse.y, p->inverse.z)));
+    const vvec slope = scale(dir, -1.0f / pick(is_x, dir.x, pick(is_y, dir.y, dir.z)));
     const vfloat one = splat(1.0f);
-    p->shear_x = vec(pick(is_x, slope.y, only(is_z, one)), pick(is_y, slope.z, only(is_x, one)),
-                     pick(is_z, slope.x, only(is_y, one)));
-    p->shear_y = vec(pick(is_x, slope.z, only(is_y, one)), pick(is_y, slope.x, only(is_z, one)),
-                     pick(is_z, slope.y, only(is_x, one)));
-    p->shift_x = -dot3(p->origin, p->shear_x);
-    p->shift_y = -dot3(p->origin, p->shear_y);
+    Shear s;
+    s.x = vec(pick(is_x, slope.y, only(is_z, one)), pick(is_y, slope.z, only(is_x, one)),
+              pick(is_z, slope.x, only(is_y, one)));
+    s.y = vec(pick(is_x, slope.z, only(is_y, one)), pick(is_y, slope.x, only(is_z, one)),
+              pick(is_z, slope.y, only(is_x, one)));
+    s.shift_x = -dot3(line->origin, s.x);
+    s.shift_y = -dot3(line->origin, s.y);
+    return s;
 }
 
-INLINE Probe probe_make(vvec origin, vvec dir, int instance) {
-    Probe p;
-    p.origin = origin;
-    p.dir = dir;
-    p.instance = instance;
-    p.inverse = vec(reciprocal(dir.x), reciprocal(dir.y), reciprocal(dir.z));
-    p.start = mul(sub(zero3(), origin), p.inverse);
-    probe_shear(&p);
-    return p;
+INLINE Line line_in_instance(GLOBAL const PackedInstance *instance, const Line *line) {
+    const Line inside = {map_point(&instance->to_local, line->origin),
+                         map_vector(&instance->to_local, line->dir)};
+    return inside;
 }
 
-INLINE Probe probe_for_instance(const World *world, vvec origin, vvec dir, int instance) {
-    GLOBAL const PackedAffine *to_local = &world->instances[instance].to_local;
-    return probe_make(map_point(to_local, origin), map_vector(to_local, dir), instance);
-}
-
-INLINE void query_begin(Query *query, vmask live, vfloat reach) {
+INLINE void query_begin(Query *query, vmask live, vfloat reach, bool shadow) {
     query->t = pick(live, reach, splat(-1.0f));
-    query->leaf = splat_int(LINK_NONE);
-    query->instance = splat_int(-1);
-    query->u = query->v = query->node_tests = query->primitive_tests = splat(0.0f);
-    query->light = grey(splat(1.0f));
+    if (shadow) {
+        query->light = grey(splat(1.0f));
+    } else {
+        query->leaf = splat_int(LINK_NONE);
+        query->instance = splat_int(-1);
+        query->u = query->v = splat(0.0f);
+    }
+    if (COMPILED(FEATURE_COST))
+        query->node_tests = query->primitive_tests = splat(0.0f);
 }
 
 INLINE void query_count(vfloat *tests, vmask lanes, int count) {

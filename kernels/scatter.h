@@ -14,6 +14,20 @@ enum {
 };
 
 typedef struct {
+    unsigned of[COUNT_KINDS];
+} RayCounts;
+
+/* What one sample of a packet's pixels has gathered so far. */
+typedef struct {
+    vvec color;
+    vuint key;
+    vfloat node_tests, primitive_tests;
+    RayCounts *counts;
+} Tally;
+
+INLINE void tally_rays(const Tally *tally, int kind, int rays) { tally->counts->of[kind] += (unsigned)rays; }
+
+typedef struct {
     vvec origin, dir;
     vvec weight;       /* zero in idle lanes */
     vfloat travelled;  /* from the eye, for texture filtering */
@@ -88,14 +102,15 @@ OUTLINE void spectrum_mirrored(const World *world, const Surface *s, const vvec 
 
 /* `weight` is zero except in the lanes that split. */
 OUTLINE void spectrum_push(const World *world, RayStack *stack, const Surface *s, const vvec *dir,
-                           const vvec *weight, Ray *next, Tally *tally) {
+                           const vvec *weight, Ray *next, const Tally *tally) {
     const vmask lanes = largest(*weight) > 0.0f;
     for (int band = 0; band < SPECTRUM_BANDS; band++) {
         next->wavelength = band_wavelength(world, tally->key, band);
         const Refraction r =
             refract_ray(*dir, s->normal, s->outside, sellmeier(world, s->material, lanes, next->wavelength));
-        tally->refractions += ray_push(world, stack, s, next, r.dir,
-                                       mul(*weight, scale(band_color(next->wavelength), 1.0f - r.mirrored)));
+        tally_rays(tally, COUNT_REFRACTION,
+                   ray_push(world, stack, s, next, r.dir,
+                            mul(*weight, scale(band_color(next->wavelength), 1.0f - r.mirrored))));
     }
 }
 
@@ -126,7 +141,7 @@ INLINE void choose_lobe(const World *world, const Surface *s, vvec diffuse, vvec
 
 /* `ray`'s weight is zero in lanes that met nothing, and its `travelled` reaches the surface. */
 INLINE void scatter(const World *world, const Ray *ray, const Surface *s, const Look *look, const Response *r,
-                    RayStack *stack, Tally *tally) {
+                    RayStack *stack, const Tally *tally) {
     Lobes lobes = {r->mirrored, mul(ray->weight, look->mirror), zero3(), mask_of(0)};
     Refraction refraction = {ray->dir, splat(0.0f)};
     vvec fresnel = zero3();
@@ -154,12 +169,13 @@ INLINE void scatter(const World *world, const Ray *ray, const Surface *s, const 
     Ray next = *ray;
     next.depth++;
     next.sampled = lobes.diffuse;
-    tally->reflections += ray_push(world, stack, s, &next, lobes.dir, lobes.weight);
+    tally_rays(tally, COUNT_REFLECTION, ray_push(world, stack, s, &next, lobes.dir, lobes.weight));
     if (!glass)
         return;
     next.sampled = ray->sampled; /* the shadow ray that sampled them passed through this glass too */
-    tally->refractions += ray_push(world, stack, s, &next, refraction.dir,
-                                   only3(vnot(splitting), scale(lobes.through, 1.0f - refraction.mirrored)));
+    tally_rays(tally, COUNT_REFRACTION,
+               ray_push(world, stack, s, &next, refraction.dir,
+                        only3(vnot(splitting), scale(lobes.through, 1.0f - refraction.mirrored))));
     if (COMPILED(FEATURE_DISPERSION) && any_lane(splitting)) {
         const vvec weight = only3(splitting, lobes.through);
         spectrum_push(world, stack, s, &ray->dir, &weight, &next, tally);

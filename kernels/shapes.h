@@ -15,48 +15,84 @@ INLINE int triangle_material(const World *world, int triangle, int instance) {
     return world->faces[triangle].style >> FACE_MATERIAL_SHIFT;
 }
 
-/* A ray exactly on an edge hits both triangles that share it. This gives the edge, running by (dx, dy),
- * to one of them, so that glass dims a shadow ray once. */
+typedef struct {
+    vvec a, b, c;
+} Corners;
+
+/* A triangle as each ray sees it, in a plane where the ray is the point (0, 0). */
+typedef struct {
+    vvec x, y;    /* of the three corners */
+    vvec weights; /* of the corners at that point, times twice the outline's area */
+} Outline;
+
+INLINE Outline outline_make(vvec x, vvec y) {
+    const Outline outline = {x, y, cross3(x, y)};
+    return outline;
+}
+
+INLINE vvec project(const Corners *at, vvec shear, vfloat shift) {
+    return vec(dot_plus(at->a, shear, shift), dot_plus(at->b, shear, shift), dot_plus(at->c, shear, shift));
+}
+
+INLINE Outline outline_of(const Shear *shear, const Corners *at) {
+    return outline_make(project(at, shear->x, shear->shift_x), project(at, shear->y, shear->shift_y));
+}
+
+INLINE vfloat outline_area(const Outline *o) { return o->weights.x + o->weights.y + o->weights.z; }
+INLINE vmask outline_is_hit(const Outline *o) {
+    return (smallest(o->weights) >= 0.0f) | (largest(o->weights) <= 0.0f);
+}
+
 INLINE vmask edge_is_owned(vfloat weight, vfloat dx, vfloat dy, vfloat area) {
     return (weight != 0.0f) | ((pick(dy != 0.0f, dy, dx) > 0.0f) ^ (area > 0.0f));
 }
 
-INLINE void test_triangle(const World *world, const Probe *p, int index, vmask lanes, Query *query,
-                          bool shadow) {
-    GLOBAL const PackedTriangle *triangle = &world->triangles[index];
-    const vvec a = splat3(triangle->a), b = splat3(triangle->b), c = splat3(triangle->c);
-    const vfloat ax = dot_plus(a, p->shear_x, p->shift_x), ay = dot_plus(a, p->shear_y, p->shift_y);
-    const vfloat bx = dot_plus(b, p->shear_x, p->shift_x), by = dot_plus(b, p->shear_y, p->shift_y);
-    const vfloat cx = dot_plus(c, p->shear_x, p->shift_x), cy = dot_plus(c, p->shear_y, p->shift_y);
-    const vfloat w = bx * cy - by * cx, u = cx * ay - cy * ax, v = ax * by - ay * bx;
-    lanes &= (vmin(w, vmin(u, v)) >= 0.0f) | (vmax(w, vmax(u, v)) <= 0.0f);
-    if (!any_lane(lanes))
-        return;
+/* A ray exactly on an edge hits both triangles that share it. This gives the edge to one of them, so that
+ * glass dims a shadow ray once. */
+INLINE vmask outline_owns_hit(const Outline *o) {
+    const vfloat area = outline_area(o);
+    return edge_is_owned(o->weights.x, o->x.z - o->x.y, o->y.z - o->y.y, area) &
+           edge_is_owned(o->weights.y, o->x.x - o->x.z, o->y.x - o->y.z, area) &
+           edge_is_owned(o->weights.z, o->x.y - o->x.x, o->y.y - o->y.x, area);
+}
 
-    const vvec normal = splat3(triangle->normal);
-    const vfloat area = w + u + v, t = dot3(sub(a, p->origin), normal) / dot3(p->dir, normal);
+INLINE vfloat plane_distance(const Line *line, vvec point, vvec normal) {
+    return dot3(sub(point, line->origin), normal) / dot3(line->dir, normal);
+}
+
+/* In `lanes`, the line passes through triangle `index`. */
+INLINE void cross_triangle(const World *world, const Line *line, const Outline *outline, int index,
+                           int instance, vmask lanes, Query *query, bool shadow) {
+    GLOBAL const PackedTriangle *triangle = &world->triangles[index];
+    const vfloat area = outline_area(outline),
+                 t = plane_distance(line, splat3(triangle->a), splat3(triangle->normal));
     lanes = query_within(query, lanes & (area != 0.0f), t);
     if (shadow) {
-        const int material =
-            HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, p->instance) : 0;
+        const int material = HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, instance) : 0;
         if (material_is_clear(world, material))
-            lanes &= edge_is_owned(w, cx - bx, cy - by, area) & edge_is_owned(u, ax - cx, ay - cy, area) &
-                     edge_is_owned(v, bx - ax, by - ay, area);
+            lanes &= outline_owns_hit(outline);
         query_dim(world, query, lanes, material);
         return;
     }
-    query_record(query, lanes, t, LEAF(0, index), p->instance);
-    if (COMPILED(FEATURE_SMOOTH)) {
-        query->u = pick(lanes, u / area, query->u);
-        query->v = pick(lanes, v / area, query->v);
+    query_record(query, lanes, t, LEAF(0, index), instance);
+    if (HAS(world, FEATURE_SMOOTH)) {
+        query->u = pick(lanes, outline->weights.y / area, query->u);
+        query->v = pick(lanes, outline->weights.z / area, query->v);
     }
 }
 
-INLINE void test_triangles(const World *world, const Probe *p, int first, int count, vmask lanes,
-                           Query *query, bool shadow) {
+INLINE void test_triangles(const World *world, const Line *line, int first, int count, int instance,
+                           vmask lanes, Query *query, bool shadow) {
+    const Shear shear = shear_make(line);
     query_count(&query->primitive_tests, lanes, count);
-    for (int i = first; i < first + count; i++)
-        test_triangle(world, p, i, lanes, query, shadow);
+    for (int i = first; i < first + count; i++) {
+        GLOBAL const PackedTriangle *triangle = &world->triangles[i];
+        const Corners at = {splat3(triangle->a), splat3(triangle->b), splat3(triangle->c)};
+        const Outline outline = outline_of(&shear, &at);
+        const vmask met = lanes & outline_is_hit(&outline);
+        if (any_lane(met))
+            cross_triangle(world, line, &outline, i, instance, met, query, shadow);
+    }
 }
 
 /* The ray crosses an analytic surface at `t`. */
@@ -71,18 +107,18 @@ INLINE void cross_surface(const World *world, Query *query, vmask lanes, vfloat 
 
 /* The square of half the chord that a line cuts from a sphere; negative for a miss. It is measured from
  * the closest approach, which keeps its precision for small, far spheres. `dir` is of unit length. */
-INLINE vfloat chord_squared(vvec origin, vvec dir, Triple centre, float radius, vfloat *middle) {
-    const vvec to_centre = sub(splat3(centre), origin);
-    *middle = dot3(to_centre, dir);
-    const vvec gap = along(to_centre, dir, -*middle);
+INLINE vfloat chord_squared(const Line *line, vvec centre, vfloat radius, vfloat *middle) {
+    const vvec to_centre = sub(centre, line->origin);
+    *middle = dot3(to_centre, line->dir);
+    const vvec gap = along(to_centre, line->dir, -*middle);
     return radius * radius - dot3(gap, gap);
 }
 
-INLINE void test_sphere(const World *world, vvec origin, vvec dir, int leaf, vmask lanes, Query *query,
+INLINE void test_sphere(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
                         bool shadow) {
     GLOBAL const PackedSphere *sphere = &world->spheres[LEAF_INDEX(leaf)];
     vfloat middle;
-    const vfloat chord = chord_squared(origin, dir, sphere->centre, sphere->radius, &middle);
+    const vfloat chord = chord_squared(line, splat3(sphere->centre), splat(sphere->radius), &middle);
     lanes &= chord > 0.0f;
     if (!any_lane(lanes))
         return;
@@ -92,11 +128,12 @@ INLINE void test_sphere(const World *world, vvec origin, vvec dir, int leaf, vma
         cross_surface(world, query, lanes & (entry > 0.0f), leave, leaf, sphere->material, shadow);
 }
 
-INLINE void test_plane(const World *world, vvec origin, vvec dir, int leaf, vmask lanes, Query *query,
+INLINE void test_plane(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
                        bool shadow) {
     GLOBAL const PackedShape *plane = &world->shapes[LEAF_INDEX(leaf)];
     const vvec normal = splat3(plane->to_local.y);
-    const vfloat t = -dot_plus(origin, normal, splat(plane->to_local.offset.y)) / dot3(dir, normal);
+    const vfloat t =
+        -dot_plus(line->origin, normal, splat(plane->to_local.offset.y)) / dot3(line->dir, normal);
     cross_surface(world, query, lanes, t, leaf, plane->material, shadow);
 }
 
@@ -107,11 +144,11 @@ typedef struct {
 } Crossing;
 
 INLINE void cross_box(vvec o, vvec d, Crossing *entry, Crossing *leave) {
-    const vvec inverse = vec(reciprocal(d.x), reciprocal(d.y), reciprocal(d.z));
+    const vvec inverse = reciprocal3(d);
     const vvec middle = mul(sub(zero3(), o), inverse), low = sub(middle, abs3(inverse)),
                high = add(middle, abs3(inverse));
     entry->t = largest(low);
-    leave->t = vmin(high.x, vmin(high.y, high.z));
+    leave->t = smallest(high);
     entry->part = pick(entry->t == low.x, splat(0.0f), pick(entry->t == low.y, splat(1.0f), splat(2.0f)));
     leave->part = pick(leave->t == high.x, splat(0.0f), pick(leave->t == high.y, splat(1.0f), splat(2.0f)));
     entry->valid = leave->valid = entry->t <= leave->t;
@@ -163,10 +200,10 @@ INLINE void cross_part(const World *world, Query *query, vmask lanes, Crossing a
     cross_surface(world, query, lanes & at.valid, t, leaf, world->shapes[LEAF_INDEX(leaf)].material, shadow);
 }
 
-INLINE void test_shape(const World *world, vvec origin, vvec dir, int leaf, vmask lanes, Query *query,
+INLINE void test_shape(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
                        bool shadow) {
     GLOBAL const PackedShape *shape = &world->shapes[LEAF_INDEX(leaf)];
-    const vvec o = map_point(&shape->to_local, origin), d = map_vector(&shape->to_local, dir);
+    const vvec o = map_point(&shape->to_local, line->origin), d = map_vector(&shape->to_local, line->dir);
     Crossing entry, leave;
     vfloat skipped = splat(0.0f);
     if (shape->kind == SHAPE_BOX) {
@@ -186,25 +223,25 @@ INLINE void test_shape(const World *world, vvec origin, vvec dir, int leaf, vmas
 }
 
 /* Tests a sphere, a plane or a shape. */
-INLINE void test_analytic(const World *world, vvec origin, vvec dir, int leaf, vmask lanes, Query *query,
+INLINE void test_analytic(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
                           bool shadow) {
     query_count(&query->primitive_tests, lanes, 1);
     if (LEAF_TAG(leaf) == TAG_SPHERE)
-        test_sphere(world, origin, dir, leaf, lanes, query, shadow);
+        test_sphere(world, line, leaf, lanes, query, shadow);
     else if (LEAF_TAG(leaf) == TAG_PLANE)
-        test_plane(world, origin, dir, leaf, lanes, query, shadow);
-    else if (COMPILED(FEATURE_SHAPES))
-        test_shape(world, origin, dir, leaf, lanes, query, shadow);
+        test_plane(world, line, leaf, lanes, query, shadow);
+    else if (COMPILED(FEATURE_SHAPES) && LEAF_TAG(leaf) == TAG_SHAPE)
+        test_shape(world, line, leaf, lanes, query, shadow);
 }
 
 /* Those of `lanes` that may meet the instance, going by its bounding sphere. */
-INLINE vmask near_instance(GLOBAL const PackedInstance *instance, vvec origin, vvec dir, vmask lanes,
+INLINE vmask near_instance(GLOBAL const PackedInstance *instance, const Line *line, vmask lanes,
                            Query *query) {
     if (instance->radius < 0.0f)
         return lanes;
     query_count(&query->node_tests, lanes, 1);
     vfloat middle;
-    const vfloat chord = chord_squared(origin, dir, instance->centre, instance->radius, &middle);
+    const vfloat chord = chord_squared(line, splat3(instance->centre), splat(instance->radius), &middle);
     return lanes & (chord >= 0.0f) & (middle + instance->radius > 0.0f) &
            (middle - instance->radius < query->t);
 }

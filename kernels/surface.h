@@ -9,10 +9,6 @@
 #define SURFACE_GAP 0x1p-20f
 
 typedef struct {
-    vvec a, b, c;
-} Corners;
-
-typedef struct {
     vvec point;
     vvec face, normal; /* the true and the shading normal, both on the ray's side */
     vvec lift;         /* from a smooth-shaded triangle to the curved surface that it stands for */

@@ -7,14 +7,25 @@
 
 enum { NODE_WORDS = NODE_ROWS * 2, WALK_STACK = 2 * TREE_DEPTH_FOR(2) + 2 };
 
-/* Marks the place on the stack where the ray leaves an instance. */
-#define LINK_LEAVE LEAF(TAG_NONE, 1)
+typedef struct {
+    Line line;
+    vvec inverse;
+    int instance; /* or -1 */
+} Probe;
+
+INLINE Probe probe_make(Line line, int instance) {
+    const Probe p = {line, reciprocal3(line.dir), instance};
+    return p;
+}
 
 /* Where the ray enters a child's box, or FAR_AWAY. */
 INLINE float box_entry(const Probe *p, GLOBAL const float *box, float reach) {
-    const float x0 = (box[0] - p->origin.x) * p->inverse.x, x1 = (box[2] - p->origin.x) * p->inverse.x;
-    const float y0 = (box[4] - p->origin.y) * p->inverse.y, y1 = (box[6] - p->origin.y) * p->inverse.y;
-    const float z0 = (box[8] - p->origin.z) * p->inverse.z, z1 = (box[10] - p->origin.z) * p->inverse.z;
+    const float x0 = (box[0] - p->line.origin.x) * p->inverse.x,
+                x1 = (box[2] - p->line.origin.x) * p->inverse.x;
+    const float y0 = (box[4] - p->line.origin.y) * p->inverse.y,
+                y1 = (box[6] - p->line.origin.y) * p->inverse.y;
+    const float z0 = (box[8] - p->line.origin.z) * p->inverse.z,
+                z1 = (box[10] - p->line.origin.z) * p->inverse.z;
     const float entry = vmax(vmax(vmin(x0, x1), vmin(y0, y1)), vmax(vmin(z0, z1), 0.0f));
     const float leave = vmin(vmin(vmax(x0, x1), vmax(y0, y1)), vmin(vmax(z0, z1), reach));
     return entry <= leave * SLAB_SLACK ? entry : FAR_AWAY;
@@ -35,8 +46,8 @@ INLINE int descend(const World *world, const Probe *p, int link, int *stack, int
     return link;
 }
 
-INLINE void trace(const World *world, vvec origin, vvec dir, Query *query, bool shadow) {
-    Probe p = probe_make(origin, dir, -1);
+INLINE void trace(const World *world, const Line *line, Query *query, bool shadow) {
+    Probe p = probe_make(*line, -1);
     int stack[WALK_STACK];
     for (int i = 0; i < world->frame.root_count && query->t >= 0.0f; i++) {
         int size = 2;
@@ -48,27 +59,26 @@ INLINE void trace(const World *world, vvec origin, vvec dir, Query *query, bool 
                 break;
             int first = LEAF_INDEX(leaf), count = LEAF_TAG(leaf) + 1;
             if (COMPILED(FEATURE_INSTANCES) && leaf == LINK_LEAVE) {
-                p = probe_make(origin, dir, -1);
+                p = probe_make(*line, -1);
                 continue;
             }
             if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE) {
                 GLOBAL const PackedInstance *instance = &world->instances[first];
-                if (!near_instance(instance, origin, dir, 1, query))
+                if (!near_instance(instance, line, 1, query))
                     continue;
-                p = probe_for_instance(world, origin, dir, first);
+                p = probe_make(line_in_instance(instance, line), first);
                 stack[size++] = LINK_LEAVE;
-                if (instance->root >= 0) {
+                if (instance->root != LINK_NONE) {
                     stack[size++] = instance->root;
                     continue;
                 }
                 first = instance->first;
                 count = instance->count;
             } else if (LEAF_TAG(leaf) >= TAG_SPHERE) {
-                test_analytic(world, origin, dir, leaf, 1, query, shadow);
+                test_analytic(world, line, leaf, 1, query, shadow);
                 continue;
             }
-            probe_shear(&p);
-            test_triangles(world, &p, first, count, 1, query, shadow);
+            test_triangles(world, &p.line, first, count, p.instance, 1, query, shadow);
         }
     }
 }

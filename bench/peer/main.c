@@ -111,11 +111,12 @@ int main(int argc, char **argv) {
     }
     b.threads = (int)strtol(argv[3], NULL, 10);
     b.devices = argc - 5;
-    b.recording = (Recording){system_alloc_aligned(RECORDED_MOST * sizeof(Packet)), 0, RECORDED_MOST};
+    b.recording = (Recording){system_alloc_aligned(RECORDED_MOST * sizeof(Recorded)), 0, RECORDED_MOST};
     bool ok = (b.recording.items || FAIL_MEMORY(&b.error)) && set_up(&b, argv);
     if (ok && b.peer_count > 0) {
         Rays rays;
         peer_render(&b.peers[0], CALLS_PACKET, &b.view, &b.film, 1, &b.recording, &rays);
+        recording_sort(&b.recording);
         printf("recorded/closest %llu\n", (unsigned long long)(rays_total(&rays) - rays.of[COUNT_SHADOW]));
         printf("recorded/shadow %llu\n", (unsigned long long)rays.of[COUNT_SHADOW]);
     }

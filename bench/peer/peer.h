@@ -47,8 +47,15 @@ typedef struct {
     vint geometry, primitive; /* the first is negative for a miss */
 } PeerHit;
 
+/* Packets with the same `wave` come from one tile, by the same bounces, and go to the same light if any. */
 typedef struct {
-    Packet *items;
+    Packet packet;
+    uint64_t wave;
+    size_t place; /* in the order of tracing */
+} Recorded;
+
+typedef struct {
+    Recorded *items;
     size_t count, capacity;
 } Recording;
 
@@ -65,6 +72,9 @@ void peer_shadow(const Peer *peer, Calls calls, const Packet *packet, vvec *ligh
 /* If `recording` is not null, `threads` must be 1, and it gets packets from all over the picture. */
 void peer_render(const Peer *peer, Calls calls, const View *view, const Film *film, int threads,
                  Recording *recording, Rays *rays);
+
+/* Brings each wave's packets together. */
+void recording_sort(Recording *recording);
 
 /* Seconds to trace the recorded closest-hit or shadow packets, without shading, on one thread. With
  * CALLS_KINDS for `calls` it is Glasswing's traversal that is timed. */

@@ -3,10 +3,11 @@
 #include "pack/parts.h"
 #include "peer.h"
 
+#include "kernels/block.h"
 #include "kernels/materials.h"
 #include "kernels/surface.h"
 
-enum { TILE_SIDE = 16, ACROSS = LANES == 4 ? 2 : 4, RECORD_EVERY = 7 };
+enum { RECORD_EVERY = 7 };
 
 typedef struct {
     const Peer *peer;
@@ -21,11 +22,18 @@ typedef struct {
     const Frame *frame;
     vvec color;
     Rays rays;
+    size_t tile;
+    uint64_t path; /* a 1, then a bit for each bounce that says whether it was a refraction */
 } Work;
 
-static void record(const Frame *f, const Packet *packet) {
-    if (f->recording && f->recording->count < f->recording->capacity)
-        f->recording->items[f->recording->count++] = *packet;
+/* `light` counts from 1, and is 0 for a closest-hit packet. */
+static void record(const Work *w, const Packet *packet, size_t light) {
+    Recording *r = w->frame->recording;
+    if (!r || r->count == r->capacity)
+        return;
+    r->items[r->count] =
+        (Recorded){*packet, (uint64_t)w->tile << 44 | w->path << 10 | light % 1024, r->count};
+    r->count++;
 }
 
 static Triple vertex_of(const Peer *peer, size_t index) {
@@ -82,7 +90,7 @@ static void add_lights(Work *w, const Surface *s, const Look *look, vvec mirrore
             continue;
         shadow.reach = pick(lit, directional ? splat(FAR_AWAY) : distance, splat(-1));
         vvec through;
-        record(w->frame, &shadow);
+        record(w, &shadow, (size_t)(light - world->lights) + 1);
         peer_shadow(w->frame->peer, w->frame->calls, &shadow, &through);
         w->rays.of[COUNT_SHADOW] += (unsigned)count_lanes(lit);
         const vfloat highlight =
@@ -100,14 +108,16 @@ static void spawn(Work *w, const Surface *s, vvec dir, vvec weight, int depth, i
         return;
     w->rays.of[counter] += (unsigned)count_lanes(live);
     weight = only3(live, weight);
+    w->path = 2 * w->path + (counter == COUNT_REFRACTION);
     follow(w, &(Packet){surface_exit(s, dir), dir, pick(live, splat(FAR_AWAY), splat(-1)), RAYS_SECONDARY},
            &weight, depth + 1);
+    w->path /= 2;
 }
 
 static void follow(Work *w, const Packet *ray, const vvec *ray_weight, int depth) {
     const Frame *f = w->frame;
     PeerHit hit;
-    record(f, ray);
+    record(w, ray, 0);
     peer_closest(f->peer, f->calls, ray, &hit);
     const vmask met = hit.geometry >= 0;
     w->color = add(w->color, only3(vnot(met), mul(*ray_weight, splat3(f->world.frame.background))));
@@ -136,7 +146,7 @@ static void follow(Work *w, const Packet *ray, const vvec *ray_weight, int depth
 static void render_pixels(Work *w, int x, int y) {
     const PackedFrame *f = &w->frame->world.frame;
     const Film *film = w->frame->film;
-    const vint column = lane_numbers() % ACROSS + x, row = lane_numbers() / ACROSS + y;
+    const vint column = lane_numbers() % PACKET_WIDTH + x, row = lane_numbers() / PACKET_WIDTH + y;
     const vmask live = (column < film->area.width) & (row < film->area.height);
     const vvec dir =
         unit(along(along(splat3(f->forward), splat3(f->step_x), to_float(column) - f->centre_x + 0.5f),
@@ -155,14 +165,13 @@ static void render_pixels(Work *w, int x, int y) {
 
 static void render_tile(void *context, size_t index) {
     Frame *f = context;
-    const int across = (f->film->area.width + TILE_SIDE - 1) / TILE_SIDE,
-              left = (int)index % across * TILE_SIDE, top = (int)index / across * TILE_SIDE;
-    Work w = {.frame = f};
+    const int across = (f->film->area.width + BLOCK_SIDE - 1) / BLOCK_SIDE,
+              left = (int)index % across * BLOCK_SIDE, top = (int)index / across * BLOCK_SIDE;
+    Work w = {.frame = f, .tile = index, .path = 1};
     if (f->recording && index % RECORD_EVERY != 0)
         return;
-    for (int y = top; y < top + TILE_SIDE; y += LANES / ACROSS)
-        for (int x = left; x < left + TILE_SIDE; x += ACROSS)
-            render_pixels(&w, x, y);
+    for (int packet = 0; packet < BLOCK_PACKETS; packet++)
+        render_pixels(&w, left + packet_left(packet), top + packet_top(packet));
     for (int i = 0; i < COUNT_KINDS; i++)
         atomic_fetch_add_explicit(&f->counts[i], w.rays.of[i], memory_order_relaxed);
 }
@@ -174,8 +183,8 @@ void peer_render(const Peer *peer, Calls calls, const View *view, const Film *fi
                .world = pack_world(peer->pack, view),
                .film = film,
                .recording = recording};
-    const int across = (film->area.width + TILE_SIDE - 1) / TILE_SIDE,
-              down = (film->area.height + TILE_SIDE - 1) / TILE_SIDE;
+    const int across = (film->area.width + BLOCK_SIDE - 1) / BLOCK_SIDE,
+              down = (film->area.height + BLOCK_SIDE - 1) / BLOCK_SIDE;
     thread_share(threads, (size_t)across * (size_t)down, render_tile, &f);
     for (int i = 0; i < COUNT_KINDS; i++)
         rays->of[i] = f.counts[i];

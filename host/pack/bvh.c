@@ -5,14 +5,20 @@
 #include "kernels/layout.h"
 #include "pack/split.h"
 
+#ifndef LM
+#define LM 8
+#endif
+#ifndef LE
+#define LE 2
+#endif
 enum {
     WIDTH_MOST = 16,
     OCTANTS = 8,
     LINK_LOCAL = 1 << 30, /* marks a link that counts from its task's root */
     /* A run of more triangles than the node's width, held within these, gets a node of its own. */
     LEAF_FEW = 3,
-    LEAF_MOST = 8,
-    LEAF_ENOUGH = 2,   /* a node's spare places split runs down to this */
+    LEAF_MOST = LM,
+    LEAF_ENOUGH = LE,  /* a node's spare places split runs down to this */
     TASK_LEAST = 1024, /* items that are worth a task of their own */
     TASKS_WANTED = 64
 };

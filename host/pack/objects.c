@@ -5,6 +5,9 @@
 /* So few primitives are quicker to test in turn than through a tree. */
 enum { LIST_MOST = 6 };
 
+#ifndef TREES
+#define TREES 1
+#endif
 typedef struct {
     Pack *pack;
     const Scene *scene;
@@ -138,7 +141,7 @@ static bool add_mesh(Packer *p, const Object *original, const Object *object) {
         .to_world = packed_affine(&to_world),
         .centre = triple_of(affine_point(&placement, box_centre(mesh->bounds))),
         .radius = p->pack->accel == ACCEL_NONE ? -1 : (float)(stretch * mesh->radius * 1.001 + size * 1e-5),
-        .root = stored->root >= 0 ? stored->root : LINK_NONE,
+        .root = stored->root,
         .first = (int)stored->first_triangle,
         .count = (int)stored->triangles,
         .material = object->material >= 0 ? pack_material_number(p->pack, object) : -1,
@@ -186,7 +189,7 @@ static bool link_items(Packer *p) {
     size_t trees = 0;
     for (size_t i = 0; i < p->links.count; i++)
         trees += p->links.items[i] >= 0;
-    if (p->pack->accel != ACCEL_BVH || (p->links.count <= LIST_MOST && trees <= 1))
+    if (p->pack->accel != ACCEL_BVH || (p->links.count <= LIST_MOST && trees <= TREES))
         return p->links.count == 0 ||
                buffer_append(PACK_BUFFER(p->pack, roots), p->links.items, p->links.count * sizeof(int));
     if (!open_roots(p))

@@ -3,7 +3,7 @@
 #include "base/system.h"
 
 enum {
-    BLOCK_PIXELS = BLOCK_WIDTH * BLOCK_HEIGHT,
+    BLOCK_PIXELS = BLOCK_SIDE * BLOCK_SIDE,
     TILE_MOST = 1 << 22, /* pixels; as floats, well under the smallest buffer limit that OpenCL allows */
     GROWTH = 4           /* a tile is at most this many times the one before */
 };
@@ -48,15 +48,14 @@ static size_t pixels_wanted(const Schedule *s, const Member *member) {
  * from the bottom, so that a fast device is not fed on a slow one's scraps. */
 static Tile cut_tile(Schedule *s, size_t pixels) {
     const size_t index =
-        pixels >= (size_t)(s->waiting.items[0].width + BLOCK_WIDTH) * BLOCK_HEIGHT ? 0 : s->waiting.count - 1;
+        pixels >= (size_t)(s->waiting.items[0].width + BLOCK_SIDE) * BLOCK_SIDE ? 0 : s->waiting.count - 1;
     Tile *rest = &s->waiting.items[index], tile = *rest;
-    tile.height =
-        MIN(rest->height, MAX((int)(pixels / (size_t)rest->width) / BLOCK_HEIGHT, 1) * BLOCK_HEIGHT);
+    tile.height = MIN(rest->height, MAX((int)(pixels / (size_t)rest->width) / BLOCK_SIDE, 1) * BLOCK_SIDE);
     rest->y += tile.height;
     rest->height -= tile.height;
     if (rest->height == 0)
         ARRAY_REMOVE(&s->waiting, index);
-    const int width = (int)(pixels / BLOCK_PIXELS) * BLOCK_WIDTH;
+    const int width = (int)(pixels / BLOCK_PIXELS) * BLOCK_SIDE;
     if (width < tile.width) {
         s->waiting.items[s->waiting.count++] =
             (Tile){tile.x + width, tile.y, tile.width - width, tile.height};

@@ -62,13 +62,13 @@ static bool cpu_prepare(Device *device, const Scene *scene, const Pack *pack, co
 /* Takes a block through all its samples, while its part of the scene is in the cache. */
 static void trace_block(CpuKernel *kernel, World *world, const PackedFrame *frame, const Job *job,
                         Rays *rays) {
-    float scratch[BLOCK_HEIGHT * BLOCK_WIDTH * 3];
+    float scratch[BLOCK_SIDE * BLOCK_SIDE * 3];
     const Film *film = job->film;
     const size_t corner = film_index(film, job->tile.x, job->tile.y);
     for (int sample = job->first_sample;
          sample < job->end_sample && !atomic_load_explicit(job->cancel, memory_order_relaxed); sample++) {
         world->frame = job_frame(job, *frame, sample);
-        world->frame.linear_stride = film->linear ? film->area.width : BLOCK_WIDTH;
+        world->frame.linear_stride = film->linear ? film->area.width : BLOCK_SIDE;
         world->frame.display_stride = film->area.width;
         kernel(world, film->linear ? film->linear + 3 * corner : scratch,
                film->display ? film->display + corner : NULL, rays->of);
@@ -84,9 +84,9 @@ static bool cpu_trace(Device *device, int worker, const Job *job, Rays *rays, Er
         cpu->build->kernels[(frame.features > FEATURES_PLAIN) + (frame.features > FEATURES_FULL)];
     const int right = job->tile.x + job->tile.width, bottom = job->tile.y + job->tile.height;
     Job block = *job;
-    for (int y = job->tile.y; y < bottom; y += BLOCK_HEIGHT) {
-        for (int x = job->tile.x; x < right; x += BLOCK_WIDTH) {
-            block.tile = (Tile){x, y, MIN(BLOCK_WIDTH, right - x), MIN(BLOCK_HEIGHT, bottom - y)};
+    for (int y = job->tile.y; y < bottom; y += BLOCK_SIDE) {
+        for (int x = job->tile.x; x < right; x += BLOCK_SIDE) {
+            block.tile = (Tile){x, y, MIN(BLOCK_SIDE, right - x), MIN(BLOCK_SIDE, bottom - y)};
             trace_block(kernel, &world, &frame, &block, rays);
         }
     }

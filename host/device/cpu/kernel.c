@@ -4,7 +4,7 @@
 #define FEATURES_OF(set) FEATURES_##set
 #define EXPANDED(macro, ...) macro(__VA_ARGS__)
 #define FEATURES EXPANDED(FEATURES_OF, FEATURE_SET)
-#include "kernels/pixels.h"
+#include "kernels/render.h"
 
 void EXPANDED(CPU_KERNEL_NAME, LANES, FEATURE_SET)(const World *world, float *linear, uint32_t *display,
                                                    uint64_t *counts) {

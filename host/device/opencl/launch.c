@@ -75,8 +75,8 @@ static bool launch(const OpenCl *cl, const Stream *stream, PackedFrame frame, Er
     const bool packets = cl->device.info.lanes > 1;
     const size_t width = (size_t)frame.width, height = (size_t)frame.height;
     const size_t global[2] = {
-        packets ? round_up(width, BLOCK_WIDTH) / BLOCK_WIDTH : round_up(width, cl->group[0]),
-        packets ? round_up(height, BLOCK_HEIGHT) / BLOCK_HEIGHT : round_up(height, cl->group[1])};
+        packets ? round_up(width, BLOCK_SIDE) / BLOCK_SIDE : round_up(width, cl->group[0]),
+        packets ? round_up(height, BLOCK_SIDE) / BLOCK_SIDE : round_up(height, cl->group[1])};
     frame.linear_stride = frame.display_stride = frame.width;
     cl_event event;
     return CL_CALL(error, clSetKernelArg, stream->kernel, BUFFER_COUNT + 3, sizeof frame, &frame) &&

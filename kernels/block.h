@@ -1,0 +1,24 @@
+/* How a block of pixels divides into packets. */
+#ifndef KERNELS_BLOCK_H
+#define KERNELS_BLOCK_H
+
+#include "lanes.h"
+
+enum {
+    PACKET_WIDTH = LANES == 1   ? 1
+                   : LANES == 4 ? 2
+                                : 4,
+    PACKET_HEIGHT = LANES / PACKET_WIDTH,
+    PACKET_SHIFT = PACKET_WIDTH / 2,
+    BLOCK_PACKETS = BLOCK_SIDE * BLOCK_SIDE / LANES
+};
+
+/* Where a block's packet lies in it. Each run of LANES packets makes a square of LANES by LANES pixels. */
+INLINE int packet_left(int packet) {
+    return packet / LANES % (BLOCK_SIDE / LANES) * LANES + packet % PACKET_HEIGHT * PACKET_WIDTH;
+}
+INLINE int packet_top(int packet) {
+    return packet / LANES / (BLOCK_SIDE / LANES) * LANES + packet % LANES / PACKET_HEIGHT * PACKET_HEIGHT;
+}
+
+#endif

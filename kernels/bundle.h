@@ -1,0 +1,169 @@
+/* A bundle: up to LANES packets of like rays, which go down a tree together. */
+#ifndef KERNELS_BUNDLE_H
+#define KERNELS_BUNDLE_H
+
+#include "beam.h"
+#include "shapes.h"
+
+#ifndef FLARE_MOST
+#define FLARE_MOST 0.2f
+#endif
+#ifndef WIDTH_MOST_B
+#define WIDTH_MOST_B 0.7f
+#endif
+#ifndef THIN
+#define THIN (LANES / 4)
+#endif
+
+/* A shear for a packet whose rays share an axis, which takes fewer steps to apply. */
+typedef struct {
+    vfloat slope_x, slope_y, shift_x, shift_y;
+} Slant;
+
+typedef struct {
+    Beam each, all;      /* lane i bounds packet i; every lane bounds them all */
+    vfloat reach;        /* of each packet; negative for those that are not, or no longer, in the bundle */
+    vfloat girth, flare; /* a beam's width is about girth + flare t */
+    Slant slants[LANES];
+    const Line *lines;
+    Query *queries;
+    Octant octant;
+    int axes[3]; /* the last is the one that the rays run along most */
+    int instance;
+    int slanted; /* packets whose slant is set */
+    int parted;  /* packets that have left, to be traced ray by ray */
+    bool straddles;
+} Bundle;
+
+INLINE const vfloat *axis_of(const vvec *v, int axis) { return &v->x + axis; }
+
+/* Gives idle lanes a copy of a live ray, so that they widen no beam. */
+INLINE void line_fill(Line *line, vmask live) {
+    const int lane = first_bit(mask_bits(live));
+    line->origin = pick3(live, line->origin, lane_of(&line->origin, lane));
+    line->dir = pick3(live, line->dir, lane_of(&line->dir, lane));
+}
+
+/* Takes from `todo` the packets that head the way that its first does, and makes them the bundle. */
+INLINE void bundle_aim(Bundle *b, const Span *span, vfloat reach, int *todo) {
+    const int lead = first_bit(*todo);
+    const vvec heading = add(span->low.dir, span->high.dir);
+    const float x = LANE(heading.x, lead), y = LANE(heading.y, lead), z = LANE(heading.z, lead);
+    const int octant = (x < 0.0f) | (y < 0.0f) << 1 | (z < 0.0f) << 2;
+    const float size_x = MATH(fabs)(x), size_y = MATH(fabs)(y), size_z = MATH(fabs)(z);
+    const int axis = size_x >= size_y && size_x >= size_z ? 0 : size_y >= size_z ? 1 : 2;
+    const vmask alike = (smallest(by_octant(octant, span->high.dir, sub(zero3(), span->low.dir))) >= 0.0f) &
+                        (2.0f * vabs(*axis_of(&heading, axis)) > largest(abs3(heading)));
+    const int packets = *todo & (mask_bits(alike) | 1 << lead);
+    *todo &= ~packets;
+
+    const Span all = span_of_all(span, mask_of(packets));
+    b->each = beam_make(span, octant);
+    b->all = beam_make(&all, octant);
+    b->straddles = beam_straddles(&b->all);
+    b->reach = pick(mask_of(packets), reach, splat(-1.0f));
+    b->octant = octant_make(octant);
+    b->axes[0] = axis == 2 ? 0 : axis + 1;
+    b->axes[1] = axis == 0 ? 2 : axis - 1;
+    b->axes[2] = axis;
+}
+
+INLINE void bundle_slant(Bundle *b, int packets) {
+    FOR_EACH_LANE (packet, packets & ~b->slanted) {
+        const Line *line = &b->lines[packet];
+        const vfloat pace = -1.0f / *axis_of(&line->dir, b->axes[2]),
+                     depth = *axis_of(&line->origin, b->axes[2]);
+        Slant *slant = &b->slants[packet];
+        slant->slope_x = *axis_of(&line->dir, b->axes[0]) * pace;
+        slant->slope_y = *axis_of(&line->dir, b->axes[1]) * pace;
+        slant->shift_x = -vmad(depth, slant->slope_x, *axis_of(&line->origin, b->axes[0]));
+        slant->shift_y = -vmad(depth, slant->slope_y, *axis_of(&line->origin, b->axes[1]));
+    }
+    b->slanted |= packets;
+}
+
+/* One coordinate of a triangle's three corners. */
+INLINE vvec corners_on(GLOBAL const PackedTriangle *triangle, int axis) {
+    GLOBAL const float *first = &triangle->a.x + axis;
+    return vec(splat(first[0]), splat(first[3]), splat(first[6]));
+}
+
+/* Returns the packets that passed through some triangle. */
+INLINE int bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
+    int touched = 0;
+    bundle_slant(b, packets);
+    for (int i = LEAF_INDEX(leaf); i <= LEAF_INDEX(leaf) + LEAF_TAG(leaf); i++) {
+        GLOBAL const PackedTriangle *triangle = &world->triangles[i];
+        const vvec x = corners_on(triangle, b->axes[0]), y = corners_on(triangle, b->axes[1]),
+                   z = corners_on(triangle, b->axes[2]);
+        FOR_EACH_LANE (packet, packets) {
+            const Slant *slant = &b->slants[packet];
+            Query *query = &b->queries[packet];
+            const Outline outline = outline_make(along(add(x, grey(slant->shift_x)), z, slant->slope_x),
+                                                 along(add(y, grey(slant->shift_y)), z, slant->slope_y));
+            const vmask met = outline_is_hit(&outline);
+            query_count(&query->primitive_tests, query->t >= 0.0f, 1);
+            STAT(5, 1);
+            if (!any_lane(met))
+                continue;
+            STAT(10, 1);
+            cross_triangle(world, &b->lines[packet], &outline, i, b->instance, met, query, shadow);
+            touched |= 1 << packet;
+        }
+    }
+    return touched;
+}
+
+INLINE void bundle_shorten(Bundle *b, int packets) {
+    FOR_EACH_LANE (packet, packets)
+        b->reach = pick(lane_numbers() == packet, splat(greatest(b->queries[packet].t)), b->reach);
+}
+
+INLINE void bundle_part(Bundle *b, int packets) {
+    b->parted |= packets;
+    b->reach = pick(mask_of(packets), splat(-1.0f), b->reach);
+}
+
+/* Those of a node's children that the bundle has yet to visit. */
+typedef struct {
+    GLOBAL const float *node;
+    int children; /* for closest hits, bit i is for the i-th nearest */
+} Fork;
+
+INLINE Fork fork_make(const World *world, const Bundle *b, int link, int packets, bool shadow) {
+    GLOBAL const float *node = node_at(world, link);
+    const Passage p = beam_passage(&b->all, b->straddles, node_sides(node, b->octant.entries),
+                                   node_sides(node, b->octant.exits), splat(greatest(b->reach) * SLAB_SLACK));
+    const vmask met = p.entry <= p.leave;
+    STAT(2, 1);
+    FOR_EACH_LANE (packet, COMPILED(FEATURE_COST) ? packets : 0)
+        query_count(&b->queries[packet].node_tests, b->queries[packet].t >= 0.0f, 1);
+    const Fork fork = {node, mask_bits(shadow ? met : permute(met, node_order(node, b->octant.order_shift)))};
+    return fork;
+}
+
+/* Takes the next child from a fork, and returns the packets that go there. */
+INLINE int fork_take(Fork *fork, Bundle *b, int *link, bool shadow) {
+    const int next = first_bit(fork->children);
+    GLOBAL const float *box =
+        fork->node +
+        (shadow ? next
+                : ((GLOBAL const int *)fork->node)[NODE_ORDER_ROW * LANES + next] >> b->octant.order_shift &
+                      (LANES - 1));
+    fork->children &= fork->children - 1;
+    *link = box_link(box);
+    const vvec near_sides = box_sides(box, b->octant.entries), far_sides = box_sides(box, b->octant.exits);
+    const Passage p = beam_passage(&b->each, b->straddles, near_sides, far_sides, b->reach * SLAB_SLACK);
+    const int packets = mask_bits(p.entry <= p.leave);
+    STAT(3, 1);
+    if (packets == 0 || *link < 0)
+        return packets;
+    /* A beam much wider than the boxes would meet far more of them than its rays do. */
+    const int wide = packets & mask_bits(vmad(b->flare, p.leave, b->girth) >
+                                         largest(abs3(sub(far_sides, near_sides))) * WIDTH_MOST_B);
+    if (wide != 0)
+        bundle_part(b, wide);
+    return packets & ~wide;
+}
+
+#endif

@@ -1,0 +1,51 @@
+/* Takes bundles down a tree. OpenCL has no recursion, so this file is included once for a mesh's tree and
+ * once for the scene's: WALK(name) names its functions, and WALK(leaf) tests a leaf. */
+
+/* The beam round the whole bundle culls a node's children in one test. The packets' own beams, one in each
+ * lane, then meet each child that is left in another. Rays are looked at only in the leaves. */
+INLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) {
+    Fork forks[2 * TREE_DEPTH + 1], fork = {world->nodes, 0};
+    int depth = 0;
+    for (int packets = mask_bits(b->reach >= 0.0f);;) {
+        if (link >= 0) {
+            forks[depth] = fork;
+            depth += fork.children != 0;
+            fork = fork_make(world, b, link, packets, shadow);
+        } else {
+            STAT(4, 1);
+            WALK(leaf)(world, b, link, packets, shadow);
+            if (shadow && !any_lane(b->reach >= 0.0f))
+                return;
+        }
+        do {
+            if (fork.children == 0) {
+                if (depth == 0)
+                    return;
+                fork = forks[--depth];
+            }
+            packets = fork_take(&fork, b, &link, shadow);
+        } while (packets == 0);
+    }
+}
+
+/* Traces `packets` from `root`, among LANES lines whose idle lanes are filled. Returns those that it left
+ * unfinished because their rays are too far apart. */
+INLINE int WALK(packets)(const World *world, const Line *lines, Query *queries, int packets, int root,
+                         int instance, bool shadow) {
+    const Span span = span_of_each(lines);
+    const vfloat reach = extreme_of_each(&queries->t, sizeof(Query) / sizeof(vfloat), true);
+    Bundle b;
+    b.lines = lines;
+    b.queries = queries;
+    b.instance = instance;
+    b.slanted = 0;
+    b.girth = largest(sub(span.high.origin, span.low.origin));
+    b.flare = largest(sub(span.high.dir, span.low.dir));
+    b.parted = packets & ~mask_bits(b.flare < largest(abs3(span.low.dir)) * FLARE_MOST);
+    for (int todo = packets & ~b.parted; todo != 0;) {
+        STAT(9, 1);
+        bundle_aim(&b, &span, reach, &todo);
+        WALK(bundle)(world, &b, root, shadow);
+    }
+    return b.parted;
+}

@@ -1,0 +1,125 @@
+/* Follows a block's packets together. Each has its own stack of rays, as one pixel has on a GPU. A wave takes
+ * the top ray from every stack, traces them all, shades them all, and then does their shadow rays, light by
+ * light; so traversal always has many rays in hand, and neighbours among them are alike. */
+#ifndef KERNELS_RENDER_WAVE_H
+#define KERNELS_RENDER_WAVE_H
+
+#include "pixels.h"
+#include "shade.h"
+#include "trace_wave.h"
+
+enum {
+    /* The stacks share this many places. Where they must be deeper, fewer packets go at once. */
+    RAY_POOL = BLOCK_PACKETS * (RAY_STACK < 8 ? RAY_STACK : 8)
+};
+
+typedef struct {
+    Tally tally;
+    RayStack stack;
+    int x, y;
+} Sample;
+
+/* Packets to be traced, and whose they are. */
+typedef struct {
+    Line lines[BLOCK_PACKETS];
+    Query queries[BLOCK_PACKETS];
+    Sample *samples[BLOCK_PACKETS];
+    int count;
+} Wave;
+
+INLINE void shadows_finish(const World *world, Wave *shadows) {
+    trace_shadows(world, shadows->lines, shadows->queries, shadows->count);
+    for (int i = 0; i < shadows->count; i++)
+        glint_land(&shadows->queries[i], &shadows->samples[i]->tally);
+    shadows->count = 0;
+}
+
+/* Shadow rays bear on no other ray, so they can wait until there is a full wave of them. */
+OUTLINE void shadows_add(const World *world, const Response *responses, Sample *const *samples, int count,
+                         Wave *shadows) {
+    FOR_EACH_SOURCE(source, world) {
+        if (shadows->count + count > BLOCK_PACKETS)
+            shadows_finish(world, shadows);
+        for (int i = 0; i < count; i++) {
+            const Glint glint = source_glint(world, &source, &responses[i], samples[i]->tally.key);
+            if (!any_lane(glint.lanes))
+                continue;
+            const int at = shadows->count++;
+            shadows->samples[at] = samples[i];
+            shadows->lines[at].origin = responses[i].start;
+            shadows->lines[at].dir = glint.dir;
+            glint_begin(&glint, &shadows->queries[at], &samples[i]->tally);
+        }
+    }
+}
+
+INLINE void wave_gather(Wave *wave, Sample *samples, int count) {
+    int at = 0;
+    for (Sample *sample = samples; sample < samples + count; sample++) {
+        if (sample->stack.size == 0)
+            continue;
+        const Ray *ray = &sample->stack.rays[sample->stack.size - 1];
+        wave->samples[at] = sample;
+        wave->lines[at].origin = ray->origin;
+        wave->lines[at].dir = ray->dir;
+        query_begin(&wave->queries[at++], largest(ray->weight) > 0.0f, splat(FAR_AWAY), false);
+    }
+    wave->count = at;
+}
+
+/* Leaves in `wave` only the samples that met something, in step with `responses`. */
+OUTLINE void wave_shade(const World *world, Wave *wave, Response *responses) {
+    int met = 0;
+    for (int i = 0; i < wave->count; i++) {
+        Sample *sample = wave->samples[i];
+        Ray ray;
+        ray_copy(&ray, &sample->stack.rays[--sample->stack.size]);
+        if (ray_land(world, &ray, &wave->queries[i], &sample->stack, &sample->tally, &responses[met]))
+            wave->samples[met++] = sample;
+    }
+    wave->count = met;
+}
+
+INLINE void samples_finish(const World *world, Targets targets, Sample *samples, int count) {
+    Wave wave, shadows;
+    Response responses[BLOCK_PACKETS];
+    shadows.count = 0;
+    for (wave_gather(&wave, samples, count); wave.count > 0; wave_gather(&wave, samples, count)) {
+        trace_closest(world, wave.lines, wave.queries, wave.count);
+        wave_shade(world, &wave, responses);
+        shadows_add(world, responses, wave.samples, wave.count, &shadows);
+    }
+    shadows_finish(world, &shadows);
+    for (int i = 0; i < count; i++)
+        packet_end(world, targets, samples[i].x, samples[i].y, &samples[i].tally);
+}
+
+/* The most rays that wait on one stack in this frame; at most RAY_STACK. */
+INLINE int stack_places(const World *world) {
+    return (HAS(world, FEATURE_TRANSPARENCY) ? world->frame.depth : 1) + (HAS(world, FEATURE_PATH) ? 1 : 0) +
+           (HAS(world, FEATURE_DISPERSION) ? SPECTRUM_BANDS : 0);
+}
+
+/* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
+INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {
+    Ray pool[RAY_POOL];
+    Sample samples[BLOCK_PACKETS];
+    const int places = stack_places(world);
+    for (int next = 0; next < BLOCK_PACKETS;) {
+        int count = 0;
+        for (; next < BLOCK_PACKETS && (count + 1) * places <= RAY_POOL; next++) {
+            Sample *sample = &samples[count];
+            sample->x = left + packet_left(next);
+            sample->y = top + packet_top(next);
+            if (sample->x >= world->frame.width || sample->y >= world->frame.height)
+                continue;
+            const RayStack stack = {pool + count++ * places, 1, splat(0.0f)};
+            const Ray ray = packet_begin(world, sample->x, sample->y, counts, &sample->tally);
+            sample->stack = stack;
+            ray_copy(stack.rays, &ray);
+        }
+        samples_finish(world, targets, samples, count);
+    }
+}
+
+#endif

@@ -1,0 +1,90 @@
+/* What comes of a traced ray: light for its pixel, new rays, and a response to the light sources. */
+#ifndef KERNELS_SHADE_H
+#define KERNELS_SHADE_H
+
+#include "paint.h"
+#include "scatter.h"
+
+/* The light that a surface gives without any lamp: its emission, and the ambient term. */
+INLINE vvec unlit_color(const World *world, const Ray *ray, const Query *hit, const Surface *s,
+                        const Look *look) {
+    if (!HAS(world, FEATURE_PATH))
+        return along(look->emission, mul(look->color, splat3(world->frame.ambient)), look->ambient);
+    const vmask counted = ray->sampled & s->outside & (LEAF_TAG(hit->leaf) == TAG_SPHERE);
+    return only3(vnot(counted), look->emission);
+}
+
+INLINE void shade(const World *world, Ray *ray, const Query *hit, vmask live, RayStack *stack, Tally *tally,
+                  Response *r) {
+    Surface s;
+    Look look;
+    surface_make(world, ray->origin, ray->dir, hit, live, &s);
+    look_make(world, s.material, live, &look);
+    if (HAS(world, FEATURE_PATTERNS)) {
+        ray->travelled += only(live, hit->t);
+        const vfloat width = ray->travelled * world->frame.spread;
+        if (look.painted != 0)
+            paint_surface(world, &s, hit, &ray->dir, &width, look.painted, &look.color);
+    }
+    ray->weight = only3(live, ray->weight);
+    tally->color = add(tally->color, mul(ray->weight, unlit_color(world, ray, hit, &s, &look)));
+
+    r->live = live;
+    r->diffuse = mul(ray->weight, scale(look.color, look.diffuse));
+    r->specular = scale(ray->weight, look.specular);
+    r->shininess = look.shininess;
+    r->shiny = any_lane(live & (look.specular > 0.0f));
+    r->point = s.point;
+    r->normal = s.normal;
+    r->depth = ray->depth;
+    if (COMPILED(FEATURE_GOURAUD) && (LANES == 1 || HAS(world, FEATURE_GOURAUD))) {
+        r->gouraud = s.gouraud;
+        r->corners = s.corners;
+        r->normals = s.normals;
+        r->weights = s.weights;
+        r->eye = ray->origin;
+    }
+    r->start = along(add(s.point, s.lift), s.face, s.gap);
+    r->mirrored = along(ray->dir, s.normal, -2.0f * dot3(ray->dir, s.normal));
+    /* One Newton step back to unit length, which sphere tests rely on, however many mirrors follow. */
+    r->mirrored = scale(r->mirrored, 1.5f - 0.5f * dot3(r->mirrored, r->mirrored));
+    if (ray->depth < world->frame.depth)
+        scatter(world, ray, &s, &look, r, stack, tally);
+}
+
+INLINE void tally_cost(Tally *tally, const Query *query) {
+    if (COMPILED(FEATURE_COST)) {
+        tally->node_tests += query->node_tests;
+        tally->primitive_tests += query->primitive_tests;
+    }
+}
+
+/* Takes in the result of a closest-hit search. True if some lane met a surface, for which `r` is then set. */
+INLINE bool ray_land(const World *world, Ray *ray, const Query *hit, RayStack *stack, Tally *tally,
+                     Response *r) {
+    const vmask met = hit->leaf != LINK_NONE;
+    tally_cost(tally, hit);
+    if (mask_bits(met) != ALL_LANES)
+        tally->color = along(tally->color, mul(ray->weight, splat3(world->frame.background)),
+                             only(vnot(met), splat(1.0f)));
+    if (!any_lane(met))
+        return false;
+    if (ray->depth == 1)
+        tally_rays(tally, COUNT_EYE_HITS, count_lanes(met));
+    shade(world, ray, hit, met, stack, tally, r);
+    return true;
+}
+
+/* The same for a shadow search, whose `light` began as the glint's colour. */
+INLINE void glint_land(const Query *shadow, Tally *tally) {
+    tally_cost(tally, shadow);
+    tally->color = add(tally->color, only3(shadow->t >= 0.0f, shadow->light));
+}
+
+INLINE void glint_begin(const Glint *glint, Query *shadow, const Tally *tally) {
+    query_begin(shadow, glint->lanes, glint->reach, true);
+    shadow->light = glint->color;
+    tally_rays(tally, COUNT_SHADOW, count_lanes(glint->lanes));
+}
+
+#endif
