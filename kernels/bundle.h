@@ -6,10 +6,10 @@
 #include "shapes.h"
 
 #ifndef FLARE_MOST
-#define FLARE_MOST 0.2f
+#define FLARE_MOST 0.3f
 #endif
 #ifndef WIDTH_MOST_B
-#define WIDTH_MOST_B 0.7f
+#define WIDTH_MOST_B 1.0f
 #endif
 #ifndef THIN
 #define THIN (LANES / 4)
@@ -62,7 +62,7 @@ INLINE void bundle_aim(Bundle *b, const Span *span, vfloat reach, int *todo) {
     b->all = beam_make(&all, octant);
     b->straddles = beam_straddles(&b->all);
     b->reach = pick(mask_of(packets), reach, splat(-1.0f));
-    b->octant = octant_make(octant);
+    b->octant = OCTANTS[octant];
     b->axes[0] = axis == 2 ? 0 : axis + 1;
     b->axes[1] = axis == 0 ? 2 : axis - 1;
     b->axes[2] = axis;
@@ -107,8 +107,8 @@ INLINE int bundle_triangles(const World *world, Bundle *b, int leaf, int packets
             if (!any_lane(met))
                 continue;
             STAT(10, 1);
-            cross_triangle(world, &b->lines[packet], &outline, i, b->instance, met, query, shadow);
-            touched |= 1 << packet;
+            if (cross_triangle(world, &b->lines[packet], &outline, i, b->instance, met, query, shadow))
+                touched |= 1 << packet;
         }
     }
     return touched;

@@ -84,6 +84,13 @@ INLINE Quad load_quad(const void *from) {
     return quad;
 }
 
+INLINE void store_quad(float *to, vfloat v, int quad) {
+    const Quad part = {v[4 * quad], v[4 * quad + 1], v[4 * quad + 2], v[4 * quad + 3]};
+    memcpy(to, &part, sizeof part);
+}
+
+INLINE Quad load_private_quad(const void *from) { return load_quad(from); }
+
 #ifdef __x86_64__
 #include <immintrin.h>
 #endif

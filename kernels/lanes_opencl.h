@@ -62,6 +62,8 @@ INLINE void store_ints(int *to, vint v) { WIDE(vstore)(v, 0, to); }
 
 typedef float4 Quad;
 INLINE Quad load_quad(GLOBAL const void *from) { return vload4(0, (GLOBAL const float *)from); }
+INLINE Quad load_private_quad(const void *from) { return vload4(0, (const float *)from); }
+INLINE void store_quad(GLOBAL float *to, vfloat v, int quad) { vstore4(((const Quad *)&v)[quad], 0, to); }
 
 /* Every fourth of `quads`, end to end. */
 INLINE vfloat join_quads(const Quad *quads) {

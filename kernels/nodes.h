@@ -10,17 +10,16 @@ enum { NODE_WORDS = NODE_ROWS * LANES, TREE_DEPTH = TREE_DEPTH_FOR(LANES) };
  * row their order is. */
 typedef struct {
     unsigned entries[3], exits[3];
-    int order_shift;
+    int order_shift, reverse_shift;
 } Octant;
 
-/* Bits 0 to 2 of `falling` say which of x, y and z fall along the rays. */
-INLINE Octant octant_make(int falling) {
-    const unsigned x = falling & 1, y = falling >> 1 & 1, z = falling >> 2 & 1;
-    const Octant octant = {{x * LANES, (2 + y) * LANES, (4 + z) * LANES},
-                           {(1 - x) * LANES, (3 - y) * LANES, (5 - z) * LANES},
-                           4 * falling};
-    return octant;
-}
+/* Bits 0 to 2 of an octant's number say which of x, y and z fall along its rays. */
+#define SIDE_ROWS(k)                                                                                         \
+    { ((k)&1) * LANES, (2 + ((k) >> 1 & 1)) * LANES, (4 + ((k) >> 2)) * LANES }
+#define OCTANT(k)                                                                                            \
+    { SIDE_ROWS(k), SIDE_ROWS(7 - (k)), 4 * (k), 4 * (7 - (k)) }
+CONSTANT Octant OCTANTS[8] = {OCTANT(0), OCTANT(1), OCTANT(2), OCTANT(3),
+                              OCTANT(4), OCTANT(5), OCTANT(6), OCTANT(7)};
 
 INLINE GLOBAL const float *node_at(const World *world, int link) {
     return world->nodes + (size_t)(unsigned)link * NODE_WORDS;
@@ -41,23 +40,13 @@ INLINE vint node_links(GLOBAL const float *node) { return bits_of(load_row(node 
 
 /* For `permute`: the children, nearest first. */
 INLINE vint node_order(GLOBAL const float *node, int order_shift) {
-    return bits_of(load_row(node + NODE_ORDER_ROW * LANES)) >> order_shift;
+    return bits_of(load_row(node + NODE_ORDER_ROW * LANES)) >> splat_int(order_shift);
 }
 
 /* The distances at which rays meet three planes. */
 INLINE vvec plane_times(vvec sides, vvec inverse, vvec start) {
     return vec(vmad(sides.x, inverse.x, start.x), vmad(sides.y, inverse.y, start.y),
                vmad(sides.z, inverse.z, start.z));
-}
-
-/* Starts loading what a link leads to. The address is wrong, but harmless, for leaves other than triangles.
- */
-INLINE void prefetch_link(const World *world, int link) {
-    const size_t start = link >= 0
-                             ? (size_t)node_at(world, link)
-                             : (size_t)world->triangles + (size_t)LEAF_INDEX(link) * sizeof(PackedTriangle);
-    for (size_t line = 0; line < 4; line++)
-        PREFETCH(start + 64 * line);
 }
 
 #endif

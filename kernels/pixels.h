@@ -4,6 +4,9 @@
 
 #include "block.h"
 #include "scatter.h"
+#if LANES > 1
+#include "shuffles.h"
+#endif
 
 /* Where a launch writes. Both start at the tile's top left pixel. */
 typedef struct {
@@ -48,10 +51,31 @@ INLINE vint display_byte(const World *world, vfloat light) {
 }
 
 /* Zero in place of NaN, and no infinity. */
-INLINE vfloat tidy(vfloat x) { return only(x > 0.0f, pick(x < FAR_AWAY, x, splat(FAR_AWAY))); }
+INLINE vfloat tidy(vfloat x) { return vmin(only(x > 0.0f, x), splat(FAR_AWAY)); }
 
 INLINE size_t pixel_offset(int x, int y, int lane, int stride) {
     return (size_t)(y + (lane >> PACKET_SHIFT)) * (size_t)stride + (size_t)(x + (lane & (PACKET_WIDTH - 1)));
+}
+
+/* `corner` is the packet's top left pixel. */
+INLINE void store_linear(GLOBAL float *corner, int stride, int live, vvec color) {
+#if LANES >= 8 /* a row of the packet is then a quad of lanes */
+    if (live == ALL_LANES) {
+        const vvec mixed = interleave(color);
+        for (int row = 0; row < PACKET_HEIGHT; row++, corner += 3 * (size_t)stride) {
+            store_quad(corner, mixed.x, row);
+            store_quad(corner + 4, mixed.y, row);
+            store_quad(corner + 8, mixed.z, row);
+        }
+        return;
+    }
+#endif
+    FOR_EACH_LANE (lane, live) {
+        GLOBAL float *pixel = corner + 3 * pixel_offset(0, 0, lane, stride);
+        pixel[0] = LANE(color.x, lane);
+        pixel[1] = LANE(color.y, lane);
+        pixel[2] = LANE(color.z, lane);
+    }
 }
 
 INLINE void store_pixels(const World *world, Targets targets, int x, int y, int live, vvec color) {
@@ -67,16 +91,9 @@ INLINE void store_pixels(const World *world, Targets targets, int x, int y, int 
         }
         color = along(mean, sub(color, mean), splat(1.0f / (float)(f->sample + 1)));
     }
-    if (f->flags & FRAME_WRITE_LINEAR) {
-        for (int lane = 0; lane < LANES; lane++) {
-            if (live != ALL_LANES && (live >> lane & 1) == 0)
-                continue;
-            GLOBAL float *pixel = targets.linear + 3 * pixel_offset(x, y, lane, f->linear_stride);
-            pixel[0] = LANE(color.x, lane);
-            pixel[1] = LANE(color.y, lane);
-            pixel[2] = LANE(color.z, lane);
-        }
-    }
+    if (f->flags & FRAME_WRITE_LINEAR)
+        store_linear(targets.linear + 3 * pixel_offset(x, y, 0, f->linear_stride), f->linear_stride, live,
+                     color);
     if (f->flags & FRAME_WRITE_DISPLAY) {
         const vint rgb = display_byte(world, color.x) | display_byte(world, color.y) << 8 |
                          display_byte(world, color.z) << 16;

@@ -60,25 +60,28 @@ INLINE vfloat plane_distance(const Line *line, vvec point, vvec normal) {
     return dot3(sub(point, line->origin), normal) / dot3(line->dir, normal);
 }
 
-/* In `lanes`, the line passes through triangle `index`. */
-INLINE void cross_triangle(const World *world, const Line *line, const Outline *outline, int index,
+/* In `lanes`, the line passes through triangle `index`. True if some ray gets that far. */
+INLINE bool cross_triangle(const World *world, const Line *line, const Outline *outline, int index,
                            int instance, vmask lanes, Query *query, bool shadow) {
     GLOBAL const PackedTriangle *triangle = &world->triangles[index];
     const vfloat area = outline_area(outline),
                  t = plane_distance(line, splat3(triangle->a), splat3(triangle->normal));
     lanes = query_within(query, lanes & (area != 0.0f), t);
+    if (!any_lane(lanes))
+        return false;
     if (shadow) {
         const int material = HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, instance) : 0;
         if (material_is_clear(world, material))
             lanes &= outline_owns_hit(outline);
         query_dim(world, query, lanes, material);
-        return;
+        return true;
     }
     query_record(query, lanes, t, LEAF(0, index), instance);
     if (HAS(world, FEATURE_SMOOTH)) {
         query->u = pick(lanes, outline->weights.y / area, query->u);
         query->v = pick(lanes, outline->weights.z / area, query->v);
     }
+    return true;
 }
 
 INLINE void test_triangles(const World *world, const Line *line, int first, int count, int instance,

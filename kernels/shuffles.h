@@ -12,6 +12,7 @@ INLINE vvec lane_of(const vvec *v, int lane) {
  * each quad of lanes, or by whole quads. */
 #define EVENS_IN_QUADS(i) ((i) / 4 * 4 + (i) % 2 * 2 + (i) / 2 % 2 * LANES)
 #define ODDS_IN_QUADS(i) (EVENS_IN_QUADS(i) + 1)
+#define EVENS_THEN_ODDS(i) (EVENS_IN_QUADS(i) + (i) / 2 % 2)
 #define EVEN_QUADS(i) ((i) / 4 * 8 + (i) % 4)
 #define ODD_QUADS(i) (EVEN_QUADS(i) + 4)
 
@@ -40,6 +41,13 @@ INLINE vfloat extreme_of_each(const vfloat *v, size_t stride, bool high) {
                                     fold_four(v + 12 * stride, stride, high), high),
                          high);
     return all;
+}
+
+/* In each quad, the twelve numbers of four points in the order x, y, z, x, y, z and so on. */
+INLINE vvec interleave(vvec v) {
+    const vfloat xy = evens(v.x, v.y), yz = odds(v.y, v.z),
+                 zx = SHUFFLE(v.z, v.x, EACH_LANE(EVENS_THEN_ODDS));
+    return vec(evens(xy, zx), SHUFFLE(yz, xy, EACH_LANE(EVENS_THEN_ODDS)), odds(zx, yz));
 }
 
 /* Four words of a record for each lane. */

@@ -4,6 +4,7 @@
 #ifndef KERNELS_STRAYS_H
 #define KERNELS_STRAYS_H
 
+#include "block.h"
 #include "nodes.h"
 #include "shapes.h"
 #include "shuffles.h"
@@ -14,9 +15,6 @@
 #ifndef STRAYS
 #define STRAYS 64
 #endif
-#ifndef SORD
-#define SORD 0
-#endif
 enum {
     /* A mesh's tree may hang below the scene's, hence twice the depth. A push writes a whole vector. */
     STRAY_STACK = 2 * TREE_DEPTH * (LANES - 1) + LANES + 4,
@@ -24,11 +22,14 @@ enum {
 };
 
 typedef struct {
-    Quad origin_and_reach, dir;
+    Triple origin;
+    float reach;
+    Triple dir;
+    int instance;
+    Octant octant;
     Triple inverse, start;
-    Octant octant; /* its order is the reverse, so that the nearest child is pushed last */
-    int top;       /* links[top] is where the ray is now */
-    int lane, instance;
+    int top; /* links[top] is where the ray is now */
+    int lane;
     const Line *line; /* of its packet */
     Query *query;
     int links[STRAY_STACK];
@@ -53,27 +54,31 @@ INLINE void list_add(StrayList *list, int bits, vint names, vint links) {
     list->count = count + count_bits(bits);
 }
 
-INLINE Line line_of_lane(const Line *line, int lane) {
-    const Line one = {lane_of(&line->origin, lane), lane_of(&line->dir, lane)};
+/* What a packet's rays need for box tests: a plane at p along an axis is at t = p * inverse + start. */
+typedef struct {
+    vvec inverse, start;
+    vint octant;
+} Aim;
+
+INLINE Aim aim_of(const Line *line) {
+    const vvec inverse = reciprocal3(line->dir);
+    const Aim aim = {inverse, mul(sub(zero3(), line->origin), inverse),
+                     ((inverse.x < 0.0f) & 1) | ((inverse.y < 0.0f) & 2) | ((inverse.z < 0.0f) & 4)};
+    return aim;
+}
+
+INLINE Triple triple_at(const vvec *v, int lane) {
+    const Triple one = {LANE(v->x, lane), LANE(v->y, lane), LANE(v->z, lane)};
     return one;
 }
 
-INLINE Triple first_of(vvec v) {
-    const Triple first = {LANE(v.x, 0), LANE(v.y, 0), LANE(v.z, 0)};
-    return first;
-}
-
-INLINE void stray_aim(Stray *s, Line line, int instance) {
-    const vvec inverse = reciprocal3(line.dir);
-    const Triple origin = first_of(line.origin), dir = first_of(line.dir);
-    const Quad first = {origin.x, origin.y, origin.z, LANE(s->query->t, s->lane)},
-               second = {dir.x, dir.y, dir.z, 0.0f};
-    s->origin_and_reach = first;
-    s->dir = second;
-    s->inverse = first_of(inverse);
-    s->start = first_of(mul(sub(zero3(), line.origin), inverse));
-    s->octant = octant_make((s->inverse.x < 0.0f) | (s->inverse.y < 0.0f) << 1 | (s->inverse.z < 0.0f) << 2);
-    s->octant.order_shift ^= 28;
+INLINE void stray_aim(Stray *s, const Line *line, const Aim *aim, int instance) {
+    const int lane = s->lane;
+    s->origin = triple_at(&line->origin, lane);
+    s->dir = triple_at(&line->dir, lane);
+    s->inverse = triple_at(&aim->inverse, lane);
+    s->start = triple_at(&aim->start, lane);
+    s->octant = OCTANTS[LANE_INT(aim->octant, lane)];
     s->instance = instance;
 }
 
@@ -87,57 +92,34 @@ INLINE void stray_count(const Stray *s, vfloat *tests, int count) {
     query_count(tests, lane_numbers() == s->lane, count);
 }
 
-INLINE void strays_pop(const World *world, Stray *strays, StrayList *list) {
-    for (int i = 0, count = list->count; i < count; i++) {
-        Stray *s = stray_named(strays, list->names[i]);
-        const int link = s->links[--s->top];
-        list->links[i] = link;
-#ifdef PRE
-        for (int k = 0; k < 4; k += PRE)
-            PREFETCH((size_t)node_at(world, link & ~(link >> 31)) + 64 * k);
-#endif
-    }
-}
-
-/* Where the ray enters each child's box; negative for those that it misses. */
-INLINE vint stray_entries(const Stray *s, GLOBAL const float *node) {
+/* Stacks the children of a node that the ray meets, the nearest last, and takes the top of the stack. */
+INLINE int stray_step(const World *world, Stray *s, int link, bool shadow) {
+    GLOBAL const float *node = node_at(world, link);
     const vvec inverse = splat3(s->inverse), start = splat3(s->start);
     const vvec in = plane_times(node_sides(node, s->octant.entries), inverse, start),
                out = plane_times(node_sides(node, s->octant.exits), inverse, start);
-    const vfloat entry = vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f)));
-    return bits_of(entry) |
-           (entry > vmin(vmin(out.x, out.y), vmin(out.z, splat(s->origin_and_reach[3]))) * SLAB_SLACK);
-}
-
-/* Takes each listed stray from its node to the nearest child that it meets, and stacks the others. Three
- * short loops overlap far better than one long one. */
-INLINE void strays_step(const World *world, Stray *strays, StrayList *list, bool shadow) {
-    vint entries[STRAYS], links[STRAYS];
-    const int count = list->count;
-    for (int i = 0; i < count; i++) {
-        const Stray *s = stray_named(strays, list->names[i]);
-        GLOBAL const float *node = node_at(world, list->links[i]);
-        const vint order = node_order(node, s->octant.order_shift);
-        entries[i] = shadow && !SORD ? stray_entries(s, node) : permute(stray_entries(s, node), order);
-        links[i] = shadow && !SORD ? node_links(node) : permute(node_links(node), order);
-        stray_count(s, &s->query->node_tests, 1);
-        STAT(6, 1);
+    vint entries = bits_of(vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f)))), links = node_links(node);
+    vmask missed = from_bits(entries) > vmin(vmin(out.x, out.y), vmin(out.z, splat(s->reach))) * SLAB_SLACK;
+    if (!shadow) {
+        const vint order = node_order(node, s->octant.reverse_shift);
+        missed = entries = permute(entries | missed, order);
+        links = permute(links, order);
     }
-    for (int i = 0; i < count; i++) {
-        Stray *s = stray_named(strays, list->names[i]);
-        const int met = mask_bits(entries[i] >= 0), top = s->top;
-        store_ints(s->links + top, permute(links[i], packing(met)));
-        if (!shadow)
-            store_ints(s->entries + top, permute(entries[i], packing(met)));
-        s->top = top + count_bits(met);
-    }
-    strays_pop(world, strays, list);
+    const int met = mask_bits(missed) ^ ALL_LANES;
+    const size_t top = (unsigned)s->top, last = top + (size_t)count_bits(met) - 1;
+    store_ints(s->links + top, permute(links, packing(met)));
+    if (!shadow)
+        store_ints(s->entries + top, permute(entries, packing(met)));
+    stray_count(s, &s->query->node_tests, 1);
+    STAT(6, 1);
+    s->top = (int)last;
+    return s->links[last];
 }
 
 /* Takes in a change to the ray's query: drops the links that lie beyond its reach. */
 INLINE void stray_shorten(Stray *s, bool shadow) {
     const float reach = LANE(s->query->t, s->lane);
-    s->origin_and_reach[3] = reach;
+    s->reach = reach;
     if (shadow) {
         s->top = reach < 0.0f ? 1 : s->top;
         return;
@@ -156,8 +138,8 @@ INLINE void stray_shorten(Stray *s, bool shadow) {
 
 /* The rays of LANES pairs. */
 INLINE Line pair_lines(Stray *strays, const int *names, vfloat *reach) {
-#define STRAY_ORIGIN(lane) stray_named(strays, names[lane])->origin_and_reach
-#define STRAY_DIR(lane) stray_named(strays, names[lane])->dir
+#define STRAY_ORIGIN(lane) load_private_quad(&stray_named(strays, names[lane])->origin.x)
+#define STRAY_DIR(lane) load_private_quad(&stray_named(strays, names[lane])->dir.x)
     const Quad origins[LANES] = {EACH_LANE(STRAY_ORIGIN)}, dirs[LANES] = {EACH_LANE(STRAY_DIR)};
     const Columns first = columns_of(origins);
     const Line line = {first.first, columns_of(dirs).first};
@@ -182,7 +164,7 @@ INLINE void pairs_pad(StrayList *pairs) {
 
 /* True if the ray is the nearest yet; an earlier pair in the same vector may have been nearer. */
 INLINE bool stray_record(Stray *s, float t, int leaf) {
-    if (t >= s->origin_and_reach[3])
+    if (t >= s->reach)
         return false;
     SET_LANE(s->query->t, s->lane, t);
     SET_LANE_INT(s->query->leaf, s->lane, leaf);
@@ -208,6 +190,8 @@ INLINE void test_triangle_pairs(const World *world, Stray *strays, StrayList *pa
         const vfloat area = outline_area(&outline), t = plane_distance(&line, at.a, normal);
         const vmask met = outline_is_hit(&outline) & (area != 0.0f) & (t > 0.0f) & (t < reach) &
                           (lane_numbers() < pairs->count - i);
+        if (!any_lane(met))
+            continue;
         const vfloat u = outline.weights.y / area, v = outline.weights.z / area;
         const int owned =
             shadow && HAS(world, FEATURE_TRANSPARENCY) ? mask_bits(outline_owns_hit(&outline)) : 0;
@@ -258,18 +242,20 @@ INLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pair
 INLINE void stray_other_leaf(const World *world, Stray *s, int leaf, bool shadow) {
     const vmask lane = lane_numbers() == s->lane;
     if (COMPILED(FEATURE_INSTANCES) && leaf == LINK_LEAVE) {
-        stray_aim(s, line_of_lane(s->line, s->lane), -1);
+        const Aim aim = aim_of(s->line);
+        stray_aim(s, s->line, &aim, -1);
     } else if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE) {
         GLOBAL const PackedInstance *instance = &world->instances[LEAF_INDEX(leaf)];
         if (!any_lane(near_instance(instance, s->line, lane, s->query)))
             return;
-        const Line line = line_of_lane(s->line, s->lane);
-        stray_aim(s, line_in_instance(instance, &line), LEAF_INDEX(leaf));
+        const Line inside = line_in_instance(instance, s->line);
+        const Aim aim = aim_of(&inside);
+        stray_aim(s, &inside, &aim, LEAF_INDEX(leaf));
         stray_queue(s, LINK_LEAVE);
         stray_queue(s, instance->root);
     } else if (COMPILED(FEATURE_SHAPES)) {
         test_shape(world, s->line, leaf, lane, s->query, shadow);
-        if (LANE(s->query->t, s->lane) < s->origin_and_reach[3])
+        if (LANE(s->query->t, s->lane) < s->reach)
             stray_shorten(s, shadow);
     }
 }
@@ -333,18 +319,32 @@ INLINE void list_sort(StrayList *from, StrayList *to, bool nodes) {
     }
 }
 
-INLINE void stray_begin(Stray *s, const Line *line, Query *query, int lane) {
+INLINE void stray_begin(Stray *s, const Line *line, const Aim *aim, Query *query, int lane) {
     s->line = line;
     s->query = query;
     s->lane = lane;
-    stray_aim(s, line_of_lane(line, lane), -1);
+    s->reach = LANE(query->t, lane);
+    stray_aim(s, line, aim, -1);
     s->top = 0;
     stray_queue(s, LINK_NONE);
 }
 
-/* Traces `count` rays from `root`. Ray r is lane r % LANES of packet r / LANES. */
-INLINE void trace_strays(const World *world, const Line *lines, Query *queries, const int *rays, int count,
+/* The rays of a wave that are to be strays. Ray r is lane r % LANES of packet r / LANES. */
+typedef struct {
+    Aim aims[BLOCK_PACKETS];
+    int rays[BLOCK_PACKETS * LANES];
+    int count;
+} StrayQueue;
+
+INLINE void queue_packet(StrayQueue *queue, const Line *line, int packet, int lanes) {
+    queue->aims[packet] = aim_of(line);
+    store_ints(queue->rays + queue->count, (packing(lanes) & (LANES - 1)) + packet * LANES);
+    queue->count += count_bits(lanes);
+}
+
+INLINE void trace_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
                          int root, bool shadow) {
+    const int count = todo->count;
     Stray strays[STRAYS];
     StrayList at_nodes, at_leaves, idle;
     at_nodes.count = at_leaves.count = 0;
@@ -352,11 +352,15 @@ INLINE void trace_strays(const World *world, const Line *lines, Query *queries, 
     for (int i = 0; i < idle.count; i += LANES)
         store_ints(idle.names + i, (lane_numbers() + i) * (int)sizeof(Stray));
     for (int next = 0;;) {
-        strays_pop(world, strays, &at_leaves);
+        for (int i = 0, leaving = at_leaves.count; i < leaving; i++) {
+            Stray *s = stray_named(strays, at_leaves.names[i]);
+            at_leaves.links[i] = s->links[--s->top];
+        }
         for (; next < count && idle.count > 0; next++) {
             const int name = idle.names[--idle.count];
-            const unsigned ray = (unsigned)rays[next];
-            stray_begin(stray_named(strays, name), &lines[ray / LANES], &queries[ray / LANES], ray % LANES);
+            const unsigned ray = (unsigned)todo->rays[next];
+            stray_begin(stray_named(strays, name), &lines[ray / LANES], &todo->aims[ray / LANES],
+                        &queries[ray / LANES], ray % LANES);
             at_leaves.names[at_leaves.count] = name;
             at_leaves.links[at_leaves.count++] = root;
         }
@@ -365,7 +369,10 @@ INLINE void trace_strays(const World *world, const Line *lines, Query *queries, 
             return;
         list_sort(&at_leaves, &at_nodes, true);
         while (KEEP * at_nodes.count > busy) {
-            strays_step(world, strays, &at_nodes, shadow);
+            for (int i = 0, stepping = at_nodes.count; i < stepping; i++) {
+                at_nodes.links[i] =
+                    stray_step(world, stray_named(strays, at_nodes.names[i]), at_nodes.links[i], shadow);
+            }
             list_sort(&at_nodes, &at_leaves, false);
         }
         strays_test_leaves(world, strays, &at_leaves, &idle, shadow);

@@ -64,14 +64,14 @@ INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, boo
 #include "bundle_walk.h"
 #undef WALK
 
-OUTLINE void closest_strays(const World *world, const Line *lines, Query *queries, const int *rays, int count,
+OUTLINE void closest_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
                             int root) {
-    trace_strays(world, lines, queries, rays, count, root, false);
+    trace_strays(world, lines, queries, todo, root, false);
 }
 
-OUTLINE void shadow_strays(const World *world, const Line *lines, Query *queries, const int *rays, int count,
+OUTLINE void shadow_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
                            int root) {
-    trace_strays(world, lines, queries, rays, count, root, true);
+    trace_strays(world, lines, queries, todo, root, true);
 }
 
 /* Returns the packets, among the first `count` of LANES, that are left to be traced ray by ray. */
@@ -104,20 +104,19 @@ INLINE int trace_bundle(const World *world, Line *lines, Query *queries, int cou
 }
 
 INLINE void trace_tree(const World *world, Line *lines, Query *queries, int count, int root, bool shadow) {
-    int rays[(BLOCK_PACKETS + 1) * LANES], strays = 0;
+    StrayQueue strays;
+    strays.count = 0;
     for (int first = 0; first < count; first += LANES) {
         FOR_EACH_LANE (i, trace_bundle(world, lines + first, queries + first,
                                        count - first < LANES ? count - first : LANES, root, shadow)) {
-            const int live = mask_bits(queries[first + i].t >= 0.0f);
-            store_ints(rays + strays, (packing(live) & (LANES - 1)) + (first + i) * LANES);
-            strays += count_bits(live);
+            queue_packet(&strays, &lines[first + i], first + i, mask_bits(queries[first + i].t >= 0.0f));
         }
     }
-    STAT(13, strays);
-    if (strays > 0 && shadow)
-        shadow_strays(world, lines, queries, rays, strays, root);
-    else if (strays > 0)
-        closest_strays(world, lines, queries, rays, strays, root);
+    STAT(13, strays.count);
+    if (strays.count > 0 && shadow)
+        shadow_strays(world, lines, queries, &strays, root);
+    else if (strays.count > 0)
+        closest_strays(world, lines, queries, &strays, root);
 }
 
 /* Tests a primitive, or a mesh without a tree. */

@@ -5,8 +5,8 @@
 /* So few primitives are quicker to test in turn than through a tree. */
 enum { LIST_MOST = 6 };
 
-#ifndef TREES
-#define TREES 1
+#ifndef BRAID
+#define BRAID 2
 #endif
 typedef struct {
     Pack *pack;
@@ -165,22 +165,47 @@ static bool add_object(Packer *p, const Object *original) {
                                             : add_analytic(p, &object);
 }
 
-/* Replaces each mesh's root by its children, so that the scene's tree can sort them among its neighbours. */
-static bool open_roots(Packer *p) {
-    for (size_t i = 0, count = p->items.count; i < count; i++) {
-        const int root = p->links.items[i];
-        Box box;
-        int link;
-        for (int child = 0; root >= 0 && child < p->pack->width &&
-                            bvh_child(PACK_BUFFER(p->pack, nodes), p->pack->width, root, child, &box, &link);
-             child++) {
-            if (child > 0 && !add_item(p, link, box))
-                return false;
-            if (child == 0) {
-                p->items.items[i] = bvh_item(box, i);
-                p->links.items[i] = link;
-            }
+static float item_area(const BvhItem *item) {
+    const float x = item->high[0] - item->low[0], y = item->high[1] - item->low[1],
+                z = item->high[2] - item->low[2];
+    return x * (y + z) + y * z;
+}
+
+/* Replaces an item that is a node by its children. */
+static bool open_node(Packer *p, size_t item) {
+    const int node = p->links.items[item];
+    Box box;
+    int link;
+    for (int child = 0; child < p->pack->width &&
+                        bvh_child(PACK_BUFFER(p->pack, nodes), p->pack->width, node, child, &box, &link);
+         child++) {
+        if (child > 0 && !add_item(p, link, box))
+            return false;
+        if (child == 0) {
+            p->items.items[item] = bvh_item(box, item);
+            p->links.items[item] = link;
         }
+    }
+    return true;
+}
+
+/* Takes the meshes' trees apart from the top, so that the scene's tree can sort the pieces among their
+ * neighbours (Benthin et al. 2017, "Improved Two-Level BVHs using Partial Re-Braiding"). The largest go
+ * first, and the work stays in step with the number of objects. */
+static bool open_meshes(Packer *p) {
+    const size_t enough = BRAID * p->items.count;
+    for (bool roots = true; p->items.count < enough; roots = false) {
+        const size_t count = p->items.count;
+        float largest = 0;
+        for (size_t i = 0; i < count; i++)
+            largest = p->links.items[i] >= 0 ? MAX(largest, item_area(&p->items.items[i])) : largest;
+        for (size_t i = 0; i < count; i++)
+            if (p->links.items[i] >= 0 &&
+                (roots || (p->items.count < enough && 2 * item_area(&p->items.items[i]) >= largest)) &&
+                !open_node(p, i))
+                return false;
+        if (p->items.count == count)
+            break;
     }
     return true;
 }
@@ -189,10 +214,10 @@ static bool link_items(Packer *p) {
     size_t trees = 0;
     for (size_t i = 0; i < p->links.count; i++)
         trees += p->links.items[i] >= 0;
-    if (p->pack->accel != ACCEL_BVH || (p->links.count <= LIST_MOST && trees <= TREES))
+    if (p->pack->accel != ACCEL_BVH || p->links.count == 1 || (p->links.count <= LIST_MOST && trees == 0))
         return p->links.count == 0 ||
                buffer_append(PACK_BUFFER(p->pack, roots), p->links.items, p->links.count * sizeof(int));
-    if (!open_roots(p))
+    if (!open_meshes(p))
         return false;
     const BvhPlan plan = {p->pack->width, p->pack->threads, p->links.items, 0};
     int root;
