@@ -60,15 +60,6 @@ static bool await(const OpenCl *cl, const Stream *stream, cl_event event, Error 
     return ok && cl_check(state, "the running kernel", error);
 }
 
-static bool bind_arguments(const OpenCl *cl, const Stream *stream, Error *error) {
-    const ClBuffer *targets[] = {&stream->linear, &stream->display, &stream->counters};
-    bool ok = true;
-    for (cl_uint i = 0; ok && i < BUFFER_COUNT + COUNT_OF(targets); i++)
-        ok = CL_CALL(error, clSetKernelArg, stream->kernel, i, sizeof(cl_mem),
-                     i < BUFFER_COUNT ? &cl->buffers[i].memory : &targets[i - BUFFER_COUNT]->memory);
-    return ok;
-}
-
 static size_t round_up(size_t count, size_t step) { return (count + step - 1) / step * step; }
 
 static bool launch(const OpenCl *cl, const Stream *stream, PackedFrame frame, Error *error) {
@@ -85,39 +76,84 @@ static bool launch(const OpenCl *cl, const Stream *stream, PackedFrame frame, Er
            await(cl, stream, event, error);
 }
 
-/* A tile is whole rows of the film, which move at once, or part of one row of blocks. */
-static bool move_pixels(const Stream *stream, const ClBuffer *buffer, const Job *job, void *layer,
-                        size_t pixel_size, bool reading, Error *error) {
-    const Tile tile = job->tile;
-    const int rows = tile.width == job->film->area.width ? tile.height : 1;
-    const size_t size = (size_t)rows * (size_t)tile.width * pixel_size;
-    bool ok = true;
-    for (int y = 0; ok && layer && y < tile.height; y += rows) {
-        char *host = (char *)layer + film_index(job->film, tile.x, tile.y + y) * pixel_size;
-        const size_t offset = (size_t)y * (size_t)tile.width * pixel_size;
-        ok = reading ? CL_CALL(error, clEnqueueReadBuffer, stream->queue, buffer->memory, CL_FALSE, offset,
-                               size, host, 0, NULL, NULL)
-                     : CL_CALL(error, clEnqueueWriteBuffer, stream->queue, buffer->memory, CL_FALSE, offset,
-                               size, host, 0, NULL, NULL);
+/* A tile's part of one of the film's layers, and the buffer in which the kernel finds it. */
+typedef struct {
+    void *pixels; /* the whole layer, or null if the film has none */
+    size_t pixel_size;
+    cl_mem memory;
+    bool in_place; /* `memory` is the film's own, lent for this tile */
+} Layer;
+
+static char *layer_row(const Layer *layer, const Job *job, int row) {
+    return (char *)layer->pixels + film_index(job->film, job->tile.x, job->tile.y + row) * layer->pixel_size;
+}
+
+/* Packets run on the host's own processor, which can write whole rows straight into the film. */
+static bool layer_open(const OpenCl *cl, const Job *job, bool needed, ClBuffer *spare, Layer *layer,
+                       Error *error) {
+    const size_t size = needed ? tile_pixels(job->tile) * layer->pixel_size : 0;
+    if (!layer->pixels || cl->device.info.lanes == 1 || job->tile.width != job->film->area.width) {
+        const bool ok = reserve(cl, spare, size, CL_MEM_READ_WRITE, "tile's pixels", error);
+        layer->memory = spare->memory;
+        return ok;
     }
+    cl_int status;
+    layer->memory = clCreateBuffer(cl->context, CL_MEM_READ_WRITE | CL_MEM_USE_HOST_PTR, size,
+                                   layer_row(layer, job, 0), &status);
+    layer->in_place = cl_check(status, "clCreateBuffer", error);
+    return layer->in_place;
+}
+
+static void layer_close(const Layer *layer) {
+    if (layer->in_place)
+        clReleaseMemObject(layer->memory);
+}
+
+/* A driver may have worked on a copy of lent memory; mapping it brings the film up to date. */
+static bool layer_refresh(const Stream *stream, const Layer *layer, const Job *job, Error *error) {
+    cl_int status;
+    void *mapped = clEnqueueMapBuffer(stream->queue, layer->memory, CL_FALSE, CL_MAP_READ, 0,
+                                      tile_pixels(job->tile) * layer->pixel_size, 0, NULL, NULL, &status);
+    return cl_check(status, "clEnqueueMapBuffer", error) &&
+           CL_CALL(error, clEnqueueUnmapMemObject, stream->queue, layer->memory, mapped, 0, NULL, NULL);
+}
+
+/* A tile is whole rows of the film, which move at once, or part of one row of blocks. */
+static bool layer_move(const Stream *stream, const Layer *layer, const Job *job, bool reading, Error *error) {
+    if (layer->in_place)
+        return !reading || layer_refresh(stream, layer, job, error);
+    const int rows = job->tile.width == job->film->area.width ? job->tile.height : 1;
+    const size_t row_size = (size_t)job->tile.width * layer->pixel_size, size = (size_t)rows * row_size;
+    bool ok = true;
+    for (int y = 0; ok && layer->pixels && y < job->tile.height; y += rows)
+        ok = reading ? CL_CALL(error, clEnqueueReadBuffer, stream->queue, layer->memory, CL_FALSE,
+                               (size_t)y * row_size, size, layer_row(layer, job, y), 0, NULL, NULL)
+                     : CL_CALL(error, clEnqueueWriteBuffer, stream->queue, layer->memory, CL_FALSE,
+                               (size_t)y * row_size, size, layer_row(layer, job, y), 0, NULL, NULL);
     return ok;
 }
 
-static bool run_job(const OpenCl *cl, Stream *stream, const Job *job, cl_uint *counters, Error *error) {
+static bool bind_arguments(const OpenCl *cl, const Stream *stream, const Layer *linear, const Layer *display,
+                           Error *error) {
+    const cl_mem targets[] = {linear->memory, display->memory, stream->counters.memory};
+    bool ok = true;
+    for (cl_uint i = 0; ok && i < BUFFER_COUNT + COUNT_OF(targets); i++)
+        ok = CL_CALL(error, clSetKernelArg, stream->kernel, i, sizeof(cl_mem),
+                     i < BUFFER_COUNT ? &cl->buffers[i].memory : &targets[i - BUFFER_COUNT]);
+    return ok;
+}
+
+static bool run_job(const OpenCl *cl, Stream *stream, const Job *job, Layer *linear, Layer *display,
+                    cl_uint *counters, Error *error) {
     static const cl_uint ZEROS[COUNTER_WORDS];
-    const Film *film = job->film;
-    const size_t pixels = tile_pixels(job->tile), rgb = 3 * sizeof(float);
-    const bool keeps_linear = film->linear || job->end_sample > 1;
-    if (!(reserve(cl, &stream->linear, keeps_linear ? pixels * rgb : 0, CL_MEM_READ_WRITE, "tile's pixels",
-                  error) &&
-          reserve(cl, &stream->display, film->display ? pixels * sizeof(uint32_t) : 0, CL_MEM_WRITE_ONLY,
-                  "tile's pixels", error) &&
+    if (!(layer_open(cl, job, linear->pixels || job->end_sample > 1, &stream->linear, linear, error) &&
+          layer_open(cl, job, display->pixels, &stream->display, display, error) &&
           reserve(cl, &stream->counters, sizeof ZEROS, CL_MEM_READ_WRITE, "counters", error) &&
-          bind_arguments(cl, stream, error) &&
+          bind_arguments(cl, stream, linear, display, error) &&
           CL_CALL(error, clEnqueueWriteBuffer, stream->queue, stream->counters.memory, CL_FALSE, 0,
                   sizeof ZEROS, ZEROS, 0, NULL, NULL)))
         return false;
-    if (job->first_sample > 0 && !move_pixels(stream, &stream->linear, job, film->linear, rgb, false, error))
+    if (job->first_sample > 0 && !layer_move(stream, linear, job, false, error))
         return false;
 
     const PackedFrame frame = pack_frame(cl->pack, job->view);
@@ -127,11 +163,10 @@ static bool run_job(const OpenCl *cl, Stream *stream, const Job *job, cl_uint *c
             shortened.end_sample = sample + 1;
         if (!launch(cl, stream, job_frame(&shortened, frame, sample), error))
             return false;
-        atomic_fetch_add(job->done, pixels);
+        atomic_fetch_add(job->done, tile_pixels(job->tile));
     }
     cl_event event;
-    return move_pixels(stream, &stream->linear, job, film->linear, rgb, true, error) &&
-           move_pixels(stream, &stream->display, job, film->display, sizeof(uint32_t), true, error) &&
+    return layer_move(stream, linear, job, true, error) && layer_move(stream, display, job, true, error) &&
            CL_CALL(error, clEnqueueReadBuffer, stream->queue, stream->counters.memory, CL_FALSE, 0,
                    sizeof ZEROS, counters, 0, NULL, &event) &&
            await(cl, stream, event, error);
@@ -140,10 +175,15 @@ static bool run_job(const OpenCl *cl, Stream *stream, const Job *job, cl_uint *c
 bool opencl_trace(Device *device, int worker, const Job *job, Rays *rays, Error *error) {
     OpenCl *cl = (OpenCl *)device;
     cl_uint counters[COUNTER_WORDS];
-    if (!run_job(cl, &cl->streams[worker], job, counters, error)) {
+    Layer linear = {.pixels = job->film->linear, .pixel_size = 3 * sizeof(float)},
+          display = {.pixels = job->film->display, .pixel_size = sizeof(uint32_t)};
+    const bool ok = run_job(cl, &cl->streams[worker], job, &linear, &display, counters, error);
+    if (!ok)
         clFinish(cl->streams[worker].queue); /* nothing may write to the host's memory after this returns */
+    layer_close(&linear);
+    layer_close(&display);
+    if (!ok)
         return false;
-    }
     for (int slot = 0; slot < COUNTER_SLOTS; slot++)
         for (int kind = 0; kind < COUNT_KINDS; kind++)
             rays->of[kind] += counters[slot * COUNTER_STRIDE + kind];
