@@ -19,7 +19,7 @@ __kernel void render(SCENE_BUFFERS(BUFFER_PARAMETER) __global float *restrict li
 #else
     render_block(&world, targets, x * BLOCK_SIDE, y * BLOCK_SIDE, &counts);
 #endif
-    const int slot = (int)((get_group_id(0) + 7 * get_group_id(1)) % COUNTER_SLOTS);
+    const int slot = (LANES == 1 ? x / 8 + 7 * (y / 8) : x + 7 * y) % COUNTER_SLOTS;
     for (int kind = 0; kind < COUNT_KINDS; kind++)
         if (counts.of[kind] != 0)
             atomic_add(&counters[slot * COUNTER_STRIDE + kind], counts.of[kind]);

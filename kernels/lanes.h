@@ -26,7 +26,11 @@
 enum { ALL_LANES = (1 << LANES) - 1 };
 
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)
-#define HAS(world, feature) (COMPILED(feature) && ((world)->frame.features & (feature)) != 0)
+/* Packets skip what a scene lacks. For these features that only saves time, and one lane does better to keep
+ * the registers that the flags would take. */
+enum { FEATURES_UNASKED = LANES == 1 ? FEATURES_PLAIN : 0 };
+#define HAS(world, feature)                                                                                  \
+    (COMPILED(feature) && (((world)->frame.features | FEATURES_UNASKED) & (feature)) != 0)
 
 #ifdef __OPENCL_C_VERSION__
 #include "lanes_opencl.h"

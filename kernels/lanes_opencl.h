@@ -38,7 +38,11 @@ INLINE vfloat from_bits(vint x) { return WIDE(as_float)(x); }
 INLINE vuint unsigned_of(vint x) { return WIDE(as_uint)(x); }
 INLINE vint signed_of(vuint x) { return WIDE(as_int)(x); }
 INLINE vfloat to_float(vint x) { return WIDE(convert_float)(x); }
+#if LANES == 1
+INLINE vint to_int(vfloat x) { return (int)x; } /* AMD's convert_int also clamps */
+#else
 INLINE vint to_int(vfloat x) { return WIDE(convert_int)(x); }
+#endif
 INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return m ? a : b; }
 INLINE vint pick_int(vmask m, vint a, vint b) { return m ? a : b; }
 INLINE vfloat vsqrt(vfloat x) { return sqrt(x); }

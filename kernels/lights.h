@@ -10,6 +10,14 @@
 #define GOLDEN_COS (-0.73736888f)
 #define GOLDEN_SIN 0.67549029f
 
+/* The triangle whose corners are lit in place of the point, in `lanes`. */
+typedef struct {
+    Corners corners, normals;
+    vvec weights;
+    vvec eye; /* the ray's origin */
+    vmask lanes;
+} Gouraud;
+
 /* How a surface answers to light; the weights include the ray's own. */
 typedef struct {
     vvec point, normal;
@@ -18,13 +26,8 @@ typedef struct {
     vvec start;    /* of shadow rays */
     vfloat shininess;
     vmask live;
-    bool shiny;
-    int depth;
-    /* The rest is set only in scenes with Gouraud shading. */
-    vmask gouraud;
-    Corners corners, normals;
-    vvec weights;
-    vvec eye; /* the ray's origin */
+    int shiny, depth;
+    Gouraud gouraud; /* set only in scenes that have such shading */
 } Response;
 
 /* Light that reaches the eye unless something stands along `dir` within `reach`. */
@@ -53,8 +56,8 @@ INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const 
     const vvec l = towards(light, position, corner, &falloff);
     const vfloat cosine = dot3(normal, l), lit = only(cosine > 0.0f, share * falloff);
     *diffuse += lit * cosine;
-    *highlight +=
-        lit * vpow(dot3(sub(scale(normal, 2.0f * cosine), l), unit(sub(r->eye, corner))), r->shininess);
+    *highlight += lit * vpow(dot3(sub(scale(normal, 2.0f * cosine), l), unit(sub(r->gouraud.eye, corner))),
+                             r->shininess);
 }
 
 INLINE Glint lamp_glint(const World *world, GLOBAL const PackedLight *light, Triple position,
@@ -72,16 +75,16 @@ INLINE Glint lamp_glint(const World *world, GLOBAL const PackedLight *light, Tri
     vfloat diffuse = cosine * falloff, highlight = splat(0.0f);
     if (r->shiny)
         highlight = vpow(dot3(r->mirrored, g.dir), r->shininess) * falloff;
-    if (HAS(world, FEATURE_GOURAUD) && any_lane(r->gouraud)) {
+    if (HAS(world, FEATURE_GOURAUD) && any_lane(r->gouraud.lanes)) {
         vfloat mixed_diffuse = splat(0.0f), mixed_highlight = splat(0.0f);
-        gouraud_add(light, position, r, r->corners.a, r->normals.a, r->weights.x, &mixed_diffuse,
-                    &mixed_highlight);
-        gouraud_add(light, position, r, r->corners.b, r->normals.b, r->weights.y, &mixed_diffuse,
-                    &mixed_highlight);
-        gouraud_add(light, position, r, r->corners.c, r->normals.c, r->weights.z, &mixed_diffuse,
-                    &mixed_highlight);
-        diffuse = pick(r->gouraud, mixed_diffuse, diffuse);
-        highlight = pick(r->gouraud, mixed_highlight, highlight);
+        gouraud_add(light, position, r, r->gouraud.corners.a, r->gouraud.normals.a, r->gouraud.weights.x,
+                    &mixed_diffuse, &mixed_highlight);
+        gouraud_add(light, position, r, r->gouraud.corners.b, r->gouraud.normals.b, r->gouraud.weights.y,
+                    &mixed_diffuse, &mixed_highlight);
+        gouraud_add(light, position, r, r->gouraud.corners.c, r->gouraud.normals.c, r->gouraud.weights.z,
+                    &mixed_diffuse, &mixed_highlight);
+        diffuse = pick(r->gouraud.lanes, mixed_diffuse, diffuse);
+        highlight = pick(r->gouraud.lanes, mixed_highlight, highlight);
     }
     g.color = mul(splat3(light->color), along(scale(r->diffuse, diffuse), r->specular, highlight));
     if (light->kind != LAMP_DIRECTIONAL) {
@@ -171,10 +174,10 @@ INLINE Source source_after(const World *world, Source s) {
     return next;
 }
 
-#define FOR_EACH_SOURCE(source, world)                                                                       \
-    for (Source source = source_first_of(world, 0);                                                          \
-         (source).light < (world)->frame.light_count + glow_slots(world);                                    \
-         (source) = source_after(world, source))
+INLINE int source_lights(const World *world) { return world->frame.light_count + glow_slots(world); }
+INLINE bool source_exists(const World *world, const Source *source) {
+    return source->light < source_lights(world);
+}
 
 INLINE Glint source_glint(const World *world, const Source *source, const Response *r, vuint key) {
     if (COMPILED(FEATURE_PATH) && source->light >= world->frame.light_count)

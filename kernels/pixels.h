@@ -22,17 +22,17 @@ INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, vuint key) {
         dy = sample_value(world, key, DIMENSION_PIXEL + 1);
     }
     Ray ray;
-    ray.origin = splat3(f->eye);
-    ray.dir = along(along(splat3(f->forward), splat3(f->step_x), to_float(x) - f->centre_x + dx),
-                    splat3(f->step_y), to_float(y) - f->centre_y + dy);
+    ray.line.origin = splat3(f->eye);
+    ray.line.dir = along(along(splat3(f->forward), splat3(f->step_x), to_float(x) - f->centre_x + dx),
+                         splat3(f->step_y), to_float(y) - f->centre_y + dy);
     if (HAS(world, FEATURE_LENS)) {
         const vvec disk = on_circle(vsqrt(sample_value(world, key, DIMENSION_LENS)),
                                     sample_value(world, key, DIMENSION_LENS + 1), splat(0.0f));
         const vvec shift = along(scale(splat3(f->lens_x), disk.x), splat3(f->lens_y), disk.y);
-        ray.origin = add(ray.origin, shift);
-        ray.dir = sub(scale(ray.dir, splat(f->focus)), shift);
+        ray.line.origin = add(ray.line.origin, shift);
+        ray.line.dir = sub(scale(ray.line.dir, splat(f->focus)), shift);
     }
-    ray.dir = unit(ray.dir);
+    ray.line.dir = unit(ray.line.dir);
     ray.weight = grey(only(live, splat(1.0f)));
     ray.travelled = ray.wavelength = splat(0.0f);
     ray.sampled = mask_of(0);

@@ -22,6 +22,12 @@ typedef struct {
     vvec origin, dir;
 } Line;
 
+/* Compilers copy a whole struct in narrower pieces than its vectors. */
+INLINE void line_copy(Line *to, const Line *from) {
+    to->origin = vec(from->origin.x, from->origin.y, from->origin.z);
+    to->dir = vec(from->dir.x, from->dir.y, from->dir.z);
+}
+
 /* Projects a point onto a plane in which a line is the point (0, 0). */
 typedef struct {
     vvec x, y;

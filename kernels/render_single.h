@@ -6,36 +6,41 @@
 #include "shade.h"
 #include "trace_single.h"
 
-INLINE void light_surface(const World *world, const Response *r, Tally *tally) {
-    FOR_EACH_SOURCE(source, world) {
-        const Glint glint = source_glint(world, &source, r, tally->key);
-        if (!glint.lanes)
-            continue;
-        const Line line = {r->start, glint.dir};
-        Query shadow;
-        glint_begin(&glint, &shadow, tally);
-        trace(world, &line, &shadow, true);
-        glint_land(&shadow, tally);
-    }
-}
-
-/* Traces one sample of pixel (x, y) of the tile. */
+/* Traces one sample of pixel (x, y) of the tile. Each round traces a shadow ray, if the last surface has a
+ * light source left, or else the top ray of the stack. Neighbouring work-items thus share one traversal loop,
+ * whichever kind of ray each is on. */
 INLINE void render_pixel(const World *world, Targets targets, int x, int y, RayCounts *counts) {
     Tally tally;
-    Ray waiting[RAY_STACK], ray = packet_begin(world, x, y, counts, &tally);
-    RayStack stack = {waiting, 0, 0.0f};
-    for (;;) {
-        const Line line = {ray.origin, ray.dir};
-        Query hit;
-        Response response;
-        query_begin(&hit, 1, FAR_AWAY, false);
-        trace(world, &line, &hit, false);
-        if (ray_land(world, &ray, &hit, &stack, &tally, &response))
-            light_surface(world, &response, &tally);
-        if (stack.size == 0)
-            break;
-        ray_copy(&ray, &waiting[--stack.size]);
-    }
+    Ray waiting[RAY_STACK];
+    const Ray eye = packet_begin(world, x, y, counts, &tally);
+    ray_copy(waiting, &eye);
+    RayStack stack = {waiting, 1, 0.0f};
+    /* The volatile pointer keeps this in private memory. Traversal never reads it, and needs the registers.
+     */
+    Response kept, *volatile response = &kept;
+    Source source = source_first_of(world, source_lights(world));
+    do {
+        const bool shadow = source_exists(world, &source);
+        Line line;
+        Query query;
+        query_begin(&query, 1, FAR_AWAY, false);
+        query.light = zero3();
+        if (shadow) {
+            const Response *r = response;
+            const Glint glint = source_glint(world, &source, r, tally.key);
+            line.origin = r->start;
+            line.dir = glint.dir;
+            glint_begin(&glint, &query, &tally);
+            source = source_after(world, source);
+        } else {
+            line = waiting[stack.size - 1].line;
+        }
+        trace(world, &line, &query, shadow);
+        if (shadow)
+            glint_land(&query, &tally);
+        else if (ray_land(world, &query, &stack, &tally, response))
+            source = source_first_of(world, 0);
+    } while (stack.size > 0 || source_exists(world, &source));
     packet_end(world, targets, x, y, &tally);
 }
 

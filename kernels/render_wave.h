@@ -37,7 +37,8 @@ INLINE void shadows_finish(const World *world, Wave *shadows) {
 /* Shadow rays bear on no other ray, so they can wait until there is a full wave of them. */
 OUTLINE void shadows_add(const World *world, const Response *responses, Sample *const *samples, int count,
                          Wave *shadows) {
-    FOR_EACH_SOURCE(source, world) {
+    for (Source source = source_first_of(world, 0); source_exists(world, &source);
+         source = source_after(world, source)) {
         if (shadows->count + count > BLOCK_PACKETS)
             shadows_finish(world, shadows);
         for (int i = 0; i < count; i++) {
@@ -60,8 +61,7 @@ INLINE void wave_gather(Wave *wave, Sample *samples, int count) {
             continue;
         const Ray *ray = &sample->stack.rays[sample->stack.size - 1];
         wave->samples[at] = sample;
-        wave->lines[at].origin = ray->origin;
-        wave->lines[at].dir = ray->dir;
+        line_copy(&wave->lines[at], &ray->line);
         query_begin(&wave->queries[at++], largest(ray->weight) > 0.0f, splat(FAR_AWAY), false);
     }
     wave->count = at;
@@ -72,9 +72,7 @@ OUTLINE void wave_shade(const World *world, Wave *wave, Response *responses) {
     int met = 0;
     for (int i = 0; i < wave->count; i++) {
         Sample *sample = wave->samples[i];
-        Ray ray;
-        ray_copy(&ray, &sample->stack.rays[--sample->stack.size]);
-        if (ray_land(world, &ray, &wave->queries[i], &sample->stack, &sample->tally, &responses[met]))
+        if (ray_land(world, &wave->queries[i], &sample->stack, &sample->tally, &responses[met]))
             wave->samples[met++] = sample;
     }
     wave->count = met;

@@ -28,7 +28,7 @@ typedef struct {
 INLINE void tally_rays(const Tally *tally, int kind, int rays) { tally->counts->of[kind] += (unsigned)rays; }
 
 typedef struct {
-    vvec origin, dir;
+    Line line;
     vvec weight;       /* zero in idle lanes */
     vfloat travelled;  /* from the eye, for texture filtering */
     vfloat wavelength; /* zero for white light */
@@ -44,9 +44,8 @@ typedef struct {
 
 /* Copies only what this build reads, which lets the compiler drop the rest. */
 INLINE void ray_copy(Ray *to, const Ray *from) {
-    to->origin = from->origin;
-    to->dir = from->dir;
-    to->weight = from->weight;
+    line_copy(&to->line, &from->line);
+    to->weight = vec(from->weight.x, from->weight.y, from->weight.z);
     to->depth = from->depth;
     if (COMPILED(FEATURE_PATTERNS))
         to->travelled = from->travelled;
@@ -73,8 +72,8 @@ INLINE int ray_push(const World *world, RayStack *stack, const Surface *s, Ray *
         (strength > 0.0f) & (strength >= cutoff_after(world, stack->traced)) & (strength < FAR_AWAY);
     if (!any_lane(lanes))
         return 0;
-    ray->origin = surface_exit(s, dir);
-    ray->dir = dir;
+    ray->line.origin = surface_exit(s, dir);
+    ray->line.dir = dir;
     ray->weight = only3(lanes, weight);
     ray_copy(&stack->rays[stack->size++], ray);
     if (COMPILED(FEATURE_DEEP))
@@ -143,7 +142,7 @@ INLINE void choose_lobe(const World *world, const Surface *s, vvec diffuse, vvec
 INLINE void scatter(const World *world, const Ray *ray, const Surface *s, const Look *look, const Response *r,
                     RayStack *stack, const Tally *tally) {
     Lobes lobes = {r->mirrored, mul(ray->weight, look->mirror), zero3(), mask_of(0)};
-    Refraction refraction = {ray->dir, splat(0.0f)};
+    Refraction refraction = {ray->line.dir, splat(0.0f)};
     vvec fresnel = zero3();
     vmask splitting = mask_of(0);
     const bool glass = HAS(world, FEATURE_TRANSPARENCY) && any_lane(r->live & (look->transparency > 0.0f));
@@ -155,10 +154,10 @@ INLINE void scatter(const World *world, const Ray *ray, const Surface *s, const 
             ior = pick(ior == 0.0f,
                        sellmeier(world, s->material, dispersive & vnot(splitting), ray->wavelength), ior);
         }
-        refraction = refract_ray(ray->dir, s->normal, s->outside, ior);
+        refraction = refract_ray(ray->line.dir, s->normal, s->outside, ior);
         fresnel = grey(refraction.mirrored);
         if (COMPILED(FEATURE_DISPERSION) && any_lane(splitting))
-            spectrum_mirrored(world, s, &ray->dir, mask_bits(splitting), tally, &fresnel);
+            spectrum_mirrored(world, s, &ray->line.dir, mask_bits(splitting), tally, &fresnel);
         lobes.weight = along(lobes.weight, mul(ray->weight, fresnel), look->transparency);
         lobes.through = mul(ray->weight, look->pass);
     }
@@ -178,7 +177,7 @@ INLINE void scatter(const World *world, const Ray *ray, const Surface *s, const 
                         only3(vnot(splitting), scale(lobes.through, 1.0f - refraction.mirrored))));
     if (COMPILED(FEATURE_DISPERSION) && any_lane(splitting)) {
         const vvec weight = only3(splitting, lobes.through);
-        spectrum_push(world, stack, s, &ray->dir, &weight, &next, tally);
+        spectrum_push(world, stack, s, &ray->line.dir, &weight, &next, tally);
     }
 }
 

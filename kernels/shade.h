@@ -17,37 +17,35 @@ INLINE vvec unlit_color(const World *world, const Ray *ray, const Query *hit, co
 INLINE void shade(const World *world, Ray *ray, const Query *hit, vmask live, RayStack *stack, Tally *tally,
                   Response *r) {
     Surface s;
+    surface_make(world, ray->line.origin, ray->line.dir, hit, live, &s);
+    /* Each part of the response is set as soon as it is known, which frees a GPU's registers. */
+    if (HAS(world, FEATURE_GOURAUD)) {
+        const Gouraud gouraud = {s.corners, s.normals, s.weights, ray->line.origin, s.gouraud};
+        r->gouraud = gouraud;
+    }
+    r->live = live;
+    r->depth = ray->depth;
+    r->point = s.point;
+    r->normal = s.normal;
+    r->start = along(add(s.point, s.lift), s.face, s.gap);
+    const vvec mirrored = along(ray->line.dir, s.normal, -2.0f * dot3(ray->line.dir, s.normal));
+    /* One Newton step back to unit length, which sphere tests rely on, however many mirrors follow. */
+    r->mirrored = scale(mirrored, 1.5f - 0.5f * dot3(mirrored, mirrored));
+
     Look look;
-    surface_make(world, ray->origin, ray->dir, hit, live, &s);
     look_make(world, s.material, live, &look);
     if (HAS(world, FEATURE_PATTERNS)) {
         ray->travelled += only(live, hit->t);
         const vfloat width = ray->travelled * world->frame.spread;
         if (look.painted != 0)
-            paint_surface(world, &s, hit, &ray->dir, &width, look.painted, &look.color);
+            paint_surface(world, &s, hit, &ray->line.dir, &width, look.painted, &look.color);
     }
     ray->weight = only3(live, ray->weight);
     tally->color = add(tally->color, mul(ray->weight, unlit_color(world, ray, hit, &s, &look)));
-
-    r->live = live;
     r->diffuse = mul(ray->weight, scale(look.color, look.diffuse));
     r->specular = scale(ray->weight, look.specular);
     r->shininess = look.shininess;
     r->shiny = any_lane(live & (look.specular > 0.0f));
-    r->point = s.point;
-    r->normal = s.normal;
-    r->depth = ray->depth;
-    if (COMPILED(FEATURE_GOURAUD) && (LANES == 1 || HAS(world, FEATURE_GOURAUD))) {
-        r->gouraud = s.gouraud;
-        r->corners = s.corners;
-        r->normals = s.normals;
-        r->weights = s.weights;
-        r->eye = ray->origin;
-    }
-    r->start = along(add(s.point, s.lift), s.face, s.gap);
-    r->mirrored = along(ray->dir, s.normal, -2.0f * dot3(ray->dir, s.normal));
-    /* One Newton step back to unit length, which sphere tests rely on, however many mirrors follow. */
-    r->mirrored = scale(r->mirrored, 1.5f - 0.5f * dot3(r->mirrored, r->mirrored));
     if (ray->depth < world->frame.depth)
         scatter(world, ray, &s, &look, r, stack, tally);
 }
@@ -59,19 +57,21 @@ INLINE void tally_cost(Tally *tally, const Query *query) {
     }
 }
 
-/* Takes in the result of a closest-hit search. True if some lane met a surface, for which `r` is then set. */
-INLINE bool ray_land(const World *world, Ray *ray, const Query *hit, RayStack *stack, Tally *tally,
-                     Response *r) {
+/* Takes the top ray off the stack, with the result of its search. True if some lane met a surface, for which
+ * `r` is then set. */
+INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, Tally *tally, Response *r) {
+    Ray ray = {.depth = 0};
+    ray_copy(&ray, &stack->rays[--stack->size]);
     const vmask met = hit->leaf != LINK_NONE;
     tally_cost(tally, hit);
     if (mask_bits(met) != ALL_LANES)
-        tally->color = along(tally->color, mul(ray->weight, splat3(world->frame.background)),
+        tally->color = along(tally->color, mul(ray.weight, splat3(world->frame.background)),
                              only(vnot(met), splat(1.0f)));
     if (!any_lane(met))
         return false;
-    if (ray->depth == 1)
+    if (ray.depth == 1)
         tally_rays(tally, COUNT_EYE_HITS, count_lanes(met));
-    shade(world, ray, hit, met, stack, tally, r);
+    shade(world, &ray, hit, met, stack, tally, r);
     return true;
 }
 

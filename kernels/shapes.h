@@ -43,17 +43,20 @@ INLINE vmask outline_is_hit(const Outline *o) {
     return (smallest(o->weights) >= 0.0f) | (largest(o->weights) <= 0.0f);
 }
 
-INLINE vmask edge_is_owned(vfloat weight, vfloat dx, vfloat dy, vfloat area) {
-    return (weight != 0.0f) | ((pick(dy != 0.0f, dy, dx) > 0.0f) ^ (area > 0.0f));
+/* Positive unless the ray is exactly on the edge that runs by (dx, dy), and the edge is the neighbour's. */
+INLINE vfloat edge_claim(vfloat weight, vfloat dx, vfloat dy, vfloat side) {
+    return pick(weight != 0.0f, splat(1.0f), pick(dy != 0.0f, dy, dx) * side);
 }
 
 /* A ray exactly on an edge hits both triangles that share it. This gives the edge to one of them, so that
  * glass dims a shadow ray once. */
 INLINE vmask outline_owns_hit(const Outline *o) {
-    const vfloat area = outline_area(o);
-    return edge_is_owned(o->weights.x, o->x.z - o->x.y, o->y.z - o->y.y, area) &
-           edge_is_owned(o->weights.y, o->x.x - o->x.z, o->y.x - o->y.z, area) &
-           edge_is_owned(o->weights.z, o->x.y - o->x.x, o->y.y - o->y.x, area);
+    if (LANES > 1 && !any_lane(smallest(abs3(o->weights)) == 0.0f))
+        return mask_of(ALL_LANES);
+    const vfloat side = with_sign_of(splat(1.0f), -outline_area(o));
+    return smallest(vec(edge_claim(o->weights.x, o->x.z - o->x.y, o->y.z - o->y.y, side),
+                        edge_claim(o->weights.y, o->x.x - o->x.z, o->y.x - o->y.z, side),
+                        edge_claim(o->weights.z, o->x.y - o->x.x, o->y.y - o->y.x, side))) > 0.0f;
 }
 
 INLINE vfloat plane_distance(const Line *line, vvec point, vvec normal) {

@@ -5,7 +5,7 @@
 
 #include "shapes.h"
 
-enum { NODE_WORDS = NODE_ROWS * 2, WALK_STACK = 2 * TREE_DEPTH_FOR(2) + 2 };
+enum { NODE_WORDS = NODE_ROWS * 2, WALK_STACK = 2 * TREE_DEPTH_FOR(2) + 2 + 6 };
 
 typedef struct {
     Line line;
@@ -46,40 +46,50 @@ INLINE int descend(const World *world, const Probe *p, int link, int *stack, int
     return link;
 }
 
+INLINE void push_vector(int *stack, int *size, vvec v) {
+    stack[(*size)++] = bits_of(v.x);
+    stack[(*size)++] = bits_of(v.y);
+    stack[(*size)++] = bits_of(v.z);
+}
+
+INLINE vvec pop_vector(const int *stack, int *size) {
+    *size -= 3;
+    return vec(from_bits(stack[*size]), from_bits(stack[*size + 1]), from_bits(stack[*size + 2]));
+}
+
 INLINE void trace(const World *world, const Line *line, Query *query, bool shadow) {
     Probe p = probe_make(*line, -1);
-    int stack[WALK_STACK];
-    for (int i = 0; i < world->frame.root_count && query->t >= 0.0f; i++) {
-        int size = 2;
-        stack[0] = LINK_NONE;
-        stack[1] = world->roots[i];
-        while (query->t >= 0.0f) {
-            const int top = stack[--size], leaf = descend(world, &p, top, stack, &size, query);
-            if (leaf == LINK_NONE)
-                break;
-            int first = LEAF_INDEX(leaf), count = LEAF_TAG(leaf) + 1;
-            if (COMPILED(FEATURE_INSTANCES) && leaf == LINK_LEAVE) {
-                p = probe_make(*line, -1);
-                continue;
-            }
-            if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE) {
-                GLOBAL const PackedInstance *instance = &world->instances[first];
-                if (!near_instance(instance, line, 1, query))
-                    continue;
-                p = probe_make(line_in_instance(instance, line), first);
-                stack[size++] = LINK_LEAVE;
-                if (instance->root != LINK_NONE) {
-                    stack[size++] = instance->root;
-                    continue;
-                }
-                first = instance->first;
-                count = instance->count;
-            } else if (LEAF_TAG(leaf) >= TAG_SPHERE) {
-                test_analytic(world, line, leaf, 1, query, shadow);
-                continue;
-            }
-            test_triangles(world, &p.line, first, count, p.instance, 1, query, shadow);
+    int stack[WALK_STACK], size = 0, roots = 0, first = 0, end = 0;
+    while (query->t >= 0.0f && (size > 0 || roots < world->frame.root_count)) {
+        if (size == 0) {
+            stack[size++] = LINK_NONE;
+            stack[size++] = world->roots[roots++];
         }
+        const int top = stack[--size], leaf = descend(world, &p, top, stack, &size, query),
+                  tag = LEAF_TAG(leaf);
+        first = LEAF_INDEX(leaf);
+        end = tag < TAG_SPHERE ? tag + 1 : 0;
+        if (COMPILED(FEATURE_INSTANCES) && leaf == LINK_LEAVE) {
+            p.line.dir = pop_vector(stack, &size);
+            p.line.origin = pop_vector(stack, &size);
+            p = probe_make(p.line, -1);
+        }
+        if (COMPILED(FEATURE_INSTANCES) && tag == TAG_INSTANCE &&
+            near_instance(&world->instances[first], &p.line, 1, query)) {
+            GLOBAL const PackedInstance *instance = &world->instances[first];
+            push_vector(stack, &size, p.line.origin);
+            push_vector(stack, &size, p.line.dir);
+            p = probe_make(line_in_instance(instance, &p.line), first);
+            stack[size++] = LINK_LEAVE;
+            stack[size] = instance->root;
+            size += instance->root != LINK_NONE;
+            first = instance->first;
+            end = instance->root == LINK_NONE ? instance->count : 0;
+        }
+        if (tag >= TAG_SPHERE && tag < TAG_INSTANCE)
+            test_analytic(world, &p.line, leaf, 1, query, shadow);
+        if (end > 0)
+            test_triangles(world, &p.line, first, end, p.instance, 1, query, shadow);
     }
 }
 
