@@ -5,15 +5,11 @@
 #include "beam.h"
 #include "shapes.h"
 
-#ifndef FLARE_MOST
+/* A packet's rays go one by one if they are this few, if their directions differ by this share of their
+ * length, or if they come to a node that their beam is this many times as wide as. */
+enum { THIN_PACKET = LANES / 4 };
 #define FLARE_MOST 0.3f
-#endif
-#ifndef WIDTH_MOST_B
-#define WIDTH_MOST_B 1.0f
-#endif
-#ifndef THIN
-#define THIN (LANES / 4)
-#endif
+#define BEAM_WIDTH_MOST 1.0f
 
 /* A shear for a packet whose rays share an axis, which takes fewer steps to apply. */
 typedef struct {
@@ -88,7 +84,7 @@ INLINE vvec corners_on(GLOBAL const PackedTriangle *triangle, int axis) {
     return vec(splat(first[0]), splat(first[3]), splat(first[6]));
 }
 
-/* Returns the packets that passed through some triangle. */
+/* Returns the packets that met some triangle. */
 INLINE int bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
     int touched = 0;
     bundle_slant(b, packets);
@@ -103,11 +99,8 @@ INLINE int bundle_triangles(const World *world, Bundle *b, int leaf, int packets
                                                  along(add(y, grey(slant->shift_y)), z, slant->slope_y));
             const vmask met = outline_is_hit(&outline);
             query_count(&query->primitive_tests, query->t >= 0.0f, 1);
-            STAT(5, 1);
-            if (!any_lane(met))
-                continue;
-            STAT(10, 1);
-            if (cross_triangle(world, &b->lines[packet], &outline, i, b->instance, met, query, shadow))
+            if (any_lane(met) &&
+                cross_triangle(world, &b->lines[packet], &outline, i, b->instance, met, query, shadow))
                 touched |= 1 << packet;
         }
     }
@@ -135,9 +128,10 @@ INLINE Fork fork_make(const World *world, const Bundle *b, int link, int packets
     const Passage p = beam_passage(&b->all, b->straddles, node_sides(node, b->octant.entries),
                                    node_sides(node, b->octant.exits), splat(greatest(b->reach) * SLAB_SLACK));
     const vmask met = p.entry <= p.leave;
-    STAT(2, 1);
     FOR_EACH_LANE (packet, COMPILED(FEATURE_COST) ? packets : 0)
         query_count(&b->queries[packet].node_tests, b->queries[packet].t >= 0.0f, 1);
+    FOR_EACH_LANE (child, wants_prefetch(world) ? mask_bits(met) : 0)
+        prefetch_link(world, box_link(node + child));
     const Fork fork = {node, mask_bits(shadow ? met : permute(met, node_order(node, b->octant.order_shift)))};
     return fork;
 }
@@ -146,21 +140,17 @@ INLINE Fork fork_make(const World *world, const Bundle *b, int link, int packets
 INLINE int fork_take(Fork *fork, Bundle *b, int *link, bool shadow) {
     const int next = first_bit(fork->children);
     GLOBAL const float *box =
-        fork->node +
-        (shadow ? next
-                : ((GLOBAL const int *)fork->node)[NODE_ORDER_ROW * LANES + next] >> b->octant.order_shift &
-                      (LANES - 1));
+        fork->node + (shadow ? next : node_child(fork->node, b->octant.order_shift, next));
     fork->children &= fork->children - 1;
     *link = box_link(box);
     const vvec near_sides = box_sides(box, b->octant.entries), far_sides = box_sides(box, b->octant.exits);
     const Passage p = beam_passage(&b->each, b->straddles, near_sides, far_sides, b->reach * SLAB_SLACK);
     const int packets = mask_bits(p.entry <= p.leave);
-    STAT(3, 1);
     if (packets == 0 || *link < 0)
         return packets;
     /* A beam much wider than the boxes would meet far more of them than its rays do. */
     const int wide = packets & mask_bits(vmad(b->flare, p.leave, b->girth) >
-                                         largest(abs3(sub(far_sides, near_sides))) * WIDTH_MOST_B);
+                                         largest(abs3(sub(far_sides, near_sides))) * BEAM_WIDTH_MOST);
     if (wide != 0)
         bundle_part(b, wide);
     return packets & ~wide;

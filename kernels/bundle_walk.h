@@ -12,7 +12,6 @@ INLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) {
             depth += fork.children != 0;
             fork = fork_make(world, b, link, packets, shadow);
         } else {
-            STAT(4, 1);
             WALK(leaf)(world, b, link, packets, shadow);
             if (shadow && !any_lane(b->reach >= 0.0f))
                 return;
@@ -43,7 +42,6 @@ INLINE int WALK(packets)(const World *world, const Line *lines, Query *queries, 
     b.flare = largest(sub(span.high.dir, span.low.dir));
     b.parted = packets & ~mask_bits(b.flare < largest(abs3(span.low.dir)) * FLARE_MOST);
     for (int todo = packets & ~b.parted; todo != 0;) {
-        STAT(9, 1);
         bundle_aim(&b, &span, reach, &todo);
         WALK(bundle)(world, &b, root, shadow);
     }

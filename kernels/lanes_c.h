@@ -6,9 +6,10 @@
 #include <string.h>
 
 #define MATH(name) name##f
-#define PREFETCH(address)                                                                                    \
-    __builtin_prefetch((const void *)(address)) /* NOLINT(performance-no-int-to-ptr)                         \
-                                                 */
+
+INLINE void prefetch_at(size_t address) {
+    __builtin_prefetch((const void *)address); /* NOLINT(performance-no-int-to-ptr): it may point anywhere */
+}
 
 INLINE float float_from_bits(unsigned bits) {
     float value;

@@ -16,15 +16,16 @@ typedef WIDE(uint) vuint;
 typedef WIDE(int) vmask;
 
 #define MATH(name) name
-#if defined(__x86_64__) || defined(__aarch64__)
-#define PREFETCH(address) __builtin_prefetch((const void *)(address))
-#else
-#define PREFETCH(address)
-#endif
 #define LANE(v, i) (((const float *)&(v))[i])
 #define LANE_INT(v, i) (((const int *)&(v))[i])
 #define SET_LANE(v, i, value) (((float *)&(v))[i] = (value))
 #define SET_LANE_INT(v, i, value) (((int *)&(v))[i] = (value))
+
+#if defined(__x86_64__) || defined(__aarch64__)
+INLINE void prefetch_at(size_t address) { __builtin_prefetch((const void *)address); }
+#else
+INLINE void prefetch_at(size_t address) { (void)address; }
+#endif
 
 /* Only vmad may fuse: the watertight triangle test relies on products rounding alike everywhere. */
 #pragma OPENCL FP_CONTRACT ON

@@ -162,7 +162,13 @@ typedef struct {
     int padding[2];
 } PackedLight;
 
-enum { FRAME_JITTER = 1, FRAME_FILMIC = 2, FRAME_WRITE_LINEAR = 4, FRAME_WRITE_DISPLAY = 8 };
+enum {
+    FRAME_JITTER = 1,
+    FRAME_FILMIC = 2,
+    FRAME_WRITE_LINEAR = 4,
+    FRAME_WRITE_DISPLAY = 8,
+    FRAME_PREFETCH = 16 /* the geometry is too large to stay in a processor's caches */
+};
 
 /* One launch: a sample of each pixel in a tile. */
 typedef struct {

@@ -43,10 +43,27 @@ INLINE vint node_order(GLOBAL const float *node, int order_shift) {
     return bits_of(load_row(node + NODE_ORDER_ROW * LANES)) >> splat_int(order_shift);
 }
 
+/* The same for one place in the order. */
+INLINE int node_child(GLOBAL const float *node, int order_shift, int place) {
+    return ((GLOBAL const int *)node)[NODE_ORDER_ROW * LANES + place] >> order_shift & (LANES - 1);
+}
+
 /* The distances at which rays meet three planes. */
 INLINE vvec plane_times(vvec sides, vvec inverse, vvec start) {
     return vec(vmad(sides.x, inverse.x, start.x), vmad(sides.y, inverse.y, start.y),
                vmad(sides.z, inverse.z, start.z));
+}
+
+INLINE bool wants_prefetch(const World *world) { return (world->frame.flags & FRAME_PREFETCH) != 0; }
+
+/* Starts loading what a link leads to. The address is wrong, but harmless, for leaves other than triangles.
+ */
+INLINE void prefetch_link(const World *world, int link) {
+    const size_t node = (size_t)world->nodes + (size_t)link * NODE_WORDS * sizeof(float),
+                 triangle = (size_t)world->triangles + (size_t)LEAF_INDEX(link) * sizeof(PackedTriangle);
+    const size_t start = node + (triangle - node) * (link < 0); /* a branch would be a toss-up */
+    for (size_t line = 0; line < 4; line++)
+        prefetch_at(start + 64 * line);
 }
 
 #endif

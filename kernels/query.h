@@ -10,13 +10,6 @@
 /* Marks the place on a stack of links where the ray leaves an instance. */
 #define LINK_LEAVE LEAF(TAG_NONE, 1)
 
-#ifdef STATS
-extern long ST[2][16];
-#define STAT(i, n) ST[shadow][i] += n
-#else
-#define STAT(i, n)
-#endif
-
 /* Inside an instance, `dir` is not of unit length. */
 typedef struct {
     vvec origin, dir;

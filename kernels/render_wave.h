@@ -103,8 +103,8 @@ INLINE void film_prefetch(const World *world, Targets targets, int left, int top
     const size_t row_bytes = sizeof(Triple) * BLOCK_SIDE;
     for (int y = top; (world->frame.flags & FRAME_WRITE_LINEAR) && y < top + BLOCK_SIDE; y++)
         for (size_t byte = 0; byte <= row_bytes; byte += 64)
-            PREFETCH((size_t)targets.linear +
-                     sizeof(Triple) * pixel_offset(left, y, 0, world->frame.linear_stride) + byte);
+            prefetch_at((size_t)targets.linear +
+                        sizeof(Triple) * pixel_offset(left, y, 0, world->frame.linear_stride) + byte);
 }
 
 /* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */

@@ -63,6 +63,12 @@ INLINE vfloat plane_distance(const Line *line, vvec point, vvec normal) {
     return dot3(sub(point, line->origin), normal) / dot3(line->dir, normal);
 }
 
+/* Shading will want this, unless something nearer is met. */
+INLINE void prefetch_face(const World *world, int index) {
+    prefetch_at((size_t)&world->faces[index]);
+    prefetch_at((size_t)&world->faces[index].style);
+}
+
 /* In `lanes`, the line passes through triangle `index`. True if some ray gets that far. */
 INLINE bool cross_triangle(const World *world, const Line *line, const Outline *outline, int index,
                            int instance, vmask lanes, Query *query, bool shadow) {
@@ -79,6 +85,7 @@ INLINE bool cross_triangle(const World *world, const Line *line, const Outline *
         query_dim(world, query, lanes, material);
         return true;
     }
+    prefetch_face(world, index);
     query_record(query, lanes, t, LEAF(0, index), instance);
     if (HAS(world, FEATURE_SMOOTH)) {
         query->u = pick(lanes, outline->weights.y / area, query->u);

@@ -5,6 +5,7 @@
 
 #include "shapes.h"
 
+/* Two trees, two marks, and the ray as it was outside an instance. */
 enum { NODE_WORDS = NODE_ROWS * 2, WALK_STACK = 2 * TREE_DEPTH_FOR(2) + 2 + 6 };
 
 typedef struct {
@@ -57,9 +58,27 @@ INLINE vvec pop_vector(const int *stack, int *size) {
     return vec(from_bits(stack[*size]), from_bits(stack[*size + 1]), from_bits(stack[*size + 2]));
 }
 
+/* The world's ray waits on the stack, out of the registers. */
+INLINE void enter_instance(const World *world, int index, Probe *p, int *stack, int *size) {
+    GLOBAL const PackedInstance *instance = &world->instances[index];
+    push_vector(stack, size, p->line.origin);
+    push_vector(stack, size, p->line.dir);
+    *p = probe_make(line_in_instance(instance, &p->line), index);
+    stack[(*size)++] = LINK_LEAVE;
+    stack[*size] = instance->root;
+    *size += instance->root != LINK_NONE;
+}
+
+INLINE void leave_instance(Probe *p, const int *stack, int *size) {
+    p->line.dir = pop_vector(stack, size);
+    p->line.origin = pop_vector(stack, size);
+    *p = probe_make(p->line, -1);
+}
+
+/* The loop has one exit and its cases no `else`: GPU compilers copy the query for each of those. */
 INLINE void trace(const World *world, const Line *line, Query *query, bool shadow) {
     Probe p = probe_make(*line, -1);
-    int stack[WALK_STACK], size = 0, roots = 0, first = 0, end = 0;
+    int stack[WALK_STACK], size = 0, roots = 0;
     while (query->t >= 0.0f && (size > 0 || roots < world->frame.root_count)) {
         if (size == 0) {
             stack[size++] = LINK_NONE;
@@ -67,29 +86,20 @@ INLINE void trace(const World *world, const Line *line, Query *query, bool shado
         }
         const int top = stack[--size], leaf = descend(world, &p, top, stack, &size, query),
                   tag = LEAF_TAG(leaf);
-        first = LEAF_INDEX(leaf);
-        end = tag < TAG_SPHERE ? tag + 1 : 0;
-        if (COMPILED(FEATURE_INSTANCES) && leaf == LINK_LEAVE) {
-            p.line.dir = pop_vector(stack, &size);
-            p.line.origin = pop_vector(stack, &size);
-            p = probe_make(p.line, -1);
-        }
+        int first = LEAF_INDEX(leaf), triangles = tag < TAG_SPHERE ? tag + 1 : 0;
+        if (COMPILED(FEATURE_INSTANCES) && leaf == LINK_LEAVE)
+            leave_instance(&p, stack, &size);
         if (COMPILED(FEATURE_INSTANCES) && tag == TAG_INSTANCE &&
             near_instance(&world->instances[first], &p.line, 1, query)) {
             GLOBAL const PackedInstance *instance = &world->instances[first];
-            push_vector(stack, &size, p.line.origin);
-            push_vector(stack, &size, p.line.dir);
-            p = probe_make(line_in_instance(instance, &p.line), first);
-            stack[size++] = LINK_LEAVE;
-            stack[size] = instance->root;
-            size += instance->root != LINK_NONE;
+            enter_instance(world, first, &p, stack, &size);
             first = instance->first;
-            end = instance->root == LINK_NONE ? instance->count : 0;
+            triangles = instance->root == LINK_NONE ? instance->count : 0;
         }
         if (tag >= TAG_SPHERE && tag < TAG_INSTANCE)
             test_analytic(world, &p.line, leaf, 1, query, shadow);
-        if (end > 0)
-            test_triangles(world, &p.line, first, end, p.instance, 1, query, shadow);
+        if (triangles > 0)
+            test_triangles(world, &p.line, first, triangles, p.instance, 1, query, shadow);
     }
 }
 

@@ -22,7 +22,7 @@ INLINE void bundle_instance(const World *world, Bundle *b, int index, int packet
     }
     if (packets == 0)
         return;
-    Line inside[LANES];
+    Line inside[LANES]; /* all are read, though only those of `packets` matter */
     for (int packet = 0; packet < LANES; packet++)
         inside[packet] =
             packets >> packet & 1 ? line_in_instance(instance, &b->lines[packet]) : b->lines[packet];
@@ -52,7 +52,6 @@ INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, boo
         FOR_EACH_LANE (packet, packets) {
             Query *query = &b->queries[packet];
             const vfloat before = query->t;
-            STAT(5, 1);
             test_analytic(world, &b->lines[packet], leaf, before >= 0.0f, query, shadow);
             touched |= any_lane(query->t < before) << packet;
         }
@@ -80,7 +79,7 @@ INLINE int trace_bundle(const World *world, Line *lines, Query *queries, int cou
     vvec lights[LANES];
     for (int i = 0; i < count; i++) {
         const vmask live = queries[i].t >= 0.0f;
-        if (count_lanes(live) <= THIN) {
+        if (count_lanes(live) <= THIN_PACKET) {
             thin |= 1 << i;
             continue;
         }
@@ -107,12 +106,10 @@ INLINE void trace_tree(const World *world, Line *lines, Query *queries, int coun
     StrayQueue strays;
     strays.count = 0;
     for (int first = 0; first < count; first += LANES) {
-        FOR_EACH_LANE (i, trace_bundle(world, lines + first, queries + first,
-                                       count - first < LANES ? count - first : LANES, root, shadow)) {
+        const int packets = count - first < LANES ? count - first : LANES;
+        FOR_EACH_LANE (i, trace_bundle(world, lines + first, queries + first, packets, root, shadow))
             queue_packet(&strays, &lines[first + i], first + i, mask_bits(queries[first + i].t >= 0.0f));
-        }
     }
-    STAT(13, strays.count);
     if (strays.count > 0 && shadow)
         shadow_strays(world, lines, queries, &strays, root);
     else if (strays.count > 0)
@@ -143,7 +140,6 @@ INLINE bool has_tree(const World *world, int link) {
 
 /* The arrays have room for `count` packets rounded up to whole bundles. Idle lanes of `lines` may change. */
 INLINE void trace(const World *world, Line *lines, Query *queries, int count, bool shadow) {
-    STAT(0, count);
     for (int i = 0; i < world->frame.root_count; i++) {
         const int root = world->roots[i];
         if (has_tree(world, root))

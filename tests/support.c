@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include "base/hash.h"
 #include "device/backends.h"
 
 #include <stdio.h>
@@ -9,6 +10,19 @@ Error test_error;
 void assert_near(double got, double expected, double tolerance, int line) {
     if (!(fabs(got - expected) <= tolerance))
         fail_msg("line %d: got %.7g, expected %.7g within %g", line, got, expected, tolerance);
+}
+
+uint64_t test_seed;
+
+double between(double low, double high) { return low + (high - low) * hash_random(&test_seed); }
+
+const char *one_of(const char *const *choices, int count) { return choices[(int)between(0, count)]; }
+
+void add_vector(Text *text, const char *key, double low, double high) {
+    text_printf(text, "'%s': ", key);
+    for (int i = 0; i < 3; i++)
+        text_printf(text, "%s%.3f", i ? ", " : "[", between(low, high));
+    text_add(text, "], ");
 }
 
 Scene scene_from(const char *format, ...) {

@@ -20,6 +20,15 @@ extern Error test_error;
 #define ASSERT_NEAR(got, expected, tolerance) assert_near(got, expected, tolerance, __LINE__)
 void assert_near(double got, double expected, double tolerance, int line);
 
+/* Random choices, which follow from the seed. */
+extern uint64_t test_seed;
+double between(double low, double high);
+const char *one_of(const char *const *choices, int count);
+#define ONE_OF(...)                                                                                          \
+    one_of((const char *const[]){__VA_ARGS__}, (int)COUNT_OF(((const char *const[]){__VA_ARGS__})))
+/* Adds a key, its three random numbers and a comma to a JSON object. */
+void add_vector(Text *text, const char *key, double low, double high);
+
 /* JSON with single quotes for double ones. Paths start at the bundled scenes. */
 PRINTF_LIKE(1) Scene scene_from(const char *format, ...);
 

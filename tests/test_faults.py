@@ -29,6 +29,10 @@ class Faults(Case):
         self.assertIn("clCreateProgramWithSource failed", self.on_gpu(
             "clCreateProgramWithSource:1", "--device", "gpu", status=1, XDG_CACHE_HOME=str(self.folder)))
 
+    def test_a_gpu_asked_for_packets_says_so_and_uses_one_lane(self):
+        self.assertIn("uses 1 lane", self.on_gpu("", "--device", "gpu", "--lanes", 8, "--stats", "o.json"))
+        self.assertEqual(self.read("o.json")["lanes"], 1)
+
     def test_auto_finishes_on_cpu_and_a_named_device_fails(self):
         for call in CALLS:
             with self.subTest(call):

@@ -5,20 +5,14 @@
 #include "kernels/layout.h"
 #include "pack/split.h"
 
-#ifndef LM
-#define LM 8
-#endif
-#ifndef LE
-#define LE 2
-#endif
 enum {
     WIDTH_MOST = 16,
     OCTANTS = 8,
     LINK_LOCAL = 1 << 30, /* marks a link that counts from its task's root */
-    /* A run of more triangles than the node's width, held within these, gets a node of its own. */
+    /* A run of more triangles than the node's width, held between this and LEAF_TRIANGLES_MOST, gets a node
+       of its own. */
     LEAF_FEW = 3,
-    LEAF_MOST = LM,
-    LEAF_ENOUGH = LE,  /* a node's spare places split runs down to this */
+    LEAF_ENOUGH = 2,   /* a node's spare places split runs down to this */
     TASK_LEAST = 1024, /* items that are worth a task of their own */
     TASKS_WANTED = 64
 };
@@ -62,7 +56,7 @@ BvhItem bvh_item(Box box, size_t id) {
 }
 
 static bool is_leaf(const Builder *b, const Run *run) {
-    return run->count <= (size_t)(b->plan->links ? 1 : CLAMP(b->plan->width, LEAF_FEW, LEAF_MOST));
+    return run->count <= (size_t)(b->plan->links ? 1 : CLAMP(b->plan->width, LEAF_FEW, LEAF_TRIANGLES_MOST));
 }
 
 static int leaf_link(const Builder *b, const Run *run) {

@@ -5,9 +5,6 @@
 /* So few primitives are quicker to test in turn than through a tree. */
 enum { LIST_MOST = 6 };
 
-#ifndef BRAID
-#define BRAID 2
-#endif
 typedef struct {
     Pack *pack;
     const Scene *scene;
@@ -193,7 +190,7 @@ static bool open_node(Packer *p, size_t item) {
  * neighbours (Benthin et al. 2017, "Improved Two-Level BVHs using Partial Re-Braiding"). The largest go
  * first, and the work stays in step with the number of objects. */
 static bool open_meshes(Packer *p) {
-    const size_t enough = BRAID * p->items.count;
+    const size_t enough = 2 * p->items.count;
     for (bool roots = true; p->items.count < enough; roots = false) {
         const size_t count = p->items.count;
         float largest = 0;

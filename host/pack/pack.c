@@ -4,6 +4,9 @@
 
 const char *const ACCEL_NAMES[] = {"bvh", "spheres", "none", NULL};
 
+/* Prefetching gains about a sixth on far more geometry than this, and loses half as much on far less. */
+enum { CACHED_BYTES = 8 << 20 };
+
 /* Everything that pack_objects reads. */
 static uint64_t hash_objects(const Pack *pack, const Scene *scene) {
     const uint64_t state[] = {PACK_BUFFER(pack, triangles)->head_stamp, PACK_BUFFER(pack, skins)->head_stamp,
@@ -92,7 +95,10 @@ PackedFrame pack_frame(const Pack *pack, const View *view) {
         .gain = (float)exp2(settings->exposure),
         .features = pack_features(pack, view),
         .flags = (settings->samples > 1 ? FRAME_JITTER : 0) |
-                 (settings->tonemap == TONEMAP_FILMIC ? FRAME_FILMIC : 0),
+                 (settings->tonemap == TONEMAP_FILMIC ? FRAME_FILMIC : 0) |
+                 (PACK_BUFFER(pack, nodes)->size + PACK_BUFFER(pack, triangles)->size > CACHED_BYTES
+                      ? FRAME_PREFETCH
+                      : 0),
         .depth = settings->depth,
         .shading = SHADE_FLAT + settings->shading,
         .root_count = (int)(PACK_BUFFER(pack, roots)->size / sizeof(int)),

@@ -93,7 +93,11 @@ static bool start(OpenCl *cl, int index, const DeviceOptions *options, Error *er
                  &cl->largest_buffer, NULL) ||
         !partition(cl, options->threads, error))
         return false;
-    info->lanes = options->lanes > 0 ? options->lanes : info->lanes;
+    /* A work-item with packets needs hundreds of KiB of private memory, which only a CPU driver has. */
+    if (options->lanes > 1 && info->kind != DEVICE_OPENCL_CPU)
+        error_warn(error, "%s cannot run packets of %d rays; it uses 1 lane", info->name, options->lanes);
+    else if (options->lanes > 0)
+        info->lanes = options->lanes;
     cl->device.node_width = NODE_WIDTH_FOR(info->lanes);
     cl_int status;
     cl->context = clCreateContext(NULL, 1, &cl->id, NULL, NULL, &status);

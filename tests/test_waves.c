@@ -1,0 +1,117 @@
+/* Seeded waves of rays, from all alike to wholly unlike: the BVH gives what testing every primitive does. */
+#include "support.h"
+
+#define LANES 4
+#define FEATURES FEATURES_PLAIN
+#include "kernels/trace_wave.h"
+
+enum { OBJECTS = 150, WAVES = 120 };
+
+typedef struct {
+    Line lines[BLOCK_PACKETS];
+    Query queries[BLOCK_PACKETS];
+    int count;
+} Wave;
+
+/* One mesh is placed once, so the scene's tree takes it apart; the other becomes instances. */
+static Scene random_scene(void) {
+    Text objects = {0};
+    for (int i = 0; i < OBJECTS; i++) {
+        text_printf(&objects, ", {'type': %s, ",
+                    ONE_OF("'sphere'", "'box'", "'cone'", "'mesh', 'file': 'models/gem.obj'",
+                           "'triangle', 'vertices': [[-1, 0, 0], [1, 0, 0], [0, 2, 0]]"));
+        add_vector(&objects, "position", -3, 3);
+        add_vector(&objects, "rotation", -180, 180);
+        text_printf(&objects, "'scale': %.3f, 'material': {'transparency': %s}}", exp2(between(-4, 0)),
+                    ONE_OF("0", "0.5", "0.9"));
+    }
+    const Scene scene = scene_from("{'objects': [{'type': 'mesh', 'file': 'models/cone.obj', 'scale': 2, "
+                                   "'material': {'transparency': 0.7}}%s]}",
+                                   text_string(&objects));
+    text_free(&objects);
+    return scene;
+}
+
+static vfloat spread_about(double middle, double spread) {
+    vfloat v = splat(0);
+    for (int lane = 0; lane < LANES; lane++)
+        v[lane] = (float)(middle + between(-spread, spread));
+    return v;
+}
+
+static vvec scattered(Vec3 middle, double spread) {
+    const vfloat x = spread_about(middle.x, spread), y = spread_about(middle.y, spread);
+    return vec(x, y, spread_about(middle.z, spread));
+}
+
+/* Often none, so that rays share an origin or run exactly along an axis. */
+static double random_size(double most) { return between(0, 1) < 0.25 ? 0 : most * exp2(between(-6, 0)); }
+
+static Vec3 random_point(double most) {
+    Vec3 point;
+    point.x = copysign(random_size(most), between(-1, 1));
+    point.y = copysign(random_size(most), between(-1, 1));
+    point.z = copysign(random_size(most), between(-1, 1));
+    return point;
+}
+
+static void random_wave(Wave *wave, bool shadow) {
+    const double girth = random_size(2), flare = random_size(1), idle = random_size(1);
+    Vec3 origin = vec_all(0), heading = origin;
+    wave->count = 1 + (int)between(0, BLOCK_PACKETS);
+    for (int i = 0; i < wave->count; i++) {
+        if (i == 0 || between(0, 1) < 0.2) {
+            heading = random_point(1);
+            heading = vec_length(heading) > 0 ? vec_unit(heading) : vec3(0, 0, -1);
+            origin = vec_sub(vec_add(random_point(3), vec3(0.01, 0.02, 0.03)), vec_scale(heading, 3));
+        }
+        wave->lines[i].origin = scattered(origin, girth);
+        wave->lines[i].dir = unit(scattered(heading, flare));
+        const vmask live = spread_about(0.5, 0.5) >= (float)idle;
+        query_begin(&wave->queries[i], live, shadow ? spread_about(5, 4) : splat(FAR_AWAY), shadow);
+    }
+}
+
+/* The distance to the closest hit or, for a shadow ray, the share of red that gets through. */
+static vfloat outcome(const Query *query, bool shadow) {
+    return shadow ? only(query->t >= 0.0f, query->light.x) : query->t;
+}
+
+static void the_tree_finds_what_a_full_search_does(void **state) {
+    (void)state;
+    test_seed = 7;
+    Scene scene = random_scene();
+    const Camera camera = camera_first(&scene, &scene.settings);
+    const View view = view_make(&scene, &camera, &scene.settings);
+    Pack tree = {.width = LANES, .accel = ACCEL_BVH, .threads = 1},
+         list = {.width = LANES, .accel = ACCEL_NONE, .threads = 1};
+    REQUIRE(pack_update(&tree, &scene, &test_error) && pack_update(&list, &scene, &test_error));
+    const World worlds[] = {pack_world(&tree, &view), pack_world(&list, &view)};
+    int rays = 0, met = 0, unlike = 0;
+    for (int number = 0; number < WAVES; number++) {
+        static Wave waves[2];
+        const bool shadow = number % 2;
+        random_wave(&waves[0], shadow);
+        waves[1] = waves[0];
+        for (int k = 0; k < 2; k++)
+            (shadow ? trace_shadows : trace_closest)(&worlds[k], waves[k].lines, waves[k].queries,
+                                                     waves[k].count);
+        for (int i = 0; i < waves[0].count; i++) {
+            const vfloat got = outcome(&waves[0].queries[i], shadow),
+                         expected = outcome(&waves[1].queries[i], shadow);
+            rays += LANES;
+            met += count_lanes((expected > 0.0f) & (expected < (shadow ? 1.0f : FAR_AWAY)));
+            unlike += count_lanes(vabs(got - expected) > 1e-4f);
+        }
+    }
+    assert_true(2 * met > rays);
+    assert_int_equal(unlike, 0);
+    pack_free(&tree);
+    pack_free(&list);
+    scene_free(&scene);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(the_tree_finds_what_a_full_search_does)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
