@@ -1,8 +1,7 @@
 #!/usr/bin/env python3
 """Compiles the one-lane kernel for Intel, AMD and NVIDIA GPUs, and checks its use of registers and memory.
 
-Usage: gpu-compile.py BUILD_FOLDER. Any warning fails, but for Intel's note that the full kernel spills.
-Prints the table that docs/devices.md shows.
+Usage: gpu-compile.py BUILD_FOLDER. Any warning fails. Prints the table that docs/devices.md shows.
 """
 
 import os
@@ -17,15 +16,14 @@ from pathlib import Path
 # The plain kernel is Whitted on spheres and meshes, with glass, at the default depth.
 VARIANTS = {"plain": "FEATURE_INSTANCES+FEATURE_SMOOTH+FEATURE_TRANSPARENCY", "full": "FEATURES_ALL"}
 TARGETS = ["skl", "tgllp", "adl-p", "gfx90c", "gfx1030", "sm_75"]
-# The aim is 84 VGPRs, for a third wave on gfx90c. Until that is met, this keeps the count from growing.
-VGPRS_MOST, PRIVATE_BYTES_MOST = 100, 1023
+# The plain kernel's budget on gfx90c, where 84 VGPRs allow a third wave. Nothing may spill.
+VGPRS_MOST, PRIVATE_BYTES_MOST = 84, 1023
 CLANG = ["clang-15", "-x", "cl", "-cl-std=CL1.2", "-O3", "-Wall", "-Werror", "-S"]
 
 
 def run(command: list[str]) -> str:
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
-    said = re.sub("warning: kernel .* spilled", "", done.stdout) if "FEATURES_ALL" in command[-1] else done.stdout
-    if done.returncode != 0 or "warning" in said.lower():
+    if done.returncode != 0 or "warning" in done.stdout.lower():
         raise SystemExit(f"{' '.join(command)}\n{done.stdout}")
     return done.stdout
 
@@ -49,9 +47,10 @@ def amd(source: str, defines: list[str], target: str, folder: Path) -> str:
     run([*CLANG, *defines, "--target=amdgcn-amd-amdhsa", f"-mcpu={target}", f"--rocm-device-lib-path={libraries}",
          source, "-o", str(folder / "k.s")])
     code = (folder / "k.s").read_text()
-    vgprs, private, spills = (number(key, code) for key in ("NumVgprs:", "ScratchSize:", "vgpr_spill_count:"))
-    summary = f"{vgprs} VGPRs, {spills} spilled, {number('sgpr_spill_count:', code)} SGPRs spilled, {private} B private"
-    over = vgprs > VGPRS_MOST or spills > 0 or private > PRIVATE_BYTES_MOST
+    vgprs, private, spills, scalar_spills = (
+        number(key, code) for key in ("NumVgprs:", "ScratchSize:", "vgpr_spill_count:", "sgpr_spill_count:"))
+    summary = f"{vgprs} VGPRs, {spills} spilled, {scalar_spills} SGPRs spilled, {private} B private"
+    over = vgprs > VGPRS_MOST or spills + scalar_spills > 0 or private > PRIVATE_BYTES_MOST
     if target == "gfx90c" and VARIANTS["plain"] in defines[1] and over:
         raise SystemExit(f"the plain kernel is over its budget on gfx90c: {summary}")
     return summary
