@@ -179,15 +179,17 @@ INLINE bool source_exists(const World *world, const Source *source) {
     return source->light < source_lights(world);
 }
 
-INLINE Glint source_glint(const World *world, const Source *source, const Response *r, vuint key) {
+INLINE Triple source_position(const World *world, const Source *source) {
+    GLOBAL const PackedLight *light = &world->lights[source->light];
+    return source_is_disk(world, source) ? disk_point(world, light, source->point, source->x, source->y)
+                                         : light->position;
+}
+
+INLINE Glint source_glint(const World *world, const Source *source, Triple position, const Response *r,
+                          vuint key) {
     if (COMPILED(FEATURE_PATH) && source->light >= world->frame.light_count)
         return glow_glint(world, source->light - world->frame.light_count, r, key);
-    GLOBAL const PackedLight *light = &world->lights[source->light];
-    return lamp_glint(world, light,
-                      source_is_disk(world, source)
-                          ? disk_point(world, light, source->point, source->x, source->y)
-                          : light->position,
-                      r);
+    return lamp_glint(world, &world->lights[source->light], position, r);
 }
 
 #endif

@@ -13,7 +13,8 @@ typedef struct {
     vvec centre, lengthwise, crosswise;
 } Footprint;
 
-INLINE Footprint footprint_make(const Surface *s, vvec dir, vfloat width) {
+/* `width` is a pixel's, at this distance. */
+INLINE Footprint footprint_make(const Spot *s, vvec dir, vfloat width) {
     const vfloat cosine = dot3(dir, s->face);
     const vvec slant = along(dir, s->face, -cosine),
                any_tangent = around(s->face, vec(splat(1.0f), splat(0.0f), splat(0.0f)));
@@ -126,7 +127,7 @@ INLINE vvec image_colors(const World *world, GLOBAL const PackedMaterial *m, Foo
 }
 
 /* The colour in `lanes`, which all met one primitive of one instance. */
-INLINE vvec primitive_color(const World *world, const Surface *s, Footprint patch, vfloat part, int leaf,
+INLINE vvec primitive_color(const World *world, const Spot *s, Footprint patch, vfloat part, int leaf,
                             int instance, vmask lanes) {
     GLOBAL const PackedMaterial *m = &world->materials[LANE_INT(s->material, first_bit(mask_bits(lanes)))];
     const int index = LEAF_INDEX(leaf), tag = LEAF_TAG(leaf);
@@ -161,16 +162,15 @@ INLINE vvec primitive_color(const World *world, const Surface *s, Footprint patc
     return color;
 }
 
-/* Replaces `color` in the lanes whose material is `painted`. `width` is a pixel's, at this distance. */
-OUTLINE void paint_surface(const World *world, const Surface *s, const Query *hit, const vvec *dir,
-                           const vfloat *width, int painted, vvec *color) {
-    const Footprint patch = footprint_make(s, *dir, *width);
+/* Replaces `color` in the lanes whose material is `painted`. */
+OUTLINE void paint_surface(const World *world, const Spot *s, const Footprint *patch, const Query *hit,
+                           int painted, vvec *color) {
     while (painted != 0) {
         vmask lanes;
         const int instance = take_alike(&painted, hit->instance, &lanes);
         for (int todo = mask_bits(lanes); todo != 0;) {
             const int leaf = take_alike(&todo, hit->leaf, &lanes);
-            *color = pick3(lanes, primitive_color(world, s, patch, hit->u, leaf, instance, lanes), *color);
+            *color = pick3(lanes, primitive_color(world, s, *patch, hit->u, leaf, instance, lanes), *color);
         }
     }
 }

@@ -27,7 +27,7 @@ INLINE void render_pixel(const World *world, Targets targets, int x, int y, RayC
         query.light = zero3();
         if (shadow) {
             const Response *r = response;
-            const Glint glint = source_glint(world, &source, r, tally.key);
+            const Glint glint = source_glint(world, &source, source_position(world, &source), r, tally.key);
             line.origin = r->start;
             line.dir = glint.dir;
             glint_begin(&glint, &query, &tally);

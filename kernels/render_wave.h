@@ -39,10 +39,11 @@ OUTLINE void shadows_add(const World *world, const Response *responses, Sample *
                          Wave *shadows) {
     for (Source source = source_first_of(world, 0); source_exists(world, &source);
          source = source_after(world, source)) {
+        const Triple position = source_position(world, &source);
         if (shadows->count + count > BLOCK_PACKETS)
             shadows_finish(world, shadows);
         for (int i = 0; i < count; i++) {
-            const Glint glint = source_glint(world, &source, &responses[i], samples[i]->tally.key);
+            const Glint glint = source_glint(world, &source, position, &responses[i], samples[i]->tally.key);
             if (!any_lane(glint.lanes))
                 continue;
             const int at = shadows->count++;

@@ -66,13 +66,13 @@ INLINE vfloat cutoff_after(const World *world, vfloat traced) {
 }
 
 /* Queues `ray`, leaving `s` along `dir`, in the lanes where `weight` matters. Returns how many those are. */
-INLINE int ray_push(const World *world, RayStack *stack, const Surface *s, Ray *ray, vvec dir, vvec weight) {
+INLINE int ray_push(const World *world, RayStack *stack, const Spot *s, Ray *ray, vvec dir, vvec weight) {
     const vfloat strength = largest(weight);
     const vmask lanes =
         (strength > 0.0f) & (strength >= cutoff_after(world, stack->traced)) & (strength < FAR_AWAY);
     if (!any_lane(lanes))
         return 0;
-    ray->line.origin = surface_exit(s, dir);
+    ray->line.origin = spot_exit(s, dir);
     ray->line.dir = dir;
     ray->weight = only3(lanes, weight);
     ray_copy(&stack->rays[stack->size++], ray);
@@ -88,7 +88,7 @@ INLINE vfloat band_wavelength(const World *world, vuint key, int band) {
 }
 
 /* The colour that such glass mirrors of white light. */
-OUTLINE void spectrum_mirrored(const World *world, const Surface *s, const vvec *dir, int splitting,
+OUTLINE void spectrum_mirrored(const World *world, const Spot *s, const vvec *dir, int splitting,
                                const Tally *tally, vvec *mirrored) {
     vvec sum = zero3();
     for (int band = 0; band < SPECTRUM_BANDS; band++) {
@@ -96,11 +96,11 @@ OUTLINE void spectrum_mirrored(const World *world, const Surface *s, const vvec 
         const vfloat ior = sellmeier(world, s->material, mask_of(splitting), wavelength);
         sum = along(sum, band_color(wavelength), refract_ray(*dir, s->normal, s->outside, ior).mirrored);
     }
-    *mirrored = pick3(mask_of(splitting), sum, *mirrored);
+    *mirrored = sum;
 }
 
 /* `weight` is zero except in the lanes that split. */
-OUTLINE void spectrum_push(const World *world, RayStack *stack, const Surface *s, const vvec *dir,
+OUTLINE void spectrum_push(const World *world, RayStack *stack, const Spot *s, const vvec *dir,
                            const vvec *weight, Ray *next, const Tally *tally) {
     const vmask lanes = largest(*weight) > 0.0f;
     for (int band = 0; band < SPECTRUM_BANDS; band++) {
@@ -120,8 +120,8 @@ typedef struct {
 } Lobes;
 
 /* Keeps one of the diffuse, mirrored and refracted rays in each lane, with odds in step with its weight. */
-INLINE void choose_lobe(const World *world, const Surface *s, vvec diffuse, vvec refracted, vuint key,
-                        int depth, Lobes *lobes) {
+INLINE void choose_lobe(const World *world, const Spot *s, vvec diffuse, vvec refracted, vuint key, int depth,
+                        Lobes *lobes) {
     const vfloat d = largest(diffuse), m = largest(lobes->weight), t = largest(refracted), sum = d + m + t;
     const vfloat choice = surface_sample(world, key, depth, DIMENSION_LOBE) * sum;
     const vmask passes = choice >= d + m;
@@ -139,7 +139,7 @@ INLINE void choose_lobe(const World *world, const Surface *s, vvec diffuse, vvec
 }
 
 /* `ray`'s weight is zero in lanes that met nothing, and its `travelled` reaches the surface. */
-INLINE void scatter(const World *world, const Ray *ray, const Surface *s, const Look *look, const Response *r,
+INLINE void scatter(const World *world, const Ray *ray, const Spot *s, const Look *look, const Response *r,
                     RayStack *stack, const Tally *tally) {
     Lobes lobes = {r->mirrored, mul(ray->weight, look->mirror), zero3(), mask_of(0)};
     Refraction refraction = {ray->line.dir, splat(0.0f)};
@@ -156,8 +156,13 @@ INLINE void scatter(const World *world, const Ray *ray, const Surface *s, const 
         }
         refraction = refract_ray(ray->line.dir, s->normal, s->outside, ior);
         fresnel = grey(refraction.mirrored);
-        if (COMPILED(FEATURE_DISPERSION) && any_lane(splitting))
-            spectrum_mirrored(world, s, &ray->line.dir, mask_bits(splitting), tally, &fresnel);
+        if (COMPILED(FEATURE_DISPERSION) && any_lane(splitting)) {
+            const Spot at = *s;
+            const vvec dir = ray->line.dir;
+            vvec mirrored;
+            spectrum_mirrored(world, &at, &dir, mask_bits(splitting), tally, &mirrored);
+            fresnel = pick3(splitting, mirrored, fresnel);
+        }
         lobes.weight = along(lobes.weight, mul(ray->weight, fresnel), look->transparency);
         lobes.through = mul(ray->weight, look->pass);
     }
@@ -165,19 +170,24 @@ INLINE void scatter(const World *world, const Ray *ray, const Surface *s, const 
         choose_lobe(world, s, r->diffuse, mul(lobes.through, sub(grey(splat(1.0f)), fresnel)), tally->key,
                     ray->depth, &lobes);
 
-    Ray next = *ray;
+    Ray next;
+    ray_copy(&next, ray);
     next.depth++;
     next.sampled = lobes.diffuse;
     tally_rays(tally, COUNT_REFLECTION, ray_push(world, stack, s, &next, lobes.dir, lobes.weight));
     if (!glass)
         return;
-    next.sampled = ray->sampled; /* the shadow ray that sampled them passed through this glass too */
+    if (COMPILED(FEATURE_PATH)) /* the shadow ray that sampled them passed through this glass too */
+        next.sampled = ray->sampled;
     tally_rays(tally, COUNT_REFRACTION,
                ray_push(world, stack, s, &next, refraction.dir,
                         only3(vnot(splitting), scale(lobes.through, 1.0f - refraction.mirrored))));
     if (COMPILED(FEATURE_DISPERSION) && any_lane(splitting)) {
-        const vvec weight = only3(splitting, lobes.through);
-        spectrum_push(world, stack, s, &ray->line.dir, &weight, &next, tally);
+        const Spot at = *s;
+        const vvec dir = ray->line.dir, weight = only3(splitting, lobes.through);
+        Ray band;
+        ray_copy(&band, &next);
+        spectrum_push(world, stack, &at, &dir, &weight, &band, tally);
     }
 }
 

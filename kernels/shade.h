@@ -10,7 +10,7 @@ INLINE vvec unlit_color(const World *world, const Ray *ray, const Query *hit, co
                         const Look *look) {
     if (!HAS(world, FEATURE_PATH))
         return along(look->emission, mul(look->color, splat3(world->frame.ambient)), look->ambient);
-    const vmask counted = ray->sampled & s->outside & (LEAF_TAG(hit->leaf) == TAG_SPHERE);
+    const vmask counted = ray->sampled & s->at.outside & (LEAF_TAG(hit->leaf) == TAG_SPHERE);
     return only3(vnot(counted), look->emission);
 }
 
@@ -20,25 +20,33 @@ INLINE void shade(const World *world, Ray *ray, const Query *hit, vmask live, Ra
     surface_make(world, ray->line.origin, ray->line.dir, hit, live, &s);
     /* Each part of the response is set as soon as it is known, which frees a GPU's registers. */
     if (HAS(world, FEATURE_GOURAUD)) {
-        const Gouraud gouraud = {s.corners, s.normals, s.weights, ray->line.origin, s.gouraud};
-        r->gouraud = gouraud;
+        r->gouraud.corners = s.corners;
+        r->gouraud.normals = s.normals;
+        r->gouraud.weights = s.weights;
+        r->gouraud.eye = ray->line.origin;
+        r->gouraud.lanes = s.gouraud;
     }
     r->live = live;
     r->depth = ray->depth;
-    r->point = s.point;
-    r->normal = s.normal;
-    r->start = along(add(s.point, s.lift), s.face, s.gap);
-    const vvec mirrored = along(ray->line.dir, s.normal, -2.0f * dot3(ray->line.dir, s.normal));
+    r->point = s.at.point;
+    r->normal = s.at.normal;
+    r->start = along(add(s.at.point, s.lift), s.at.face, s.at.gap);
+    const vvec mirrored = along(ray->line.dir, s.at.normal, -2.0f * dot3(ray->line.dir, s.at.normal));
     /* One Newton step back to unit length, which sphere tests rely on, however many mirrors follow. */
     r->mirrored = scale(mirrored, 1.5f - 0.5f * dot3(mirrored, mirrored));
 
     Look look;
-    look_make(world, s.material, live, &look);
+    look_make(world, s.at.material, live, &look);
     if (HAS(world, FEATURE_PATTERNS)) {
         ray->travelled += only(live, hit->t);
         const vfloat width = ray->travelled * world->frame.spread;
-        if (look.painted != 0)
-            paint_surface(world, &s, hit, &ray->line.dir, &width, look.painted, &look.color);
+        if (look.painted != 0) {
+            const Spot at = s.at;
+            const Footprint patch = footprint_make(&at, ray->line.dir, width);
+            vvec color = look.color;
+            paint_surface(world, &at, &patch, hit, look.painted, &color);
+            look.color = color;
+        }
     }
     ray->weight = only3(live, ray->weight);
     tally->color = add(tally->color, mul(ray->weight, unlit_color(world, ray, hit, &s, &look)));
@@ -47,7 +55,7 @@ INLINE void shade(const World *world, Ray *ray, const Query *hit, vmask live, Ra
     r->shininess = look.shininess;
     r->shiny = any_lane(live & (look.specular > 0.0f));
     if (ray->depth < world->frame.depth)
-        scatter(world, ray, &s, &look, r, stack, tally);
+        scatter(world, ray, &s.at, &look, r, stack, tally);
 }
 
 INLINE void tally_cost(Tally *tally, const Query *query) {
@@ -60,15 +68,15 @@ INLINE void tally_cost(Tally *tally, const Query *query) {
 /* Takes the top ray off the stack, with the result of its search. True if some lane met a surface, for which
  * `r` is then set. */
 INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, Tally *tally, Response *r) {
-    Ray ray = {.depth = 0};
-    ray_copy(&ray, &stack->rays[--stack->size]);
+    const Ray *top = &stack->rays[--stack->size];
     const vmask met = hit->leaf != LINK_NONE;
     tally_cost(tally, hit);
     if (mask_bits(met) != ALL_LANES)
-        tally->color = along(tally->color, mul(ray.weight, splat3(world->frame.background)),
-                             only(vnot(met), splat(1.0f)));
+        tally->color = add(tally->color, only3(vnot(met), mul(top->weight, splat3(world->frame.background))));
     if (!any_lane(met))
         return false;
+    Ray ray; /* new rays will take its place */
+    ray_copy(&ray, top);
     if (ray.depth == 1)
         tally_rays(tally, COUNT_EYE_HITS, count_lanes(met));
     shade(world, &ray, hit, met, stack, tally, r);

@@ -8,13 +8,20 @@
  * eight float roundings. */
 #define SURFACE_GAP 0x1p-20f
 
+/* Where rays met a surface. Steps that few scenes need take a copy of this, so that the common path can keep
+ * the original in registers. */
 typedef struct {
     vvec point;
     vvec face, normal; /* the true and the shading normal, both on the ray's side */
-    vvec lift;         /* from a smooth-shaded triangle to the curved surface that it stands for */
     vfloat gap;
     vint material;
-    vmask outside, smooth, gouraud;
+    vmask outside;
+} Spot;
+
+typedef struct {
+    Spot at;
+    vvec lift; /* from a smooth-shaded triangle to the curved surface that it stands for */
+    vmask smooth, gouraud;
     Corners corners, normals; /* of smooth triangles; in world space only under Gouraud shading */
     vvec weights;
 } Surface;
@@ -59,19 +66,20 @@ INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask 
         }
     } else if (LEAF_TAG(leaf) == TAG_SPHERE) {
         GLOBAL const PackedSphere *sphere = &world->spheres[index];
-        face = sub(s->point, splat3(sphere->centre));
+        face = sub(s->at.point, splat3(sphere->centre));
         material = sphere->material;
         size = sphere->radius;
     } else {
         GLOBAL const PackedShape *shape = &world->shapes[index];
-        face = COMPILED(FEATURE_SHAPES) && LEAF_TAG(leaf) == TAG_SHAPE ? shape_normal(shape, s->point, hit->u)
-                                                                       : splat3(shape->to_local.y);
+        face = COMPILED(FEATURE_SHAPES) && LEAF_TAG(leaf) == TAG_SHAPE
+                   ? shape_normal(shape, s->at.point, hit->u)
+                   : splat3(shape->to_local.y);
         material = shape->material;
         size = shape->size;
     }
-    s->face = pick3(lanes, face, s->face);
-    s->material = pick_int(lanes, splat_int(material), s->material);
-    s->gap = pick(lanes, splat(size), s->gap);
+    s->at.face = pick3(lanes, face, s->at.face);
+    s->at.material = pick_int(lanes, splat_int(material), s->at.material);
+    s->at.gap = pick(lanes, splat(size), s->at.gap);
 }
 
 /* How far `point` lies under a vertex's tangent plane, as a step out to that plane. */
@@ -82,14 +90,15 @@ INLINE vvec lift_at(vvec point, vvec corner, vvec normal, vfloat side) {
 /* Interpolates the normal, and lifts shadow rays onto the curved surface so that a coarse mesh does not
  * shadow itself in steps (Hanika 2021, "Hacking the Shadow Terminator"). */
 INLINE void surface_interpolate(const Query *hit, Surface *s) {
-    const Corners *at = &s->corners, *n = &s->normals;
+    const Corners *p = &s->corners, *n = &s->normals;
     s->weights = vec(1.0f - hit->u - hit->v, hit->u, hit->v);
-    s->normal = blend(n->a, n->b, n->c, s->weights);
-    const vvec point = blend(at->a, at->b, at->c, s->weights);
-    const vfloat side = pick(s->outside ^ (dot3(s->normal, s->face) < 0.0f), splat(1.0f), splat(-1.0f));
-    s->normal = scale(s->normal, side);
-    s->lift = blend(lift_at(point, at->a, n->a, side), lift_at(point, at->b, n->b, side),
-                    lift_at(point, at->c, n->c, side), s->weights);
+    s->at.normal = blend(n->a, n->b, n->c, s->weights);
+    const vvec point = blend(p->a, p->b, p->c, s->weights);
+    const vfloat side =
+        pick(s->at.outside ^ (dot3(s->at.normal, s->at.face) < 0.0f), splat(1.0f), splat(-1.0f));
+    s->at.normal = scale(s->at.normal, side);
+    s->lift = blend(lift_at(point, p->a, n->a, side), lift_at(point, p->b, n->b, side),
+                    lift_at(point, p->c, n->c, side), s->weights);
     if (COMPILED(FEATURE_GOURAUD)) {
         s->normals.a = scale(n->a, side);
         s->normals.b = scale(n->b, side);
@@ -105,14 +114,14 @@ INLINE void place_corner(GLOBAL const PackedInstance *instance, vmask lanes, vve
 /* Takes `lanes` from an instance's space to the world's, and applies what the instance overrides. */
 INLINE void surface_place(const World *world, GLOBAL const PackedInstance *instance, vmask lanes, bool smooth,
                           Surface *s, vint *shading) {
-    s->face = pick3(lanes, unmap_normal(&instance->to_local, s->face), s->face);
-    s->gap = pick(lanes, splat(instance->size), s->gap);
+    s->at.face = pick3(lanes, unmap_normal(&instance->to_local, s->at.face), s->at.face);
+    s->at.gap = pick(lanes, splat(instance->size), s->at.gap);
     if (instance->material >= 0)
-        s->material = pick_int(lanes, splat_int(instance->material), s->material);
+        s->at.material = pick_int(lanes, splat_int(instance->material), s->at.material);
     if (!smooth)
         return;
     *shading = pick_int(lanes & (*shading == SHADE_INHERIT), splat_int(instance->shading), *shading);
-    s->normal = pick3(lanes, unmap_normal(&instance->to_local, s->normal), s->normal);
+    s->at.normal = pick3(lanes, unmap_normal(&instance->to_local, s->at.normal), s->at.normal);
     s->lift = pick3(lanes, map_vector(&instance->to_world, s->lift), s->lift);
     if (HAS(world, FEATURE_GOURAUD)) {
         place_corner(instance, lanes, &s->corners.a, &s->normals.a);
@@ -124,15 +133,14 @@ INLINE void surface_place(const World *world, GLOBAL const PackedInstance *insta
 INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query *hit, vmask live,
                          Surface *s) {
     const vfloat t = only(live, hit->t);
-    const Corners nowhere = {zero3(), zero3(), zero3()};
     vint shading = splat_int(SHADE_FLAT);
     vmask lanes;
-    s->point = along(origin, dir, t);
-    s->face = dir;
-    s->normal = s->lift = s->weights = zero3();
-    s->gap = splat(0.0f);
-    s->material = splat_int(0);
-    s->corners = s->normals = nowhere;
+    s->at.point = along(origin, dir, t);
+    s->at.face = dir;
+    s->at.normal = s->lift = s->weights = zero3();
+    s->at.gap = splat(0.0f);
+    s->at.material = splat_int(0);
+    s->corners.a = s->corners.b = s->corners.c = s->normals.a = s->normals.b = s->normals.c = zero3();
     for (int todo = mask_bits(live); todo != 0;) {
         const int leaf = take_alike(&todo, hit->leaf, &lanes);
         surface_fetch(world, hit, leaf, lanes, s, &shading);
@@ -144,7 +152,7 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
         const int index = take_alike(&todo, hit->instance, &lanes);
         local_dir = pick3(lanes, map_vector(&world->instances[index].to_local, dir), local_dir);
     }
-    s->outside = dot3(local_dir, s->face) < 0.0f;
+    s->at.outside = dot3(local_dir, s->at.face) < 0.0f;
     const bool smooth = HAS(world, FEATURE_SMOOTH) && any_lane(shading != SHADE_FLAT);
     if (smooth)
         surface_interpolate(hit, s);
@@ -153,22 +161,22 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
         surface_place(world, &world->instances[index], lanes, smooth, s, &shading);
     }
 
-    s->face = scale(s->face, pick(s->outside, splat(1.0f), splat(-1.0f)) / length3(s->face));
-    s->gap = (s->gap + largest(abs3(s->point)) + t) * SURFACE_GAP;
+    s->at.face = scale(s->at.face, pick(s->at.outside, splat(1.0f), splat(-1.0f)) / length3(s->at.face));
+    s->at.gap = (s->at.gap + largest(abs3(s->at.point)) + t) * SURFACE_GAP;
     s->smooth = s->gouraud = mask_of(0);
     if (smooth) {
         shading = pick_int(shading == SHADE_INHERIT, splat_int(world->frame.shading), shading);
-        s->smooth = (shading != SHADE_FLAT) & (dot3(s->normal, s->normal) > 1e-30f);
+        s->smooth = (shading != SHADE_FLAT) & (dot3(s->at.normal, s->at.normal) > 1e-30f);
         s->gouraud = s->smooth & (shading == SHADE_GOURAUD);
-        s->normal = pick3(s->smooth, unit(s->normal), s->face);
+        s->at.normal = pick3(s->smooth, unit(s->at.normal), s->at.face);
         s->lift = only3(s->smooth, s->lift);
     } else {
-        s->normal = s->face;
+        s->at.normal = s->at.face;
     }
 }
 
 /* Where a ray that leaves along `dir` starts: just off the side that it leaves by. */
-INLINE vvec surface_exit(const Surface *s, vvec dir) {
+INLINE vvec spot_exit(const Spot *s, vvec dir) {
     return along(s->point, s->face, with_sign_of(s->gap, dot3(dir, s->face)));
 }
 

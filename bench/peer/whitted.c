@@ -43,20 +43,20 @@ static Triple vertex_of(const Peer *peer, size_t index) {
 
 static void find_surface(const Peer *peer, const Packet *ray, const PeerHit *hit, vmask live, Surface *s) {
     const vfloat t = only(live, hit->t);
-    s->point = along(ray->origin, ray->dir, t);
-    s->face = unit(pick3(live, hit->normal, ray->dir));
-    s->outside = dot3(ray->dir, s->face) < 0.0f;
+    s->at.point = along(ray->origin, ray->dir, t);
+    s->at.face = unit(pick3(live, hit->normal, ray->dir));
+    s->at.outside = dot3(ray->dir, s->at.face) < 0.0f;
     s->corners = s->normals = (Corners){zero3(), zero3(), zero3()};
-    s->material = splat_int(0);
+    s->at.material = splat_int(0);
     s->lift = zero3();
     vmask smooth = mask_of(0), lanes;
     for (int todo = mask_bits(live); todo != 0;) {
         const int key = take_alike(&todo, hit->primitive * 2 + hit->geometry, &lanes);
         const size_t id = (size_t)key / 2;
         const PackedFace *face = key % 2 ? NULL : &peer->faces.items[id];
-        s->material = pick_int(
+        s->at.material = pick_int(
             lanes, splat_int(face ? face->style >> FACE_MATERIAL_SHIFT : peer->spheres.items[id].material),
-            s->material);
+            s->at.material);
         if (face && (face->style & FACE_SHADE_MASK) != SHADE_FLAT) {
             smooth |= lanes;
             pick_corners(lanes, vertex_of(peer, 3 * id), vertex_of(peer, 3 * id + 1),
@@ -66,17 +66,17 @@ static void find_surface(const Peer *peer, const Packet *ray, const PeerHit *hit
     }
     if (any_lane(smooth))
         surface_interpolate(&(Query){.u = hit->u, .v = hit->v}, s);
-    s->face = scale(s->face, pick(s->outside, splat(1), splat(-1)));
-    s->normal = any_lane(smooth) ? pick3(smooth, unit(s->normal), s->face) : s->face;
+    s->at.face = scale(s->at.face, pick(s->at.outside, splat(1), splat(-1)));
+    s->at.normal = any_lane(smooth) ? pick3(smooth, unit(s->at.normal), s->at.face) : s->at.face;
     s->lift = only3(smooth, s->lift);
     /* Embree's tests round more coarsely than Glasswing's. */
-    s->gap = (largest(abs3(s->point)) + t + 1.0f) * (8 * SURFACE_GAP);
+    s->at.gap = (largest(abs3(s->at.point)) + t + 1.0f) * (8 * SURFACE_GAP);
 }
 
 static void add_lights(Work *w, const Surface *s, const Look *look, vvec mirrored, vvec weight, vmask live) {
     const World *world = &w->frame->world;
     const bool shiny = any_lane(live & (look->specular > 0.0f));
-    Packet shadow = {.origin = along(add(s->point, s->lift), s->face, s->gap), .kind = RAYS_SHADOW};
+    Packet shadow = {.origin = along(add(s->at.point, s->lift), s->at.face, s->at.gap), .kind = RAYS_SHADOW};
     for (const PackedLight *light = world->lights; light < world->lights + world->frame.light_count;
          light++) {
         const bool directional = light->kind == LAMP_DIRECTIONAL;
@@ -84,7 +84,7 @@ static void add_lights(Work *w, const Surface *s, const Look *look, vvec mirrore
             directional ? splat3(light->position) : sub(splat3(light->position), shadow.origin);
         const vfloat distance = length3(offset);
         shadow.dir = scale(offset, 1.0f / distance);
-        const vfloat cosine = dot3(s->normal, shadow.dir);
+        const vfloat cosine = dot3(s->at.normal, shadow.dir);
         const vmask lit = live & (cosine > 0.0f);
         if (!any_lane(lit))
             continue;
@@ -109,7 +109,7 @@ static void spawn(Work *w, const Surface *s, vvec dir, vvec weight, int depth, i
     w->rays.of[counter] += (unsigned)count_lanes(live);
     weight = only3(live, weight);
     w->path = 2 * w->path + (counter == COUNT_REFRACTION);
-    follow(w, &(Packet){surface_exit(s, dir), dir, pick(live, splat(FAR_AWAY), splat(-1)), RAYS_SECONDARY},
+    follow(w, &(Packet){spot_exit(&s->at, dir), dir, pick(live, splat(FAR_AWAY), splat(-1)), RAYS_SECONDARY},
            &weight, depth + 1);
     w->path /= 2;
 }
@@ -126,9 +126,9 @@ static void follow(Work *w, const Packet *ray, const vvec *ray_weight, int depth
     Surface s;
     Look look;
     find_surface(f->peer, ray, &hit, met, &s);
-    look_make(&f->world, s.material, met, &look);
+    look_make(&f->world, s.at.material, met, &look);
     const vvec weight = only3(met, *ray_weight),
-               mirrored = along(ray->dir, s.normal, -2.0f * dot3(ray->dir, s.normal));
+               mirrored = along(ray->dir, s.at.normal, -2.0f * dot3(ray->dir, s.at.normal));
     w->color =
         add(w->color,
             mul(weight, along(look.emission, mul(look.color, splat3(f->world.frame.ambient)), look.ambient)));
@@ -136,7 +136,7 @@ static void follow(Work *w, const Packet *ray, const vvec *ray_weight, int depth
     if (depth == f->world.frame.depth)
         return;
     if (any_lane(met & (look.transparency > 0.0f))) {
-        const Refraction r = refract_ray(ray->dir, s.normal, s.outside, look.ior);
+        const Refraction r = refract_ray(ray->dir, s.at.normal, s.at.outside, look.ior);
         look.mirror = add(look.mirror, grey(look.transparency * r.mirrored));
         spawn(w, &s, r.dir, mul(weight, scale(look.pass, 1.0f - r.mirrored)), depth, COUNT_REFRACTION);
     }
