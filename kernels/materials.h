@@ -11,8 +11,7 @@
 typedef struct {
     vvec color, emission, mirror, pass;
     vfloat ambient, diffuse, specular, shininess, transparency;
-    vfloat ior;  /* zero where the glass disperses */
-    int painted; /* lanes whose colour varies over the surface */
+    vfloat ior; /* zero where the glass disperses */
 } Look;
 
 INLINE void look_fetch(const World *world, int material, vmask lanes, bool first, Look *look) {
@@ -29,8 +28,6 @@ INLINE void look_fetch(const World *world, int material, vmask lanes, bool first
     FETCH(shininess);
     FETCH(transparency);
     FETCH(ior);
-    const bool painted = COMPILED(FEATURE_PATTERNS) && m->paint != PAINT_PLAIN;
-    look->painted = (first ? 0 : look->painted) | (painted ? mask_bits(lanes) : 0);
 }
 
 INLINE void look_make(const World *world, vint materials, vmask live, Look *look) {

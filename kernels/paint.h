@@ -162,6 +162,17 @@ INLINE vvec primitive_color(const World *world, const Spot *s, Footprint patch, 
     return color;
 }
 
+/* Those of `live` whose colour varies over the surface. */
+INLINE int painted_lanes(const World *world, vint materials, vmask live) {
+    int painted = 0;
+    for (int todo = mask_bits(live); todo != 0;) {
+        vmask lanes;
+        if (world->materials[take_alike(&todo, materials, &lanes)].paint != PAINT_PLAIN)
+            painted |= mask_bits(lanes);
+    }
+    return painted;
+}
+
 /* Replaces `color` in the lanes whose material is `painted`. */
 OUTLINE void paint_surface(const World *world, const Spot *s, const Footprint *patch, const Query *hit,
                            int painted, vvec *color) {

@@ -35,19 +35,22 @@ INLINE void shade(const World *world, Ray *ray, const Query *hit, vmask live, Ra
     /* One Newton step back to unit length, which sphere tests rely on, however many mirrors follow. */
     r->mirrored = scale(mirrored, 1.5f - 0.5f * dot3(mirrored, mirrored));
 
+    /* Painting needs the most registers, so it comes before the material's other terms are loaded. */
+    const int painted = HAS(world, FEATURE_PATTERNS) ? painted_lanes(world, s.at.material, live) : 0;
+    vvec paint = zero3();
+    if (HAS(world, FEATURE_PATTERNS))
+        ray->travelled += only(live, hit->t);
+    if (painted != 0) {
+        const Spot at = s.at;
+        const Footprint patch = footprint_make(&at, ray->line.dir, ray->travelled * world->frame.spread);
+        vvec color = zero3();
+        paint_surface(world, &at, &patch, hit, painted, &color);
+        paint = color;
+    }
     Look look;
     look_make(world, s.at.material, live, &look);
-    if (HAS(world, FEATURE_PATTERNS)) {
-        ray->travelled += only(live, hit->t);
-        const vfloat width = ray->travelled * world->frame.spread;
-        if (look.painted != 0) {
-            const Spot at = s.at;
-            const Footprint patch = footprint_make(&at, ray->line.dir, width);
-            vvec color = look.color;
-            paint_surface(world, &at, &patch, hit, look.painted, &color);
-            look.color = color;
-        }
-    }
+    if (painted != 0)
+        look.color = pick3(mask_of(painted), paint, look.color);
     ray->weight = only3(live, ray->weight);
     tally->color = add(tally->color, mul(ray->weight, unlit_color(world, ray, hit, &s, &look)));
     r->diffuse = mul(ray->weight, scale(look.color, look.diffuse));

@@ -42,19 +42,21 @@ INLINE void bilinear_add(const World *world, GLOBAL const PackedMaterial *m, int
     int first = m->texels, width = m->width, height = m->height;
     for (int i = 0; i < level; i++) {
         first += width * height;
-        width = (width + 1) / 2;
-        height = (height + 1) / 2;
+        width = (width + 1) >> 1;
+        height = (height + 1) >> 1;
     }
     const bool clamped = (m->texel_flags & TEXELS_CLAMP) != 0, hdr = (m->texel_flags & TEXELS_HDR) != 0;
     const float x = texel_wrap(at.u, clamped) * (float)width - 0.5f,
                 y = texel_wrap(at.v, clamped) * (float)height - 0.5f;
     const float left = MATH(floor)(x), below = MATH(floor)(y);
-    for (int corner = 0; corner < 4; corner++) {
-        const int column = texel_index((int)left + (corner & 1), width, clamped),
-                  row = texel_index((int)below + (corner >> 1), height, clamped);
-        const float share =
-            (corner & 1 ? x - left : 1.0f - (x - left)) * (corner & 2 ? y - below : 1.0f - (y - below));
-        texel_add(world, world->texels[first + row * width + column], hdr, weight * share, sum);
+    const int column = texel_index((int)left, width, clamped),
+              next_column = texel_index((int)left + 1, width, clamped);
+    for (int up = 0; up < 2; up++) {
+        GLOBAL const unsigned *row =
+            world->texels + first + texel_index((int)below + up, height, clamped) * width;
+        const float share = weight * (up ? y - below : 1.0f - (y - below));
+        texel_add(world, row[column], hdr, share * (1.0f - (x - left)), sum);
+        texel_add(world, row[next_column], hdr, share * (x - left), sum);
     }
 }
 
