@@ -2,7 +2,7 @@ find_path(EMBREE_INCLUDE_DIR embree3/rtcore.h REQUIRED)
 find_library(EMBREE_LIBRARY embree3 REQUIRED)
 
 # Unlike the product, the peer is built for this very machine.
-add_executable(embree-peer peer/main.c peer/geometry.c peer/whitted.c peer/replay.c)
+add_executable(embree-peer peer/main.c peer/geometry.c peer/calls.c peer/whitted.c peer/replay.c)
 target_include_directories(embree-peer SYSTEM PRIVATE ${EMBREE_INCLUDE_DIR})
 target_link_libraries(embree-peer PRIVATE glasswing_program ${EMBREE_LIBRARY})
 target_compile_options(embree-peer PRIVATE -march=native)

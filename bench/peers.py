@@ -25,6 +25,8 @@ def measure(scene: Path, pov: Path, threads: int, rounds: int) -> Figures:
         name, value = line.split()
         samples[name].append(float(value))
     figures = {name: median(values) for name, values in samples.items()}
+    if wrong := [value for name, value in figures.items() if name.startswith("wrong/embree")]:
+        figures["wrong/embree"] = max(wrong)
     povray = run("povray", f"+I{pov}", "+Opovray.png", f"+W{SIDE}", f"+H{SIDE}", f"+WT{threads}", "-A", "-D", "+FN")
     trace = re.search(r"Trace Time:.*?\(([\d.]+) seconds\)", povray.output)
     if not trace:
@@ -86,9 +88,9 @@ def main() -> None:
         if max(figures[f"wrong/{device}"] for device in DEVICES) > 0.005 and name != "mirrors":
             raise SystemExit(f"{name}: the devices' pictures disagree, so there is no score")
 
-    plain = ("trace/embree/single", "trace/embree/packet")
     whole = {f"`{d}` / {label}": leads(results, f"trace/{d}", *theirs) for label, theirs in
-             (("Embree", ("trace/embree",)), ("Embree, no coherent flag", plain), ("POV-Ray", ("trace/povray",)))
+             (("Embree", ("trace/embree",)), ("Embree's plain calls", ("trace/embree/plain",)),
+              ("POV-Ray", ("trace/povray",)))
              for d in DEVICES}
     parts = {"closest hit / Embree": leads(results, "closest/cpu", "closest/embree"),
              "shadow / Embree": leads(results, "shadow/cpu", "shadow/embree"),

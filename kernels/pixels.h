@@ -57,6 +57,13 @@ INLINE size_t pixel_offset(int x, int y, int lane, int stride) {
     return (size_t)(y + (lane >> PACKET_SHIFT)) * (size_t)stride + (size_t)(x + (lane & (PACKET_WIDTH - 1)));
 }
 
+/* A block's rows lie far apart in memory, where the processor would not foresee them. */
+INLINE void film_prefetch(GLOBAL const float *corner, int stride) {
+    for (int y = 0; y < BLOCK_SIDE; y++)
+        for (size_t byte = 0; byte <= sizeof(Triple) * BLOCK_SIDE; byte += 64)
+            prefetch_at((size_t)corner + sizeof(Triple) * pixel_offset(0, y, 0, stride) + byte);
+}
+
 /* `corner` is the packet's top left pixel. */
 INLINE void store_linear(GLOBAL float *corner, int stride, int live, vvec color) {
 #if LANES >= 8 /* a row of the packet is then a quad of lanes */

@@ -99,21 +99,14 @@ INLINE int stack_places(const World *world) {
            (HAS(world, FEATURE_DISPERSION) ? SPECTRUM_BANDS : 0);
 }
 
-/* A block's rows lie far apart in memory, where the processor would not foresee them. */
-INLINE void film_prefetch(const World *world, Targets targets, int left, int top) {
-    const size_t row_bytes = sizeof(Triple) * BLOCK_SIDE;
-    for (int y = top; (world->frame.flags & FRAME_WRITE_LINEAR) && y < top + BLOCK_SIDE; y++)
-        for (size_t byte = 0; byte <= row_bytes; byte += 64)
-            prefetch_at((size_t)targets.linear +
-                        sizeof(Triple) * pixel_offset(left, y, 0, world->frame.linear_stride) + byte);
-}
-
 /* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
 INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {
     Ray pool[RAY_POOL];
     Sample samples[BLOCK_PACKETS];
     const int places = stack_places(world);
-    film_prefetch(world, targets, left, top);
+    if (world->frame.flags & FRAME_WRITE_LINEAR)
+        film_prefetch(targets.linear + 3 * pixel_offset(left, top, 0, world->frame.linear_stride),
+                      world->frame.linear_stride);
     for (int next = 0; next < BLOCK_PACKETS;) {
         int count = 0;
         for (; next < BLOCK_PACKETS && (count + 1) * places <= RAY_POOL; next++) {

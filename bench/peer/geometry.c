@@ -1,21 +1,8 @@
-/* The scene as Embree holds it, and the calls that trace it. */
+/* The scene as Embree holds it. */
 #include "base/system.h"
 #include "base/text.h"
 #include "pack/parts.h"
 #include "peer.h"
-
-#define JOINED(name, lanes) name##lanes
-#define EXPAND_JOINED(name, lanes) JOINED(name, lanes)
-#define FOR_LANES(name) EXPAND_JOINED(name, LANES)
-
-typedef struct FOR_LANES(RTCRay) WideRay;
-typedef struct FOR_LANES(RTCRayHit) WideRayHit;
-
-typedef struct {
-    struct RTCIntersectContext embree;
-    const Peer *peer;
-    vvec light;
-} ShadowContext;
 
 static bool add_mesh(Peer *peer, const Object *object) {
     const Mesh *mesh = object->mesh;
@@ -110,116 +97,4 @@ void peer_close(Peer *peer) {
     free(peer->indices.items);
     free(peer->faces.items);
     free(peer->spheres.items);
-}
-
-static inline struct RTCIntersectContext context_for(Calls calls, int kind) {
-    struct RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
-    if (calls == CALLS_COHERENT || (calls == CALLS_COHERENT_EYE && kind == RAYS_EYE))
-        context.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
-    return context;
-}
-
-static inline struct RTCRay single_ray(const Packet *p, int i) {
-    return (struct RTCRay){p->origin.x[i], p->origin.y[i],
-                           p->origin.z[i], 0,
-                           p->dir.x[i],    p->dir.y[i],
-                           p->dir.z[i],    0,
-                           p->reach[i],    ~0U,
-                           (unsigned)i,    0};
-}
-
-static inline void fill_wide_ray(const Packet *p, WideRay *ray) {
-    const vfloat zero = splat(0), rows[] = {p->origin.x,
-                                            p->origin.y,
-                                            p->origin.z,
-                                            zero,
-                                            p->dir.x,
-                                            p->dir.y,
-                                            p->dir.z,
-                                            zero,
-                                            p->reach,
-                                            from_bits(splat_int(-1)),
-                                            from_bits(lane_numbers()),
-                                            zero};
-    memcpy(ray, rows, sizeof *ray);
-}
-
-void peer_closest(const Peer *peer, Calls calls, const Packet *packet, PeerHit *hit) {
-    struct RTCIntersectContext context = context_for(calls, packet->kind);
-    const vmask live = packet->reach > 0.0f;
-    if (calls == CALLS_SINGLE) {
-        *hit = (PeerHit){.geometry = splat_int(-1)};
-        FOR_EACH_LANE (i, mask_bits(live)) {
-            struct RTCRayHit one = {single_ray(packet, i), {.geomID = RTC_INVALID_GEOMETRY_ID}};
-            rtcIntersect1(peer->scene, &context, &one);
-            hit->t[i] = one.ray.tfar;
-            hit->u[i] = one.hit.u;
-            hit->v[i] = one.hit.v;
-            hit->normal.x[i] = one.hit.Ng_x;
-            hit->normal.y[i] = one.hit.Ng_y;
-            hit->normal.z[i] = one.hit.Ng_z;
-            hit->geometry[i] = (int)one.hit.geomID;
-            hit->primitive[i] = (int)one.hit.primID;
-        }
-        return;
-    }
-    WideRayHit wide;
-    fill_wide_ray(packet, &wide.ray);
-    memset(&wide.hit, 0, sizeof wide.hit);
-    memset(wide.hit.geomID, 0xff, sizeof wide.hit.geomID);
-    FOR_LANES(rtcIntersect)((const int *)&live, peer->scene, &context, &wide);
-    *hit = (PeerHit){load_row(wide.ray.tfar),
-                     load_row(wide.hit.u),
-                     load_row(wide.hit.v),
-                     vec(load_row(wide.hit.Ng_x), load_row(wide.hit.Ng_y), load_row(wide.hit.Ng_z)),
-                     splat_int(0),
-                     splat_int(0)};
-    memcpy(&hit->geometry, wide.hit.geomID, sizeof hit->geometry);
-    memcpy(&hit->primitive, wide.hit.primID, sizeof hit->primitive);
-}
-
-/* Lets a shadow ray go on through glass, dimmed. */
-static void pass_glass(const struct RTCFilterFunctionNArguments *arguments) {
-    ShadowContext *context = (ShadowContext *)arguments->context;
-    const Peer *peer = context->peer;
-    const PackedMaterial *materials = (const PackedMaterial *)PACK_BUFFER(peer->pack, materials)->data;
-    /* Each field of the rays and hits is a row of N. */
-    const unsigned *ray_ids =
-        (const unsigned *)arguments->ray + offsetof(struct RTCRay, id) / 4 * arguments->N;
-    const unsigned *primitives =
-        (const unsigned *)arguments->hit + offsetof(struct RTCHit, primID) / 4 * arguments->N;
-    const unsigned *geometries = primitives + arguments->N;
-    for (unsigned i = 0; i < arguments->N; i++) {
-        if (!arguments->valid[i])
-            continue;
-        const unsigned id = primitives[i], lane = ray_ids[i];
-        const PackedMaterial *m =
-            &materials[geometries[i] ? peer->spheres.items[id].material
-                                     : peer->faces.items[id].style >> FACE_MATERIAL_SHIFT];
-        context->light.x[lane] *= m->pass.x;
-        context->light.y[lane] *= m->pass.y;
-        context->light.z[lane] *= m->pass.z;
-        arguments->valid[i] = m->transparency > 0 ? 0 : -1;
-    }
-}
-
-void peer_shadow(const Peer *peer, Calls calls, const Packet *packet, vvec *light) {
-    ShadowContext context = {context_for(calls, RAYS_SHADOW), peer, grey(splat(1))};
-    context.embree.filter = peer->has_glass ? pass_glass : NULL;
-    const vmask live = packet->reach > 0.0f;
-    vfloat reach = packet->reach;
-    if (calls == CALLS_SINGLE) {
-        FOR_EACH_LANE (i, mask_bits(live)) {
-            struct RTCRay one = single_ray(packet, i);
-            rtcOccluded1(peer->scene, &context.embree, &one);
-            reach[i] = one.tfar;
-        }
-    } else {
-        WideRay wide;
-        fill_wide_ray(packet, &wide);
-        FOR_LANES(rtcOccluded)((const int *)&live, peer->scene, &context.embree, &wide);
-        reach = load_row(wide.tfar);
-    }
-    *light = only3(reach > 0.0f, context.light);
 }

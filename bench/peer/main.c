@@ -11,7 +11,14 @@
 
 enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 20 };
 
-static const char *const CALL_NAMES[] = {"single", "packet", "coherent-eye", "coherent"};
+static const Calls CALLS[] = {{"stream", FORM_STREAM, COHERENT_NONE},
+                              {"stream,coherent-eye", FORM_STREAM, COHERENT_EYE},
+                              {"stream,coherent", FORM_STREAM, COHERENT_ALL},
+                              {"plain-packet", FORM_PACKET, COHERENT_NONE},
+                              {"packet,coherent-eye", FORM_PACKET, COHERENT_EYE},
+                              {"packet,coherent", FORM_PACKET, COHERENT_ALL},
+                              {"plain-single", FORM_SINGLE, COHERENT_NONE}};
+enum { CALLS_KINDS = COUNT_OF(CALLS) };
 
 typedef struct {
     Scene scene;
@@ -68,11 +75,11 @@ static bool time_pictures(Bench *b, char **names) {
         Rays rays;
         film_clear(&b->film);
         const double start = clock_now();
-        peer_render(&b->peers[i / CALLS_KINDS], (Calls)(i % CALLS_KINDS), &b->view, &b->film, b->threads,
-                    NULL, &rays);
-        printf("trace/embree/%s%s %.6f\n", CALL_NAMES[i % CALLS_KINDS], i < CALLS_KINDS ? "" : ",high",
+        peer_render(&b->peers[i / CALLS_KINDS], CALLS[i % CALLS_KINDS], &b->view, &b->film, b->threads, NULL,
+                    &rays);
+        printf("trace/embree/%s%s %.6f\n", CALLS[i % CALLS_KINDS].name, i < CALLS_KINDS ? "" : ",high",
                clock_now() - start);
-        printf("wrong/embree %.6f\nrays/embree %llu\n",
+        printf("wrong/embree/%d %.6f\nrays/embree %llu\n", i,
                film_compare(&b->film, &b->truth, 0.01, NULL).differing,
                (unsigned long long)rays_total(&rays));
     }
@@ -82,10 +89,10 @@ static bool time_pictures(Bench *b, char **names) {
 static void time_traversal(const Bench *b) {
     for (int shadows = 0; shadows < 2; shadows++) {
         const char *kind = shadows ? "shadow" : "closest";
-        printf("%s/cpu %.6f\n", kind, replay(&b->peers[0], CALLS_KINDS, &b->view, &b->recording, shadows));
+        printf("%s/cpu %.6f\n", kind, replay(&b->peers[0], NULL, &b->view, &b->recording, shadows));
         for (int i = 0; i < b->peer_count * CALLS_KINDS; i++)
             printf("%s/embree/%d %.6f\n", kind, i,
-                   replay(&b->peers[i / CALLS_KINDS], (Calls)(i % CALLS_KINDS), &b->view, &b->recording,
+                   replay(&b->peers[i / CALLS_KINDS], &CALLS[i % CALLS_KINDS], &b->view, &b->recording,
                           shadows));
     }
 }
@@ -111,12 +118,12 @@ int main(int argc, char **argv) {
     }
     b.threads = (int)strtol(argv[3], NULL, 10);
     b.devices = argc - 5;
-    b.recording = (Recording){system_alloc_aligned(RECORDED_MOST * sizeof(Recorded)), 0, RECORDED_MOST};
-    bool ok = (b.recording.items || FAIL_MEMORY(&b.error)) && set_up(&b, argv);
+    b.recording = (Recording){.packets = system_alloc_aligned(RECORDED_MOST * sizeof(Packet)),
+                              .capacity = RECORDED_MOST};
+    bool ok = (b.recording.packets || FAIL_MEMORY(&b.error)) && set_up(&b, argv);
     if (ok && b.peer_count > 0) {
         Rays rays;
-        peer_render(&b.peers[0], CALLS_PACKET, &b.view, &b.film, 1, &b.recording, &rays);
-        recording_sort(&b.recording);
+        peer_render(&b.peers[0], CALLS[0], &b.view, &b.film, 1, &b.recording, &rays);
         printf("recorded/closest %llu\n", (unsigned long long)(rays_total(&rays) - rays.of[COUNT_SHADOW]));
         printf("recorded/shadow %llu\n", (unsigned long long)rays.of[COUNT_SHADOW]);
     }

@@ -13,12 +13,18 @@
 #define FEATURES FEATURES_PLAIN
 
 #include "device/device.h"
+#include "kernels/block.h"
 #include "kernels/maths.h"
 
 #include <embree3/rtcore.h>
 
-/* Which of Embree's calls carry a packet's rays. */
-typedef enum { CALLS_SINGLE, CALLS_PACKET, CALLS_COHERENT_EYE, CALLS_COHERENT, CALLS_KINDS } Calls;
+/* Which of Embree's calls carry the rays, and which rays it is told are coherent. */
+typedef struct {
+    const char *name;
+    enum { FORM_SINGLE, FORM_PACKET, FORM_STREAM } form;
+    enum { COHERENT_NONE, COHERENT_EYE, COHERENT_ALL } coherent;
+} Calls;
+
 typedef enum { RAYS_EYE, RAYS_SECONDARY, RAYS_SHADOW } RayKind;
 
 /* Triangles are geometry 0 and spheres geometry 1, both in world space. */
@@ -38,8 +44,14 @@ typedef struct {
 typedef struct {
     vvec origin, dir;
     vfloat reach;
-    int kind;
 } Packet;
+
+/* Packets from one tile that came by the same bounces, and go to the same light if any. */
+typedef struct {
+    const Packet *packets;
+    int count; /* at most BLOCK_PACKETS */
+    RayKind kind;
+} Batch;
 
 typedef struct {
     vfloat t, u, v;
@@ -47,16 +59,10 @@ typedef struct {
     vint geometry, primitive; /* the first is negative for a miss */
 } PeerHit;
 
-/* Packets with the same `wave` come from one tile, by the same bounces, and go to the same light if any. */
 typedef struct {
-    Packet packet;
-    uint64_t wave;
-    size_t place; /* in the order of tracing */
-} Recorded;
-
-typedef struct {
-    Recorded *items;
-    size_t count, capacity;
+    ARRAY(Batch) batches;
+    Packet *packets;
+    size_t count, capacity; /* of packets */
 } Recording;
 
 /* False with a reason for a scene that holds more than spheres, triangles and plain materials. */
@@ -64,20 +70,18 @@ bool peer_open(Peer *peer, const Scene *scene, const Pack *pack, int threads, Er
 void peer_build(Peer *peer, enum RTCBuildQuality quality);
 void peer_close(Peer *peer);
 
-void peer_closest(const Peer *peer, Calls calls, const Packet *packet, PeerHit *hit);
+void peer_closest(const Peer *peer, Calls calls, Batch batch, PeerHit *hits);
 
 /* The share of light that gets through. */
-void peer_shadow(const Peer *peer, Calls calls, const Packet *packet, vvec *light);
+void peer_shadow(const Peer *peer, Calls calls, Batch batch, vvec *lights);
 
-/* If `recording` is not null, `threads` must be 1, and it gets packets from all over the picture. */
+/* If `recording` is not null, `threads` must be 1, and it gets batches from all over the picture. */
 void peer_render(const Peer *peer, Calls calls, const View *view, const Film *film, int threads,
                  Recording *recording, Rays *rays);
 
-/* Brings each wave's packets together. */
-void recording_sort(Recording *recording);
-
-/* Seconds to trace the recorded closest-hit or shadow packets, without shading, on one thread. With
- * CALLS_KINDS for `calls` it is Glasswing's traversal that is timed. */
-double replay(const Peer *peer, Calls calls, const View *view, const Recording *recording, bool shadows);
+/* Seconds to trace the recorded closest-hit or shadow rays, without shading, on one thread. With null for
+ * `calls` it is Glasswing's traversal that is timed. */
+double replay(const Peer *peer, const Calls *calls, const View *view, const Recording *recording,
+              bool shadows);
 
 #endif

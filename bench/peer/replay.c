@@ -7,22 +7,13 @@
 /* Keeps the results alive, so that the compiler cannot drop the work. */
 static volatile float sink;
 
-static int by_wave(const void *first, const void *second) {
-    const Recorded *a = first, *b = second;
-    return a->wave != b->wave ? (a->wave > b->wave) - (a->wave < b->wave)
-                              : (a->place > b->place) - (a->place < b->place);
-}
-
-void recording_sort(Recording *recording) {
-    qsort(recording->items, recording->count, sizeof(Recorded), by_wave);
-}
-
-static void through_kernel(const World *world, const Recorded *wave, int count, bool shadows) {
+static void through_kernel(const World *world, Batch batch, bool shadows) {
+    const int count = batch.count;
     Line lines[BLOCK_PACKETS];
     Query queries[BLOCK_PACKETS];
     for (int i = 0; i < count; i++) {
-        const Packet *p = &wave[i].packet;
-        lines[i] = (Line){p->origin, p->dir};
+        const Packet *p = &batch.packets[i];
+        line_copy(&lines[i], &(Line){p->origin, p->dir});
         query_begin(&queries[i], p->reach > 0.0f, p->reach, shadows);
     }
     if (shadows)
@@ -33,30 +24,22 @@ static void through_kernel(const World *world, const Recorded *wave, int count, 
         sink = q->t[0] + (shadows ? q->light.x[0] : q->u[0] + q->v[0] + (float)q->leaf[0]);
 }
 
-static void through_embree(const Peer *peer, Calls calls, const Recorded *wave, int count, bool shadows) {
-    for (int i = 0; i < count; i++) {
-        PeerHit hit;
-        vvec light;
-        if (shadows)
-            peer_shadow(peer, calls, &wave[i].packet, &light);
-        else
-            peer_closest(peer, calls, &wave[i].packet, &hit);
-    }
-}
-
-double replay(const Peer *peer, Calls calls, const View *view, const Recording *recording, bool shadows) {
+double replay(const Peer *peer, const Calls *calls, const View *view, const Recording *recording,
+              bool shadows) {
     const World world = pack_world(peer->pack, view);
-    const Recorded *end = recording->items + recording->count;
     const double start = clock_now();
-    for (const Recorded *wave = recording->items; wave < end;) {
-        int count = 1;
-        while (count < BLOCK_PACKETS && wave + count < end && wave[count].wave == wave->wave)
-            count++;
-        if ((wave->packet.kind == RAYS_SHADOW) == shadows && calls == CALLS_KINDS)
-            through_kernel(&world, wave, count, shadows);
-        else if ((wave->packet.kind == RAYS_SHADOW) == shadows)
-            through_embree(peer, calls, wave, count, shadows);
-        wave += count;
+    for (size_t i = 0; i < recording->batches.count; i++) {
+        const Batch batch = recording->batches.items[i];
+        PeerHit hits[BLOCK_PACKETS];
+        vvec lights[BLOCK_PACKETS];
+        if ((batch.kind == RAYS_SHADOW) != shadows)
+            continue;
+        if (!calls)
+            through_kernel(&world, batch, shadows);
+        else if (shadows)
+            peer_shadow(peer, *calls, batch, lights);
+        else
+            peer_closest(peer, *calls, batch, hits);
     }
     return clock_now() - start;
 }

@@ -1,11 +1,10 @@
-/* The peer's shading and its loop over pixels. */
+/* The peer's shading and its loop over pixels. For Embree's stream calls a tile's packets go together, bounce
+ * by bounce, as Glasswing's do; for its other calls each packet is followed to its end. */
 #include "base/thread.h"
 #include "pack/parts.h"
 #include "peer.h"
 
-#include "kernels/block.h"
-#include "kernels/materials.h"
-#include "kernels/surface.h"
+#include "kernels/pixels.h"
 
 enum { RECORD_EVERY = 7 };
 
@@ -20,20 +19,45 @@ typedef struct {
 
 typedef struct {
     const Frame *frame;
-    vvec color;
+    vvec colors[BLOCK_PACKETS];
     Rays rays;
-    size_t tile;
-    uint64_t path; /* a 1, then a bit for each bounce that says whether it was a refraction */
 } Work;
 
-/* `light` counts from 1, and is 0 for a closest-hit packet. */
-static void record(const Work *w, const Packet *packet, size_t light) {
-    Recording *r = w->frame->recording;
-    if (!r || r->count == r->capacity)
-        return;
-    r->items[r->count] =
-        (Recorded){*packet, (uint64_t)w->tile << 44 | w->path << 10 | light % 1024, r->count};
-    r->count++;
+/* Packets, each with the weight of what it finds and the colour that this is added to. */
+typedef struct {
+    Packet packets[BLOCK_PACKETS];
+    vvec weights[BLOCK_PACKETS];
+    vvec *colors[BLOCK_PACKETS];
+    int count;
+} Wave;
+
+/* What the lights need of a surface. */
+typedef struct {
+    vvec start, normal, mirrored, diffuse, specular;
+    vfloat shininess;
+    vmask live;
+    vvec *color;
+    bool shiny;
+} Lit;
+
+static inline void wave_add(Wave *wave, vvec origin, vvec dir, vfloat reach, vvec weight, vvec *color) {
+    const int i = wave->count++;
+    wave->packets[i].origin = vec(origin.x, origin.y, origin.z);
+    wave->packets[i].dir = vec(dir.x, dir.y, dir.z);
+    wave->packets[i].reach = reach;
+    wave->weights[i] = vec(weight.x, weight.y, weight.z);
+    wave->colors[i] = color;
+}
+
+static Batch batch_of(const Frame *f, const Wave *wave, RayKind kind) {
+    Recording *r = f->recording;
+    const size_t count = (size_t)wave->count;
+    if (r && r->count + count <= r->capacity &&
+        ARRAY_PUSH(&r->batches, ((Batch){r->packets + r->count, wave->count, kind}))) {
+        memcpy(r->packets + r->count, wave->packets, count * sizeof(Packet));
+        r->count += count;
+    }
+    return (Batch){wave->packets, wave->count, kind};
 }
 
 static Triple vertex_of(const Peer *peer, size_t index) {
@@ -41,12 +65,13 @@ static Triple vertex_of(const Peer *peer, size_t index) {
     return (Triple){p.x, p.y, p.z};
 }
 
-static void find_surface(const Peer *peer, const Packet *ray, const PeerHit *hit, vmask live, Surface *s) {
+static inline void find_surface(const Peer *peer, const Packet *ray, const PeerHit *hit, vmask live,
+                                Surface *s) {
     const vfloat t = only(live, hit->t);
     s->at.point = along(ray->origin, ray->dir, t);
     s->at.face = unit(pick3(live, hit->normal, ray->dir));
     s->at.outside = dot3(ray->dir, s->at.face) < 0.0f;
-    s->corners = s->normals = (Corners){zero3(), zero3(), zero3()};
+    s->corners.a = s->corners.b = s->corners.c = s->normals.a = s->normals.b = s->normals.c = zero3();
     s->at.material = splat_int(0);
     s->lift = zero3();
     vmask smooth = mask_of(0), lanes;
@@ -73,93 +98,114 @@ static void find_surface(const Peer *peer, const Packet *ray, const PeerHit *hit
     s->at.gap = (largest(abs3(s->at.point)) + t + 1.0f) * (8 * SURFACE_GAP);
 }
 
-static void add_lights(Work *w, const Surface *s, const Look *look, vvec mirrored, vvec weight, vmask live) {
-    const World *world = &w->frame->world;
-    const bool shiny = any_lane(live & (look->specular > 0.0f));
-    Packet shadow = {.origin = along(add(s->at.point, s->lift), s->at.face, s->at.gap), .kind = RAYS_SHADOW};
-    for (const PackedLight *light = world->lights; light < world->lights + world->frame.light_count;
-         light++) {
-        const bool directional = light->kind == LAMP_DIRECTIONAL;
-        const vvec offset =
-            directional ? splat3(light->position) : sub(splat3(light->position), shadow.origin);
+static void add_light(Work *w, const PackedLight *light, const Lit *surfaces, int count) {
+    const bool directional = light->kind == LAMP_DIRECTIONAL;
+    Wave shadows;
+    shadows.count = 0;
+    for (const Lit *s = surfaces; s < surfaces + count; s++) {
+        const vvec offset = directional ? splat3(light->position) : sub(splat3(light->position), s->start);
         const vfloat distance = length3(offset);
-        shadow.dir = scale(offset, 1.0f / distance);
-        const vfloat cosine = dot3(s->at.normal, shadow.dir);
-        const vmask lit = live & (cosine > 0.0f);
+        const vvec dir = scale(offset, 1.0f / distance);
+        const vfloat cosine = dot3(s->normal, dir);
+        const vmask lit = s->live & (cosine > 0.0f);
         if (!any_lane(lit))
             continue;
-        shadow.reach = pick(lit, directional ? splat(FAR_AWAY) : distance, splat(-1));
-        vvec through;
-        record(w, &shadow, (size_t)(light - world->lights) + 1);
-        peer_shadow(w->frame->peer, w->frame->calls, &shadow, &through);
         w->rays.of[COUNT_SHADOW] += (unsigned)count_lanes(lit);
-        const vfloat highlight =
-            shiny ? look->specular * vpow(dot3(mirrored, shadow.dir), look->shininess) : splat(0);
-        w->color = add(w->color, mul(mul(mul(weight, through), splat3(light->color)),
-                                     along(grey(highlight), look->color, look->diffuse * cosine)));
+        const vfloat highlight = s->shiny ? vpow(dot3(s->mirrored, dir), s->shininess) : splat(0);
+        wave_add(&shadows, s->start, dir, pick(lit, directional ? splat(FAR_AWAY) : distance, splat(-1)),
+                 mul(splat3(light->color), along(scale(s->diffuse, cosine), s->specular, highlight)),
+                 s->color);
     }
-}
-
-static void follow(Work *w, const Packet *ray, const vvec *ray_weight, int depth);
-
-static void spawn(Work *w, const Surface *s, vvec dir, vvec weight, int depth, int counter) {
-    const vmask live = (largest(weight) > 0.0f) & (largest(weight) >= w->frame->world.frame.cutoff);
-    if (!any_lane(live))
+    if (shadows.count == 0)
         return;
-    w->rays.of[counter] += (unsigned)count_lanes(live);
-    weight = only3(live, weight);
-    w->path = 2 * w->path + (counter == COUNT_REFRACTION);
-    follow(w, &(Packet){spot_exit(&s->at, dir), dir, pick(live, splat(FAR_AWAY), splat(-1)), RAYS_SECONDARY},
-           &weight, depth + 1);
-    w->path /= 2;
+    vvec through[BLOCK_PACKETS];
+    peer_shadow(w->frame->peer, w->frame->calls, batch_of(w->frame, &shadows, RAYS_SHADOW), through);
+    for (int i = 0; i < shadows.count; i++)
+        *shadows.colors[i] = add(*shadows.colors[i], mul(shadows.weights[i], through[i]));
 }
 
-static void follow(Work *w, const Packet *ray, const vvec *ray_weight, int depth) {
+/* Returns the number of rays. */
+static inline unsigned spawn(const Frame *f, Wave *wave, const Spot *at, vvec dir, vvec weight, vvec *color) {
+    const vmask live = (largest(weight) > 0.0f) & (largest(weight) >= f->world.frame.cutoff);
+    if (any_lane(live))
+        wave_add(wave, spot_exit(at, dir), dir, pick(live, splat(FAR_AWAY), splat(-1)), only3(live, weight),
+                 color);
+    return (unsigned)count_lanes(live);
+}
+
+static __attribute__((flatten)) void follow(Work *w, const Wave *wave, int depth) {
     const Frame *f = w->frame;
-    PeerHit hit;
-    record(w, ray, 0);
-    peer_closest(f->peer, f->calls, ray, &hit);
-    const vmask met = hit.geometry >= 0;
-    w->color = add(w->color, only3(vnot(met), mul(*ray_weight, splat3(f->world.frame.background))));
-    if (!any_lane(met))
-        return;
-    Surface s;
-    Look look;
-    find_surface(f->peer, ray, &hit, met, &s);
-    look_make(&f->world, s.at.material, met, &look);
-    const vvec weight = only3(met, *ray_weight),
-               mirrored = along(ray->dir, s.at.normal, -2.0f * dot3(ray->dir, s.at.normal));
-    w->color =
-        add(w->color,
-            mul(weight, along(look.emission, mul(look.color, splat3(f->world.frame.ambient)), look.ambient)));
-    add_lights(w, &s, &look, mirrored, weight, met);
-    if (depth == f->world.frame.depth)
-        return;
-    if (any_lane(met & (look.transparency > 0.0f))) {
-        const Refraction r = refract_ray(ray->dir, s.at.normal, s.at.outside, look.ior);
-        look.mirror = add(look.mirror, grey(look.transparency * r.mirrored));
-        spawn(w, &s, r.dir, mul(weight, scale(look.pass, 1.0f - r.mirrored)), depth, COUNT_REFRACTION);
+    PeerHit hits[BLOCK_PACKETS];
+    Lit surfaces[BLOCK_PACKETS];
+    Wave reflected, refracted;
+    int count = reflected.count = refracted.count = 0;
+    peer_closest(f->peer, f->calls, batch_of(f, wave, depth == 1 ? RAYS_EYE : RAYS_SECONDARY), hits);
+    for (int i = 0; i < wave->count; i++) {
+        const vmask met = hits[i].geometry >= 0;
+        vvec *color = wave->colors[i];
+        *color = add(*color, only3(vnot(met), mul(wave->weights[i], splat3(f->world.frame.background))));
+        if (!any_lane(met))
+            continue;
+        Surface s;
+        Look look;
+        find_surface(f->peer, &wave->packets[i], &hits[i], met, &s);
+        look_make(&f->world, s.at.material, met, &look);
+        const vvec dir = wave->packets[i].dir, weight = only3(met, wave->weights[i]),
+                   mirrored = along(dir, s.at.normal, -2.0f * dot3(dir, s.at.normal));
+        *color = add(*color, mul(weight, along(look.emission, mul(look.color, splat3(f->world.frame.ambient)),
+                                               look.ambient)));
+        Lit *lit = &surfaces[count++];
+        lit->start = along(add(s.at.point, s.lift), s.at.face, s.at.gap);
+        lit->normal = s.at.normal;
+        lit->mirrored = mirrored;
+        lit->diffuse = mul(weight, scale(look.color, look.diffuse));
+        lit->specular = scale(weight, look.specular);
+        lit->shininess = look.shininess;
+        lit->live = met;
+        lit->color = color;
+        lit->shiny = any_lane(met & (look.specular > 0.0f));
+        if (depth == f->world.frame.depth)
+            continue;
+        if (any_lane(met & (look.transparency > 0.0f))) {
+            const Refraction r = refract_ray(dir, s.at.normal, s.at.outside, look.ior);
+            look.mirror = add(look.mirror, grey(look.transparency * r.mirrored));
+            w->rays.of[COUNT_REFRACTION] +=
+                spawn(f, &refracted, &s.at, r.dir, mul(weight, scale(look.pass, 1.0f - r.mirrored)), color);
+        }
+        w->rays.of[COUNT_REFLECTION] +=
+            spawn(f, &reflected, &s.at, mirrored, mul(weight, look.mirror), color);
     }
-    spawn(w, &s, mirrored, mul(weight, look.mirror), depth, COUNT_REFLECTION);
+    for (int i = 0; count > 0 && i < f->world.frame.light_count; i++)
+        add_light(w, &f->world.lights[i], surfaces, count);
+    if (refracted.count > 0)
+        follow(w, &refracted, depth + 1);
+    if (reflected.count > 0)
+        follow(w, &reflected, depth + 1);
 }
 
-static void render_pixels(Work *w, int x, int y) {
+/* Traces `count` of the packets of the tile at (`left`, `top`). */
+static void render_packets(Work *w, int left, int top, int first, int count) {
     const PackedFrame *f = &w->frame->world.frame;
     const Film *film = w->frame->film;
-    const vint column = lane_numbers() % PACKET_WIDTH + x, row = lane_numbers() / PACKET_WIDTH + y;
-    const vmask live = (column < film->area.width) & (row < film->area.height);
-    const vvec dir =
-        unit(along(along(splat3(f->forward), splat3(f->step_x), to_float(column) - f->centre_x + 0.5f),
-                   splat3(f->step_y), to_float(row) - f->centre_y + 0.5f));
-    const vvec weight = grey(only(live, splat(1)));
-    w->color = zero3();
-    w->rays.of[COUNT_EYE] += (unsigned)count_lanes(live);
-    follow(w, &(Packet){splat3(f->eye), dir, pick(live, splat(FAR_AWAY), splat(-1)), RAYS_EYE}, &weight, 1);
-    FOR_EACH_LANE (i, mask_bits(live)) {
-        float *pixel = film->linear + 3 * film_index(film, column[i], row[i]);
-        pixel[0] = w->color.x[i];
-        pixel[1] = w->color.y[i];
-        pixel[2] = w->color.z[i];
+    Wave eye;
+    eye.count = 0;
+    for (int i = first; i < first + count; i++) {
+        const vint column = packet_columns(left + packet_left(i)), row = packet_rows(top + packet_top(i));
+        const vmask live = (column < film->area.width) & (row < film->area.height);
+        const vvec dir =
+            unit(along(along(splat3(f->forward), splat3(f->step_x), to_float(column) - f->centre_x + 0.5f),
+                       splat3(f->step_y), to_float(row) - f->centre_y + 0.5f));
+        w->colors[i] = zero3();
+        w->rays.of[COUNT_EYE] += (unsigned)count_lanes(live);
+        wave_add(&eye, splat3(f->eye), dir, pick(live, splat(FAR_AWAY), splat(-1)),
+                 grey(only(live, splat(1))), &w->colors[i]);
+    }
+    follow(w, &eye, 1);
+    for (int i = first; i < first + count; i++) {
+        const int live = mask_bits(eye.packets[i - first].reach > 0.0f);
+        if (live != 0)
+            store_linear(film->linear + 3 * film_index(film, left + packet_left(i), top + packet_top(i)),
+                         film->area.width, live, w->colors[i]);
     }
 }
 
@@ -167,11 +213,15 @@ static void render_tile(void *context, size_t index) {
     Frame *f = context;
     const int across = (f->film->area.width + BLOCK_SIDE - 1) / BLOCK_SIDE,
               left = (int)index % across * BLOCK_SIDE, top = (int)index / across * BLOCK_SIDE;
-    Work w = {.frame = f, .tile = index, .path = 1};
+    const int together = f->calls.form == FORM_STREAM ? BLOCK_PACKETS : 1;
+    Work w;
+    w.frame = f;
+    w.rays = (Rays){{0}};
     if (f->recording && index % RECORD_EVERY != 0)
         return;
-    for (int packet = 0; packet < BLOCK_PACKETS; packet++)
-        render_pixels(&w, left + packet_left(packet), top + packet_top(packet));
+    film_prefetch(f->film->linear + 3 * film_index(f->film, left, top), f->film->area.width);
+    for (int first = 0; first < BLOCK_PACKETS; first += together)
+        render_packets(&w, left, top, first, together);
     for (int i = 0; i < COUNT_KINDS; i++)
         atomic_fetch_add_explicit(&f->counts[i], w.rays.of[i], memory_order_relaxed);
 }
