@@ -17,7 +17,8 @@ enum {
     TASKS_WANTED = 64
 };
 
-/* Boxes grow by this much of their coordinates, to cover rounding in the box and triangle tests. */
+/* Boxes grow by this much of their coordinates, to cover rounding in the box and triangle tests. Those errors
+ * go by axis, so a floor's box stays thinner than the gap at which rays leave it. */
 #define BOX_PADDING 0x1p-20f
 #define EMPTY_SIDE 1e19f
 
@@ -131,14 +132,10 @@ static void make_children(const Builder *b, const Run *run, int depth, int threa
 }
 
 static void write_box(Word *box, size_t width, const Bounds *bounds) {
-    float size = 1e-30f;
-    for (int axis = 0; bounds && axis < 3; axis++) {
-        const float reach = MAX(-bounds->low[axis], bounds->high[axis]);
-        size = MAX(size, reach);
-    }
     for (size_t axis = 0; axis < 3; axis++) {
-        box[2 * axis * width].side = bounds ? bounds->low[axis] - size * BOX_PADDING : EMPTY_SIDE;
-        box[(2 * axis + 1) * width].side = bounds ? bounds->high[axis] + size * BOX_PADDING : -EMPTY_SIDE;
+        const float padding = bounds ? MAX(-bounds->low[axis], bounds->high[axis]) * BOX_PADDING + 1e-30f : 0;
+        box[2 * axis * width].side = bounds ? bounds->low[axis] - padding : EMPTY_SIDE;
+        box[(2 * axis + 1) * width].side = bounds ? bounds->high[axis] + padding : -EMPTY_SIDE;
     }
     box[NODE_LINK_ROW * width].link = LINK_NONE;
     box[NODE_ORDER_ROW * width].order = 0;
