@@ -15,10 +15,13 @@ enum {
 
 /* Where a block's packet lies in it. Each run of LANES packets makes a square of LANES by LANES pixels. */
 INLINE int packet_left(int packet) {
-    return packet / LANES % (BLOCK_SIDE / LANES) * LANES + packet % PACKET_HEIGHT * PACKET_WIDTH;
+    const unsigned n = (unsigned)packet;
+    return (int)(n / LANES % (BLOCK_SIDE / LANES) * LANES + n % PACKET_HEIGHT * PACKET_WIDTH);
 }
+
 INLINE int packet_top(int packet) {
-    return packet / LANES / (BLOCK_SIDE / LANES) * LANES + packet % LANES / PACKET_HEIGHT * PACKET_HEIGHT;
+    const unsigned n = (unsigned)packet;
+    return (int)(n / LANES / (BLOCK_SIDE / LANES) * LANES + n % LANES / PACKET_HEIGHT * PACKET_HEIGHT);
 }
 
 #endif

@@ -23,6 +23,7 @@ typedef struct {
     Slant slants[LANES];
     const Line *lines;
     Query *queries;
+    float farthest; /* no less than any reach */
     Octant octant;
     int axes[3]; /* the last is the one that the rays run along most */
     int instance;
@@ -43,21 +44,22 @@ INLINE void line_fill(Line *line, vmask live) {
 /* Takes from `todo` the packets that head the way that its first does, and makes them the bundle. */
 INLINE void bundle_aim(Bundle *b, const Span *span, vfloat reach, int *todo) {
     const int lead = first_bit(*todo);
-    const vvec heading = add(span->low.dir, span->high.dir);
+    const vvec heading = add(span->dir.ends[0], span->dir.ends[1]);
     const float x = LANE(heading.x, lead), y = LANE(heading.y, lead), z = LANE(heading.z, lead);
-    const int octant = (x < 0.0f) | (y < 0.0f) << 1 | (z < 0.0f) << 2;
+    const vint octants = octant_numbers(heading);
+    const int octant = LANE_INT(octants, lead);
     const float size_x = MATH(fabs)(x), size_y = MATH(fabs)(y), size_z = MATH(fabs)(z);
     const int axis = size_x >= size_y && size_x >= size_z ? 0 : size_y >= size_z ? 1 : 2;
-    const vmask alike = (smallest(by_octant(octant, span->high.dir, sub(zero3(), span->low.dir))) >= 0.0f) &
+    const vmask alike = (smallest(mul(range_front(&span->dir, octant), octant_signs(octant))) >= 0.0f) &
                         (2.0f * vabs(*axis_of(&heading, axis)) > largest(abs3(heading)));
     const int packets = *todo & (mask_bits(alike) | 1 << lead);
     *todo &= ~packets;
 
-    const Span all = span_of_all(span, mask_of(packets));
-    b->each = beam_make(span, octant);
-    b->all = beam_make(&all, octant);
+    beam_of_each(span, octant, &b->each);
+    beam_of_all(span, mask_of(packets), octant, &b->all);
     b->straddles = beam_straddles(&b->all);
-    b->reach = pick(mask_of(packets), reach, splat(-1.0f));
+    b->reach = pick(mask_of(packets), reach * SLAB_SLACK, splat(-1.0f));
+    b->farthest = greatest(b->reach);
     b->octant = OCTANTS[octant];
     b->axes[0] = axis == 2 ? 0 : axis + 1;
     b->axes[1] = axis == 0 ? 2 : axis - 1;
@@ -79,37 +81,48 @@ INLINE void bundle_slant(Bundle *b, int packets) {
 }
 
 /* One coordinate of a triangle's three corners. */
-INLINE vvec corners_on(GLOBAL const PackedTriangle *triangle, int axis) {
+INLINE vvec corners_on(GLOBAL const PackedTriangle *triangle, size_t axis) {
     GLOBAL const float *first = &triangle->a.x + axis;
     return vec(splat(first[0]), splat(first[3]), splat(first[6]));
 }
 
-/* Returns the packets that met some triangle. */
-INLINE int bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
-    int touched = 0;
-    bundle_slant(b, packets);
-    for (int i = LEAF_INDEX(leaf); i <= LEAF_INDEX(leaf) + LEAF_TAG(leaf); i++) {
-        GLOBAL const PackedTriangle *triangle = &world->triangles[i];
-        const vvec x = corners_on(triangle, b->axes[0]), y = corners_on(triangle, b->axes[1]),
-                   z = corners_on(triangle, b->axes[2]);
-        FOR_EACH_LANE (packet, packets) {
-            const Slant *slant = &b->slants[packet];
-            Query *query = &b->queries[packet];
-            const Outline outline = outline_make(along(add(x, grey(slant->shift_x)), z, slant->slope_x),
-                                                 along(add(y, grey(slant->shift_y)), z, slant->slope_y));
-            const vmask met = outline_is_hit(&outline);
-            query_count(&query->primitive_tests, query->t >= 0.0f, 1);
-            if (any_lane(met) &&
-                cross_triangle(world, &b->lines[packet], &outline, i, b->instance, met, query, shadow))
-                touched |= 1 << packet;
-        }
-    }
-    return touched;
+INLINE void bundle_shorten(Bundle *b, int packets, bool shadow) {
+    if (packets == 0)
+        return;
+    FOR_EACH_LANE (packet, packets)
+        b->reach =
+            pick(lane_numbers() == packet, splat(greatest(b->queries[packet].t) * SLAB_SLACK), b->reach);
+    if (!shadow)
+        b->farthest = greatest(b->reach);
 }
 
-INLINE void bundle_shorten(Bundle *b, int packets) {
-    FOR_EACH_LANE (packet, packets)
-        b->reach = pick(lane_numbers() == packet, splat(greatest(b->queries[packet].t)), b->reach);
+INLINE Outline slant_outline(const Slant *slant, vvec x, vvec y, vvec z) {
+    return outline_make(along(add(x, grey(slant->shift_x)), z, slant->slope_x),
+                        along(add(y, grey(slant->shift_y)), z, slant->slope_y));
+}
+
+INLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
+    GLOBAL const PackedTriangle *first = &world->triangles[LEAF_INDEX(leaf)], *last = first + LEAF_TAG(leaf);
+    const size_t x = (size_t)b->axes[0], y = (size_t)b->axes[1], z = (size_t)b->axes[2];
+    int touched = 0;
+    bundle_slant(b, packets);
+    FOR_EACH_LANE (packet, packets) {
+        const Slant slant = b->slants[packet];
+        Query *query = &b->queries[packet];
+        query_count(&query->primitive_tests, query->t >= 0.0f, LEAF_TAG(leaf) + 1);
+        for (GLOBAL const PackedTriangle *t = first; t <= last; t++) {
+            const Outline outline =
+                slant_outline(&slant, corners_on(t, x), corners_on(t, y), corners_on(t, z));
+            if (SELDOM(outline_may_be_hit(&outline)) &&
+                cross_triangle(world, &b->lines[packet], &outline, (int)(t - world->triangles), b->instance,
+                               outline_is_hit(&outline), query, shadow)) {
+                touched |= 1 << packet;
+                if (shadow && !any_lane(query->t >= 0.0f))
+                    break;
+            }
+        }
+    }
+    bundle_shorten(b, touched, shadow);
 }
 
 INLINE void bundle_part(Bundle *b, int packets) {
@@ -126,7 +139,7 @@ typedef struct {
 INLINE Fork fork_make(const World *world, const Bundle *b, int link, int packets, bool shadow) {
     GLOBAL const float *node = node_at(world, link);
     const Passage p = beam_passage(&b->all, b->straddles, node_sides(node, b->octant.entries),
-                                   node_sides(node, b->octant.exits), splat(greatest(b->reach) * SLAB_SLACK));
+                                   node_sides(node, b->octant.exits), splat(b->farthest));
     const vmask met = p.entry <= p.leave;
     FOR_EACH_LANE (packet, COMPILED(FEATURE_COST) ? packets : 0)
         query_count(&b->queries[packet].node_tests, b->queries[packet].t >= 0.0f, 1);
@@ -143,14 +156,13 @@ INLINE int fork_take(Fork *fork, Bundle *b, int *link, bool shadow) {
         fork->node + (shadow ? next : node_child(fork->node, b->octant.order_shift, next));
     fork->children &= fork->children - 1;
     *link = box_link(box);
-    const vvec near_sides = box_sides(box, b->octant.entries), far_sides = box_sides(box, b->octant.exits);
-    const Passage p = beam_passage(&b->each, b->straddles, near_sides, far_sides, b->reach * SLAB_SLACK);
+    const Passage p = beam_passage(&b->each, b->straddles, box_sides(box, b->octant.entries),
+                                   box_sides(box, b->octant.exits), b->reach);
     const int packets = mask_bits(p.entry <= p.leave);
     if (packets == 0 || *link < 0)
         return packets;
     /* A beam much wider than the boxes would meet far more of them than its rays do. */
-    const int wide = packets & mask_bits(vmad(b->flare, p.leave, b->girth) >
-                                         largest(abs3(sub(far_sides, near_sides))) * BEAM_WIDTH_MOST);
+    const int wide = packets & mask_bits(vmad(b->flare, p.leave, b->girth) > box_size(box) * BEAM_WIDTH_MOST);
     if (wide != 0)
         bundle_part(b, wide);
     return packets & ~wide;

@@ -31,16 +31,17 @@ INLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) {
  * unfinished because their rays are too far apart. */
 INLINE int WALK(packets)(const World *world, const Line *lines, Query *queries, int packets, int root,
                          int instance, bool shadow) {
-    const Span span = span_of_each(lines);
+    Span span;
+    span_of_each(lines, &span);
     const vfloat reach = extreme_of_each(&queries->t, sizeof(Query) / sizeof(vfloat), true);
     Bundle b;
     b.lines = lines;
     b.queries = queries;
     b.instance = instance;
     b.slanted = 0;
-    b.girth = largest(sub(span.high.origin, span.low.origin));
-    b.flare = largest(sub(span.high.dir, span.low.dir));
-    b.parted = packets & ~mask_bits(b.flare < largest(abs3(span.low.dir)) * FLARE_MOST);
+    b.girth = range_size(&span.origin);
+    b.flare = range_size(&span.dir);
+    b.parted = packets & ~mask_bits(b.flare < largest(abs3(span.dir.ends[0])) * FLARE_MOST);
     for (int todo = packets & ~b.parted; todo != 0;) {
         bundle_aim(&b, &span, reach, &todo);
         WALK(bundle)(world, &b, root, shadow);

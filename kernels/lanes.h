@@ -23,6 +23,8 @@
 #define OUTLINE static __attribute__((noinline))
 #endif
 
+#define SELDOM(condition) __builtin_expect(condition, 0)
+
 enum { ALL_LANES = (1 << LANES) - 1 };
 
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)

@@ -11,6 +11,10 @@ typedef struct {
     vfloat x, y, z;
 } vvec;
 
+typedef struct {
+    vvec a, b, c;
+} Corners;
+
 INLINE vfloat vabs(vfloat x) { return from_bits(bits_of(x) & 0x7fffffff); }
 INLINE vfloat with_sign_of(vfloat size, vfloat sign) {
     return from_bits(bits_of(size) | (bits_of(sign) & ~0x7fffffff));

@@ -21,6 +21,10 @@ typedef struct {
 CONSTANT Octant OCTANTS[8] = {OCTANT(0), OCTANT(1), OCTANT(2), OCTANT(3),
                               OCTANT(4), OCTANT(5), OCTANT(6), OCTANT(7)};
 
+INLINE vint octant_numbers(vvec dir) {
+    return ((dir.x < 0.0f) & 1) | ((dir.y < 0.0f) & 2) | ((dir.z < 0.0f) & 4);
+}
+
 INLINE GLOBAL const float *node_at(const World *world, int link) {
     return world->nodes + (size_t)(unsigned)link * NODE_WORDS;
 }
@@ -33,6 +37,14 @@ INLINE vvec node_sides(GLOBAL const float *node, const unsigned *rows) {
 /* Three sides of one child's box, in every lane. `box` is the node's start plus the child's number. */
 INLINE vvec box_sides(GLOBAL const float *box, const unsigned *rows) {
     return vec(splat(box[rows[0]]), splat(box[rows[1]]), splat(box[rows[2]]));
+}
+
+/* The longest side. */
+INLINE float box_size(GLOBAL const float *box) {
+    const float x = box[LANES] - box[0], y = box[3 * LANES] - box[2 * LANES],
+                z = box[5 * LANES] - box[4 * LANES];
+    const float longer = x > y ? x : y;
+    return longer > z ? longer : z;
 }
 
 INLINE int box_link(GLOBAL const float *box) { return ((GLOBAL const int *)box)[NODE_LINK_ROW * LANES]; }

@@ -14,6 +14,12 @@ typedef struct {
     GLOBAL unsigned *display; /* RGBA8, tone-mapped sRGB */
 } Targets;
 
+/* Towards the point (`dx`, `dy`) from the top left corner of a pixel of the image; not of unit length. */
+INLINE vvec pixel_direction(const PackedFrame *f, vint x, vint y, vfloat dx, vfloat dy) {
+    return along(along(splat3(f->forward), splat3(f->step_x), to_float(x) - f->centre_x + dx),
+                 splat3(f->step_y), to_float(y) - f->centre_y + dy);
+}
+
 INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, vuint key) {
     const PackedFrame *f = &world->frame;
     vfloat dx = splat(0.5f), dy = splat(0.5f);
@@ -23,8 +29,7 @@ INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, vuint key) {
     }
     Ray ray;
     ray.line.origin = splat3(f->eye);
-    ray.line.dir = along(along(splat3(f->forward), splat3(f->step_x), to_float(x) - f->centre_x + dx),
-                         splat3(f->step_y), to_float(y) - f->centre_y + dy);
+    ray.line.dir = pixel_direction(f, x, y, dx, dy);
     if (HAS(world, FEATURE_LENS)) {
         const vvec disk = on_circle(vsqrt(sample_value(world, key, DIMENSION_LENS)),
                                     sample_value(world, key, DIMENSION_LENS + 1), splat(0.0f));

@@ -4,6 +4,7 @@
 #ifndef KERNELS_RENDER_WAVE_H
 #define KERNELS_RENDER_WAVE_H
 
+#include "frustum.h"
 #include "pixels.h"
 #include "shade.h"
 #include "trace_wave.h"
@@ -99,6 +100,25 @@ INLINE int stack_places(const World *world) {
            (HAS(world, FEATURE_DISPERSION) ? SPECTRUM_BANDS : 0);
 }
 
+INLINE bool block_is_empty(const World *world, int left, int top) {
+    const PackedFrame *f = &world->frame;
+    const vint x = (lane_numbers() & 1) * BLOCK_SIDE + (f->x + left),
+               y = (lane_numbers() >> 1 & 1) * BLOCK_SIDE + (f->y + top);
+    const Line corners = {splat3(f->eye), pixel_direction(f, x, y, splat(0.0f), splat(0.0f))};
+    return !HAS(world, FEATURE_LENS | FEATURE_COST) && !frustum_may_hit(world, &corners);
+}
+
+OUTLINE void block_fill(const World *world, Targets targets, int left, int top, RayCounts *counts) {
+    for (int y = top; y < top + BLOCK_SIDE; y += PACKET_HEIGHT) {
+        for (int x = left; x < left + BLOCK_SIDE; x += PACKET_WIDTH) {
+            const int live = mask_bits(packet_in_tile(world, x, y));
+            if (live != 0)
+                store_pixels(world, targets, x, y, live, splat3(world->frame.background));
+            counts->of[COUNT_EYE] += (unsigned)count_bits(live);
+        }
+    }
+}
+
 /* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
 INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {
     Ray pool[RAY_POOL];
@@ -107,6 +127,10 @@ INLINE void render_block(const World *world, Targets targets, int left, int top,
     if (world->frame.flags & FRAME_WRITE_LINEAR)
         film_prefetch(targets.linear + 3 * pixel_offset(left, top, 0, world->frame.linear_stride),
                       world->frame.linear_stride);
+    if (block_is_empty(world, left, top)) {
+        block_fill(world, targets, left, top, counts);
+        return;
+    }
     for (int next = 0; next < BLOCK_PACKETS;) {
         int count = 0;
         for (; next < BLOCK_PACKETS && (count + 1) * places <= RAY_POOL; next++) {

@@ -15,10 +15,6 @@ INLINE int triangle_material(const World *world, int triangle, int instance) {
     return world->faces[triangle].style >> FACE_MATERIAL_SHIFT;
 }
 
-typedef struct {
-    vvec a, b, c;
-} Corners;
-
 /* A triangle as each ray sees it, in a plane where the ray is the point (0, 0). */
 typedef struct {
     vvec x, y;    /* of the three corners */
@@ -41,6 +37,11 @@ INLINE Outline outline_of(const Shear *shear, const Corners *at) {
 INLINE vfloat outline_area(const Outline *o) { return o->weights.x + o->weights.y + o->weights.z; }
 INLINE vmask outline_is_hit(const Outline *o) {
     return (smallest(o->weights) >= 0.0f) | (largest(o->weights) <= 0.0f);
+}
+
+/* Quicker, and true whenever some lane is hit. Adding zero turns a product of -0 into +0. */
+INLINE bool outline_may_be_hit(const Outline *o) {
+    return mask_bits(bits_of(vmad(smallest(o->weights), largest(o->weights), splat(0.0f))) < 0) != ALL_LANES;
 }
 
 /* Positive unless the ray is exactly on the edge that runs by (dx, dy), and the edge is the neighbour's. */

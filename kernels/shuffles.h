@@ -43,6 +43,18 @@ INLINE vfloat extreme_of_each(const vfloat *v, size_t stride, bool high) {
     return all;
 }
 
+/* The first three lanes of each quad get the least or, with `high`, the greatest lanes of `x`, `y` and `z`.
+ */
+INLINE vfloat fold_into_quads(vfloat x, vfloat y, vfloat z, bool high) {
+    vfloat all = fold_lanes(fold_lanes(x, y, high), fold_lanes(z, z, high), high);
+    for (int quads = LANES / 4; quads > 1; quads /= 2)
+        all = fold_quads(all, all, high);
+    return all;
+}
+
+/* The first three lanes, each in every lane. */
+INLINE vvec spread_three(vfloat v) { return vec(splat(LANE(v, 0)), splat(LANE(v, 1)), splat(LANE(v, 2))); }
+
 /* In each quad, the twelve numbers of four points in the order x, y, z, x, y, z and so on. */
 INLINE vvec interleave(vvec v) {
     const vfloat xy = evens(v.x, v.y), yz = odds(v.y, v.z),
@@ -70,6 +82,14 @@ INLINE Columns gather(GLOBAL const void *records, size_t size, const int *indice
 #define GATHERED(lane) load_quad((GLOBAL const char *)records + (unsigned)indices[lane] * size + offset)
     const Quad rows[LANES] = {EACH_LANE(GATHERED)};
     return columns_of(rows);
+}
+
+/* The nine floats that each record starts with. */
+INLINE Corners gather_corners(GLOBAL const void *records, size_t size, const int *indices) {
+    const Columns p = gather(records, size, indices, 0), q = gather(records, size, indices, 16),
+                  r = gather(records, size, indices, 20);
+    const Corners corners = {p.first, vec(p.last, q.first.x, q.first.y), vec(q.first.z, q.last, r.last)};
+    return corners;
 }
 
 /* The places of a byte's set bits, one in each group of four bits. Each level of the table adds a bit below

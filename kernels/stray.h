@@ -32,8 +32,7 @@ typedef struct {
 
 INLINE Aim aim_of(const Line *line) {
     const vvec inverse = reciprocal3(line->dir);
-    const Aim aim = {inverse, mul(sub(zero3(), line->origin), inverse),
-                     ((inverse.x < 0.0f) & 1) | ((inverse.y < 0.0f) & 2) | ((inverse.z < 0.0f) & 4)};
+    const Aim aim = {inverse, mul(sub(zero3(), line->origin), inverse), octant_numbers(inverse)};
     return aim;
 }
 

@@ -3,6 +3,9 @@
 #define KERNELS_SURFACE_H
 
 #include "shapes.h"
+#if LANES > 1
+#include "shuffles.h"
+#endif
 
 /* A new ray starts this far off the surface, relative to the size of the coordinates involved: about
  * eight float roundings. */
@@ -25,12 +28,6 @@ typedef struct {
     Corners corners, normals; /* of smooth triangles; in world space only under Gouraud shading */
     vvec weights;
 } Surface;
-
-INLINE void pick_corners(vmask lanes, Triple a, Triple b, Triple c, Corners *corners) {
-    corners->a = pick3(lanes, splat3(a), corners->a);
-    corners->b = pick3(lanes, splat3(b), corners->b);
-    corners->c = pick3(lanes, splat3(c), corners->c);
-}
 
 INLINE vvec shape_normal(GLOBAL const PackedShape *shape, vvec point, vfloat part) {
     const vvec p = map_point(&shape->to_local, point);
@@ -59,11 +56,8 @@ INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask 
         material = f->style >> FACE_MATERIAL_SHIFT;
         size = MATH(fabs)(t->a.x * t->normal.x) + MATH(fabs)(t->a.y * t->normal.y) +
                MATH(fabs)(t->a.z * t->normal.z);
-        if (HAS(world, FEATURE_SMOOTH) && (f->style & FACE_SHADE_MASK) != SHADE_FLAT) {
+        if (HAS(world, FEATURE_SMOOTH))
             *shading = pick_int(lanes, splat_int(f->style & FACE_SHADE_MASK), *shading);
-            pick_corners(lanes, t->a, t->b, t->c, &s->corners);
-            pick_corners(lanes, f->a, f->b, f->c, &s->normals);
-        }
     } else if (LEAF_TAG(leaf) == TAG_SPHERE) {
         GLOBAL const PackedSphere *sphere = &world->spheres[index];
         face = sub(s->at.point, splat3(sphere->centre));
@@ -80,6 +74,26 @@ INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask 
     s->at.face = pick3(lanes, face, s->at.face);
     s->at.material = pick_int(lanes, splat_int(material), s->at.material);
     s->at.gap = pick(lanes, splat(size), s->at.gap);
+}
+
+/* Loads the corners and normals of the triangles that `lanes` met. Other lanes get a copy of one. */
+INLINE void surface_corners(const World *world, const Query *hit, vmask lanes, Surface *s) {
+    const int lead = LANE_INT(hit->leaf, first_bit(mask_bits(lanes)));
+#if LANES > 1
+    if (any_lane(lanes & (hit->leaf != lead))) {
+        int indices[LANES];
+        store_ints(indices, LEAF_INDEX(pick_int(lanes, hit->leaf, splat_int(lead))));
+        s->corners = gather_corners(world->triangles, sizeof(PackedTriangle), indices);
+        s->normals = gather_corners(world->faces, sizeof(PackedFace), indices);
+        return;
+    }
+#endif
+    GLOBAL const PackedTriangle *t = &world->triangles[LEAF_INDEX(lead)];
+    GLOBAL const PackedFace *f = &world->faces[LEAF_INDEX(lead)];
+    const Corners corners = {splat3(t->a), splat3(t->b), splat3(t->c)},
+                  normals = {splat3(f->a), splat3(f->b), splat3(f->c)};
+    s->corners = corners;
+    s->normals = normals;
 }
 
 /* How far `point` lies under a vertex's tangent plane, as a step out to that plane. */
@@ -140,7 +154,8 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
     s->at.normal = s->lift = s->weights = zero3();
     s->at.gap = splat(0.0f);
     s->at.material = splat_int(0);
-    s->corners.a = s->corners.b = s->corners.c = s->normals.a = s->normals.b = s->normals.c = zero3();
+    if (LANES == 1 || HAS(world, FEATURE_GOURAUD)) /* else they are read only once loaded */
+        s->corners.a = s->corners.b = s->corners.c = s->normals.a = s->normals.b = s->normals.c = zero3();
     for (int todo = mask_bits(live); todo != 0;) {
         const int leaf = take_alike(&todo, hit->leaf, &lanes);
         surface_fetch(world, hit, leaf, lanes, s, &shading);
@@ -154,8 +169,10 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
     }
     s->at.outside = dot3(local_dir, s->at.face) < 0.0f;
     const bool smooth = HAS(world, FEATURE_SMOOTH) && any_lane(shading != SHADE_FLAT);
-    if (smooth)
+    if (smooth) {
+        surface_corners(world, hit, shading != SHADE_FLAT, s);
         surface_interpolate(hit, s);
+    }
     for (int todo = placed; todo != 0;) {
         const int index = take_alike(&todo, hit->instance, &lanes);
         surface_place(world, &world->instances[index], lanes, smooth, s, &shading);

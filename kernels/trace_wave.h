@@ -7,7 +7,7 @@
 #include "strays.h"
 
 INLINE void mesh_leaf(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
-    bundle_shorten(b, bundle_triangles(world, b, leaf, packets, shadow));
+    bundle_triangles(world, b, leaf, packets, shadow);
 }
 
 #define WALK(name) mesh_##name
@@ -27,7 +27,7 @@ INLINE void bundle_instance(const World *world, Bundle *b, int index, int packet
         inside[packet] =
             packets >> packet & 1 ? line_in_instance(instance, &b->lines[packet]) : b->lines[packet];
     const int parted = mesh_packets(world, inside, b->queries, packets, instance->root, index, shadow);
-    bundle_shorten(b, packets);
+    bundle_shorten(b, packets, shadow);
     bundle_part(b, parted);
 }
 
@@ -55,7 +55,7 @@ INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, boo
             test_analytic(world, &b->lines[packet], leaf, before >= 0.0f, query, shadow);
             touched |= any_lane(query->t < before) << packet;
         }
-        bundle_shorten(b, touched);
+        bundle_shorten(b, touched, shadow);
     }
 }
 
@@ -75,26 +75,26 @@ OUTLINE void shadow_strays(const World *world, const Line *lines, Query *queries
 
 /* Returns the packets, among the first `count` of LANES, that are left to be traced ray by ray. */
 INLINE int trace_bundle(const World *world, Line *lines, Query *queries, int count, int root, bool shadow) {
-    int packets = 0, thin = 0;
-    vvec lights[LANES];
-    for (int i = 0; i < count; i++) {
-        const vmask live = queries[i].t >= 0.0f;
-        if (count_lanes(live) <= THIN_PACKET) {
-            thin |= 1 << i;
-            continue;
-        }
-        packets |= 1 << i;
-        if (mask_bits(live) != ALL_LANES)
-            line_fill(&lines[i], live);
-        if (shadow && HAS(world, FEATURE_TRANSPARENCY))
-            lights[i] = queries[i].light;
-    }
-    if (packets == 0)
-        return thin;
     for (int i = count; i < LANES; i++) {
-        lines[i] = lines[0];
+        line_copy(&lines[i], &lines[0]);
         queries[i].t = splat(-1.0f);
     }
+    const int all = (1 << count) - 1;
+    int thin = 0;
+    FOR_EACH_LANE (
+        i, all & mask_bits(extreme_of_each(&queries->t, sizeof(Query) / sizeof(vfloat), false) < 0.0f)) {
+        const vmask live = queries[i].t >= 0.0f;
+        if (count_lanes(live) <= THIN_PACKET)
+            thin |= 1 << i;
+        else
+            line_fill(&lines[i], live);
+    }
+    const int packets = all & ~thin;
+    if (packets == 0)
+        return thin;
+    vvec lights[LANES];
+    for (int i = 0; shadow && HAS(world, FEATURE_TRANSPARENCY) && i < count; i++)
+        lights[i] = vec(queries[i].light.x, queries[i].light.y, queries[i].light.z);
     const int parted = scene_packets(world, lines, queries, packets, root, -1, shadow);
     /* They start again from the root, and will meet the same glass. */
     FOR_EACH_LANE (i, shadow && HAS(world, FEATURE_TRANSPARENCY) ? parted : 0)

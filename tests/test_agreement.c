@@ -143,6 +143,35 @@ static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
     scene_free(&scene);
 }
 
+/* Most blocks are empty, and specks and a tilted horizon cut the corners of the others. */
+static void skipping_empty_blocks_loses_nothing(void **state) {
+    (void)state;
+    Text objects = {0};
+    test_seed = 2;
+    for (int i = 0; i < 40; i++) {
+        text_add(&objects, ", {'type': 'sphere', ");
+        add_vector(&objects, "position", -3, 3);
+        text_add(&objects, "'radius': 0.03, 'material': {'emission': [1, 0, 0]}}");
+    }
+    Scene scene = scene_from(
+        "{'render': {'width': 203, 'height': 150, 'samples': 2}, 'background': [0, 0, 1], "
+        "'cameras': [{'position': [0, 0, 9], 'look_at': [0.2, 1, 0]}], 'objects': [{'type': 'plane', "
+        "'position': [0, -4, 0], 'normal': [0.3, 1, 0]}%s]}",
+        text_string(&objects));
+    Renderer skipping, searching;
+    REQUIRE(
+        renderer_open(&skipping, &(RendererOptions){.devices = "cpu"}, &test_error) &&
+        renderer_open(&searching, &(RendererOptions){.devices = "cpu", .accel = ACCEL_NONE}, &test_error));
+    Film truth = draw(&searching, &scene);
+    ASSERT_NEAR(share_unlike(&skipping, &scene, &truth, 1e-4), 0, 0);
+    assert_int_equal(renderer_rays(&skipping).of[COUNT_EYE], 203 * 150 * 2);
+    renderer_close(&skipping);
+    renderer_close(&searching);
+    film_free(&truth);
+    scene_free(&scene);
+    text_free(&objects);
+}
+
 static void threads_and_acceleration_leave_the_picture_alone(void **state) {
     (void)state;
     Scene scene = random_scene(3);
@@ -167,6 +196,7 @@ static void threads_and_acceleration_leave_the_picture_alone(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_device_matches_the_reference),
                                        cmocka_unit_test(every_width_matches_in_clutter_and_over_two_passes),
+                                       cmocka_unit_test(skipping_empty_blocks_loses_nothing),
                                        cmocka_unit_test(threads_and_acceleration_leave_the_picture_alone)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

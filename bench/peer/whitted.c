@@ -60,9 +60,31 @@ static Batch batch_of(const Frame *f, const Wave *wave, RayKind kind) {
     return (Batch){wave->packets, wave->count, kind};
 }
 
-static Triple vertex_of(const Peer *peer, size_t index) {
-    const Point p = peer->positions.items[peer->indices.items[index]];
-    return (Triple){p.x, p.y, p.z};
+static inline vvec vertex_of(const Peer *peer, int triangle, size_t corner) {
+    const Point p = peer->positions.items[peer->indices.items[3 * (size_t)triangle + corner]];
+    return splat3((Triple){p.x, p.y, p.z});
+}
+
+static inline vvec gather_vertices(const Peer *peer, const int *triangles, size_t corner) {
+    int indices[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        indices[lane] = (int)peer->indices.items[3 * (size_t)triangles[lane] + corner];
+    return gather(peer->positions.items, sizeof(Point), indices, 0).first;
+}
+
+static inline void find_corners(const Peer *peer, const PeerHit *hit, vmask lanes, Surface *s) {
+    const int lead = hit->primitive[first_bit(mask_bits(lanes))];
+    if (any_lane(lanes & (hit->primitive != lead))) {
+        int triangles[LANES];
+        store_ints(triangles, pick_int(lanes, hit->primitive, splat_int(lead)));
+        s->corners = (Corners){gather_vertices(peer, triangles, 0), gather_vertices(peer, triangles, 1),
+                               gather_vertices(peer, triangles, 2)};
+        s->normals = gather_corners(peer->faces.items, sizeof(PackedFace), triangles);
+    } else {
+        const PackedFace *face = &peer->faces.items[lead];
+        s->corners = (Corners){vertex_of(peer, lead, 0), vertex_of(peer, lead, 1), vertex_of(peer, lead, 2)};
+        s->normals = (Corners){splat3(face->a), splat3(face->b), splat3(face->c)};
+    }
 }
 
 static inline void find_surface(const Peer *peer, const Packet *ray, const PeerHit *hit, vmask live,
@@ -71,7 +93,6 @@ static inline void find_surface(const Peer *peer, const Packet *ray, const PeerH
     s->at.point = along(ray->origin, ray->dir, t);
     s->at.face = unit(pick3(live, hit->normal, ray->dir));
     s->at.outside = dot3(ray->dir, s->at.face) < 0.0f;
-    s->corners.a = s->corners.b = s->corners.c = s->normals.a = s->normals.b = s->normals.c = zero3();
     s->at.material = splat_int(0);
     s->lift = zero3();
     vmask smooth = mask_of(0), lanes;
@@ -82,15 +103,17 @@ static inline void find_surface(const Peer *peer, const Packet *ray, const PeerH
         s->at.material = pick_int(
             lanes, splat_int(face ? face->style >> FACE_MATERIAL_SHIFT : peer->spheres.items[id].material),
             s->at.material);
-        if (face && (face->style & FACE_SHADE_MASK) != SHADE_FLAT) {
+        if (face && (face->style & FACE_SHADE_MASK) != SHADE_FLAT)
             smooth |= lanes;
-            pick_corners(lanes, vertex_of(peer, 3 * id), vertex_of(peer, 3 * id + 1),
-                         vertex_of(peer, 3 * id + 2), &s->corners);
-            pick_corners(lanes, face->a, face->b, face->c, &s->normals);
-        }
     }
-    if (any_lane(smooth))
-        surface_interpolate(&(Query){.u = hit->u, .v = hit->v}, s);
+    s->at.normal = zero3();
+    if (any_lane(smooth)) {
+        find_corners(peer, hit, smooth, s);
+        Query weights;
+        weights.u = hit->u;
+        weights.v = hit->v;
+        surface_interpolate(&weights, s);
+    }
     s->at.face = scale(s->at.face, pick(s->at.outside, splat(1), splat(-1)));
     s->at.normal = any_lane(smooth) ? pick3(smooth, unit(s->at.normal), s->at.face) : s->at.face;
     s->lift = only3(smooth, s->lift);
@@ -192,9 +215,7 @@ static void render_packets(Work *w, int left, int top, int first, int count) {
     for (int i = first; i < first + count; i++) {
         const vint column = packet_columns(left + packet_left(i)), row = packet_rows(top + packet_top(i));
         const vmask live = (column < film->area.width) & (row < film->area.height);
-        const vvec dir =
-            unit(along(along(splat3(f->forward), splat3(f->step_x), to_float(column) - f->centre_x + 0.5f),
-                       splat3(f->step_y), to_float(row) - f->centre_y + 0.5f));
+        const vvec dir = unit(pixel_direction(f, column, row, splat(0.5f), splat(0.5f)));
         w->colors[i] = zero3();
         w->rays.of[COUNT_EYE] += (unsigned)count_lanes(live);
         wave_add(&eye, splat3(f->eye), dir, pick(live, splat(FAR_AWAY), splat(-1)),
