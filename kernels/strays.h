@@ -91,7 +91,7 @@ INLINE void trace_strays(const World *world, const Line *lines, Query *queries, 
             const int name = idle.names[--idle.count];
             const unsigned ray = (unsigned)todo->rays[next];
             stray_begin(stray_named(strays, name), &lines[ray / LANES], &todo->aims[ray / LANES],
-                        &queries[ray / LANES], ray % LANES);
+                        &queries[ray / LANES], (int)(ray % LANES));
             at_leaves.names[at_leaves.count] = name;
             at_leaves.links[at_leaves.count++] = root;
         }

@@ -187,7 +187,7 @@ static bool open_node(Packer *p, size_t item) {
 }
 
 /* Takes the meshes' trees apart from the top, so that the scene's tree can sort the pieces among their
- * neighbours (Benthin et al. 2017, "Improved Two-Level BVHs using Partial Re-Braiding"). The largest go
+ * neighbours. The largest go
  * first, and the work stays in step with the number of objects. */
 static bool open_meshes(Packer *p) {
     const size_t enough = 2 * p->items.count;
