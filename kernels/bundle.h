@@ -9,7 +9,7 @@
  * length, or if they come to a node that their beam is this many times as wide as. */
 enum { THIN_PACKET = LANES / 4 };
 #define FLARE_MOST 0.3f
-#define BEAM_WIDTH_MOST 1.0f
+#define BEAM_WIDTH_MOST 2.0f
 
 /* A shear for a packet whose rays share an axis, which takes fewer steps to apply. */
 typedef struct {
@@ -162,7 +162,8 @@ INLINE int fork_take(Fork *fork, Bundle *b, int *link, bool shadow) {
     if (packets == 0 || *link < 0)
         return packets;
     /* A beam much wider than the boxes would meet far more of them than its rays do. */
-    const int wide = packets & mask_bits(vmad(b->flare, p.leave, b->girth) > box_size(box) * BEAM_WIDTH_MOST);
+    const int wide =
+        packets & mask_bits(vmad(b->flare, p.leave, b->girth) > box_width(box) * BEAM_WIDTH_MOST);
     if (wide != 0)
         bundle_part(b, wide);
     return packets & ~wide;

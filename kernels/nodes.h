@@ -39,12 +39,11 @@ INLINE vvec box_sides(GLOBAL const float *box, const unsigned *rows) {
     return vec(splat(box[rows[0]]), splat(box[rows[1]]), splat(box[rows[2]]));
 }
 
-/* The longest side. */
-INLINE float box_size(GLOBAL const float *box) {
-    const float x = box[LANES] - box[0], y = box[3 * LANES] - box[2 * LANES],
-                z = box[5 * LANES] - box[4 * LANES];
-    const float longer = x > y ? x : y;
-    return longer > z ? longer : z;
+/* The middle one of the three sides: the width of a flat box, and the thickness of a long one. */
+INLINE vfloat box_width(GLOBAL const float *box) {
+    const vvec size = vec(splat(box[LANES] - box[0]), splat(box[3 * LANES] - box[2 * LANES]),
+                          splat(box[5 * LANES] - box[4 * LANES]));
+    return vmax(vmin(size.x, size.y), vmin(vmax(size.x, size.y), size.z));
 }
 
 INLINE int box_link(GLOBAL const float *box) { return ((GLOBAL const int *)box)[NODE_LINK_ROW * LANES]; }
