@@ -76,6 +76,12 @@ bool text_format(char *buffer, size_t size, const char *format, ...) {
 
 static int fold(char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; }
 
+const char *text_next_item(const char *list, char *item, size_t size) {
+    const size_t length = strcspn(list, ",");
+    text_format(item, size, "%.*s", (int)MIN(length, size), list);
+    return list[length] ? list + length + 1 : NULL;
+}
+
 bool text_equal_folded(const char *a, const char *b) {
     for (; *a && fold(*a) == fold(*b); a++)
         b++;

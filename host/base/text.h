@@ -31,6 +31,9 @@ char *text_copy(const char *string);
 /* snprintf that cuts at a whole UTF-8 character, and says whether everything fitted. */
 PRINTF_LIKE(3) bool text_format(char *buffer, size_t size, const char *format, ...);
 
+/* Copies the first item of a comma-separated list, and returns the rest; null after the last. */
+const char *text_next_item(const char *list, char *item, size_t size);
+
 /* Ignores the case of ASCII letters, whatever the locale. */
 bool text_equal_folded(const char *a, const char *b);
 

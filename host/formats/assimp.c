@@ -88,7 +88,7 @@ static bool add_part(Import *import, const struct aiMesh *part, const Affine *to
     const Affine to_local = affine_inverse(to_world);
     const Corner first = {(int)mesh->positions.count, (int)mesh->normals.count, (int)mesh->uvs.count};
     if (mesh->positions.count + part->mNumVertices > 3 * (size_t)LIMIT_TRIANGLES)
-        return FAIL(import->error, "there are more than %d triangles, the limit", LIMIT_TRIANGLES);
+        return FAIL_TRIANGLES(import->error);
     for (unsigned i = 0; i < part->mNumVertices; i++)
         if (!add_vertex(import, part, i, to_world, &to_local))
             return FAIL_MEMORY(import->error);

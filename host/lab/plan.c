@@ -46,10 +46,9 @@ static bool choose_devices(Planner *p, Error *error) {
     for (size_t i = 0; ok && !*p->suite->devices && i < all.count; i++)
         ok = all.items[i].kind == DEVICE_EMULATED || ARRAY_PUSH(&p->devices, all.items[i]) ||
              FAIL_MEMORY(error);
-    for (const char *at = p->suite->devices; ok && *at; at += *at == ',') {
+    for (const char *rest = p->suite->devices; ok && rest && *rest;) {
         char name[64];
-        text_format(name, sizeof name, "%.*s", (int)strcspn(at, ","), at);
-        at += strcspn(at, ",");
+        rest = text_next_item(rest, name, sizeof name);
         size_t i = 0;
         while (i < all.count && !is_named(&all.items[i], name))
             i++;

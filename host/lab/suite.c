@@ -43,17 +43,15 @@ void suite_free(Suite *suite) { ARRAY_FREE(&suite->scenes); }
 
 bool suite_choose_experiments(Suite *suite, const char *list, Error *error) {
     suite->experiments = 0;
-    for (const char *at = list;; at++) {
+    for (const char *rest = list; rest;) {
         char name[64];
         int index;
-        text_format(name, sizeof name, "%.*s", (int)strcspn(at, ","), at);
+        rest = text_next_item(rest, name, sizeof name);
         if (!field_choose(EXPERIMENT_NAMES, name, &index, error))
             return false;
         suite->experiments |= 1U << index;
-        at += strcspn(at, ",");
-        if (!*at)
-            return true;
     }
+    return true;
 }
 
 static bool read_number(const Json *json, const cJSON *node, FieldType type, double low, double high,

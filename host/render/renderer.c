@@ -5,13 +5,6 @@
 #include "render/schedule.h"
 #include "scene/limits.h"
 
-/* Copies the next name of a comma-separated list, and returns the rest; null after the last. */
-static const char *next_name(const char *list, char *name, size_t size) {
-    const size_t length = strcspn(list, ",");
-    text_format(name, size, "%.*s", (int)MIN(length, size), list);
-    return list[length] ? list + length + 1 : NULL;
-}
-
 bool renderer_options_check(const RendererOptions *options, Error *error) {
     const int lanes = options->device.lanes;
     if (lanes != 0 && lanes != 1 && lanes != 4 && lanes != 8 && lanes != 16)
@@ -21,7 +14,7 @@ bool renderer_options_check(const RendererOptions *options, Error *error) {
     const bool alone = strcmp(options->devices, "auto") == 0 || strcmp(options->devices, "all") == 0;
     char name[64];
     for (const char *rest = alone ? NULL : options->devices; rest;) {
-        rest = next_name(rest, name, sizeof name);
+        rest = text_next_item(rest, name, sizeof name);
         if (!device_name_is_valid(name))
             return FAIL(
                 error, "\"%s\" is not a device; use auto, all, or a list of gpu, cl, cl:N, cpu and reference",
@@ -71,7 +64,7 @@ bool renderer_open(Renderer *renderer, const RendererOptions *options, Error *er
     char name[64];
     bool ok = true;
     for (const char *rest = options->devices; ok && rest;) {
-        rest = next_name(rest, name, sizeof name);
+        rest = text_next_item(rest, name, sizeof name);
         ok = open_named(renderer, name, error);
     }
     return ok;

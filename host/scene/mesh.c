@@ -70,7 +70,7 @@ bool mesh_finish(Mesh *mesh, Error *error) {
     if (mesh->faces.count == 0)
         return FAIL(error, "there are no faces; points and lines cannot be rendered");
     if (mesh->faces.count > LIMIT_TRIANGLES)
-        return FAIL(error, "there are more than %d triangles, the limit", LIMIT_TRIANGLES);
+        return FAIL_TRIANGLES(error);
     if (mesh->materials.count == 0 && !ARRAY_PUSH(&mesh->materials, MATERIAL_DEFAULT))
         return FAIL_MEMORY(error);
     tidy_attributes(mesh);

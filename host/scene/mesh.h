@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "base/error.h"
+#include "scene/limits.h"
 #include "scene/material.h"
 
 typedef struct {
@@ -43,6 +44,8 @@ Vec3 mesh_corner_uv(const Mesh *mesh, const Face *face, int corner);
 
 /* What multiplies the material's colour at a corner: its vertex colour in place of a plain material's. */
 Vec3 mesh_corner_tint(const Mesh *mesh, const Face *face, int corner);
+
+#define FAIL_TRIANGLES(error) FAIL(error, "there are more than %d triangles, the limit", LIMIT_TRIANGLES)
 
 /* Adds a polygon, concave or not, as triangles. */
 bool mesh_add_polygon(Mesh *mesh, const Corner *corners, size_t count, int material, Error *error);

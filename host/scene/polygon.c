@@ -114,7 +114,7 @@ bool mesh_add_polygon(Mesh *mesh, const Corner *corners, size_t count, int mater
     if (count < 3)
         return true;
     if (mesh->faces.count + count - 2 > LIMIT_TRIANGLES)
-        return FAIL(error, "there are more than %d triangles, the limit", LIMIT_TRIANGLES);
+        return FAIL_TRIANGLES(error);
     if (!ARRAY_RESERVE(&mesh->faces, mesh->faces.count + count - 2))
         return FAIL_MEMORY(error);
     if (count == 3) {
