@@ -48,7 +48,7 @@ class Bench(Case):
         self.assertEqual((said.count("faster"), said.count("within noise")), (1, 3))
 
     def test_version_1_results_open_whole(self):
-        saved = ROOT / "docs/example-report/results.json"
+        saved = ROOT / "tests/data/results-1.json"
         self.glasswing("bench", "--report", saved, "-o", "a")
         self.assertEqual(self.text("a/results.json"), saved.read_text())
 
