@@ -10,14 +10,14 @@
  * light source left, or else the top ray of the stack. Neighbouring work-items thus share one traversal loop,
  * whichever kind of ray each is on. */
 INLINE void render_pixel(const World *world, Targets targets, int x, int y, RayCounts *counts) {
-    Tally tally;
+    /* Traversal reads neither of these, and needs the registers. Volatile pointers keep them in private
+     * memory. */
+    Tally kept_tally, *volatile tally = &kept_tally;
+    Response kept_response, *volatile response = &kept_response;
     Ray waiting[RAY_STACK];
-    const Ray eye = packet_begin(world, x, y, counts, &tally);
+    const Ray eye = packet_begin(world, x, y, counts, tally);
     ray_copy(waiting, &eye);
     RayStack stack = {waiting, 1, 0.0f};
-    /* The volatile pointer keeps this in private memory. Traversal never reads it, and needs the registers.
-     */
-    Response kept, *volatile response = &kept;
     Source source = source_first_of(world, source_lights(world));
     do {
         const bool shadow = source_exists(world, &source);
@@ -27,21 +27,21 @@ INLINE void render_pixel(const World *world, Targets targets, int x, int y, RayC
         query.light = zero3();
         if (shadow) {
             const Response *r = response;
-            const Glint glint = source_glint(world, &source, source_position(world, &source), r, tally.key);
+            const Glint glint = source_glint(world, &source, source_position(world, &source), r, tally->key);
             line.origin = r->start;
             line.dir = glint.dir;
-            glint_begin(&glint, &query, &tally);
+            glint_begin(&glint, &query, tally);
             source = source_after(world, source);
         } else {
             line = waiting[stack.size - 1].line;
         }
         trace(world, &line, &query, shadow);
         if (shadow)
-            glint_land(&query, &tally);
-        else if (ray_land(world, &query, &stack, &tally, response))
+            glint_land(&query, tally);
+        else if (ray_land(world, &query, &stack, tally, response))
             source = source_first_of(world, 0);
     } while (stack.size > 0 || source_exists(world, &source));
-    packet_end(world, targets, x, y, &tally);
+    packet_end(world, targets, x, y, tally);
 }
 
 INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {

@@ -11,10 +11,15 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
 from pathlib import Path
 
 # The plain kernel is Whitted on spheres and meshes, with glass, at the default depth.
 VARIANTS = {"plain": "FEATURE_INSTANCES+FEATURE_SMOOTH+FEATURE_TRANSPARENCY", "full": "FEATURES_ALL"}
+# Other scenes get other kernels. Each lesser one must keep the plain kernel's budget, and no feature may warn.
+LESSER = ["0", *("+".join(kept) for size in (1, 2) for kept in combinations(VARIANTS["plain"].split("+"), size))]
+GREATER = [f"{VARIANTS['plain']}+FEATURE_{name}" for name in
+           ("SHAPES", "DEEP", "PATTERNS+FEATURE_IMAGES", "GOURAUD", "DISK_LIGHTS+FEATURE_LENS", "DISPERSION", "PATH")]
 TARGETS = ["skl", "tgllp", "adl-p", "gfx90c", "gfx1030", "sm_75"]
 # The plain kernel's budget on gfx90c, where 84 VGPRs allow a third wave. Nothing may spill.
 VGPRS_MOST, PRIVATE_BYTES_MOST = 84, 1023
@@ -51,8 +56,8 @@ def amd(source: str, defines: list[str], target: str, folder: Path) -> str:
         number(key, code) for key in ("NumVgprs:", "ScratchSize:", "vgpr_spill_count:", "sgpr_spill_count:"))
     summary = f"{vgprs} VGPRs, {spills} spilled, {scalar_spills} SGPRs spilled, {private} B private"
     over = vgprs > VGPRS_MOST or spills + scalar_spills > 0 or private > PRIVATE_BYTES_MOST
-    if target == "gfx90c" and VARIANTS["plain"] in defines[1] and over:
-        raise SystemExit(f"the plain kernel is over its budget on gfx90c: {summary}")
+    if target == "gfx90c" and over and any(defines[1] == f"-DFEATURES=({f})" for f in (VARIANTS["plain"], *LESSER)):
+        raise SystemExit(f"{defines[1]} is over the plain kernel's budget on gfx90c: {summary}")
     return summary
 
 
@@ -80,6 +85,9 @@ def main() -> None:
         print("| target | plain kernel | full kernel |\n|---|---|---|")
         for target in TARGETS:
             print(f"| {target} | {next(results)} | {next(results)} |", flush=True)
+        others = [("gfx90c", features) for features in LESSER + GREATER]
+        others += [("tgllp", features) for features in (*GREATER, "FEATURES_FULL")]
+        print(f"{len(list(pool.map(compile_one, others)))} more builds, of other sets of features, passed.")
 
 
 if __name__ == "__main__":
