@@ -2,7 +2,28 @@
 #include "base/system.h"
 #include "device/opencl/opencl.h"
 
-enum { COUNTER_WORDS = COUNTER_SLOTS * COUNTER_STRIDE };
+enum { COUNTER_WORDS = COUNTER_SLOTS * COUNTER_STRIDE, LARGE_BUFFER = 2 << 20 };
+
+static void CL_CALLBACK free_backing(cl_mem memory, void *backing) {
+    (void)memory;
+    system_free_aligned(backing);
+}
+
+/* For a large buffer a CPU driver is given memory of ours, which unlike its own is on huge pages. */
+static cl_mem create_buffer(const OpenCl *cl, cl_mem_flags access, size_t size, cl_int *status) {
+    void *backing =
+        cl->device.info.kind == DEVICE_OPENCL_CPU && size >= LARGE_BUFFER ? system_alloc_aligned(size) : NULL;
+    cl_mem memory =
+        clCreateBuffer(cl->context, access | (backing ? CL_MEM_USE_HOST_PTR : 0), size, backing, status);
+    if (backing && memory &&
+        (*status = clSetMemObjectDestructorCallback(memory, free_backing, backing)) != CL_SUCCESS) {
+        clReleaseMemObject(memory);
+        memory = NULL;
+    }
+    if (!memory)
+        system_free_aligned(backing);
+    return memory;
+}
 
 /* A buffer is never empty, which drivers refuse. One that has to grow loses its contents. */
 static bool reserve(const OpenCl *cl, ClBuffer *buffer, size_t size, cl_mem_flags access, const char *name,
@@ -16,7 +37,7 @@ static bool reserve(const OpenCl *cl, ClBuffer *buffer, size_t size, cl_mem_flag
         clReleaseMemObject(buffer->memory);
     cl_int status;
     *buffer = (ClBuffer){.capacity = (size_t)MIN(size + size / 16 + 4096, cl->largest_buffer)};
-    buffer->memory = clCreateBuffer(cl->context, access, buffer->capacity, NULL, &status);
+    buffer->memory = create_buffer(cl, access, buffer->capacity, &status);
     return cl_check(status, "clCreateBuffer", error);
 }
 
