@@ -9,7 +9,8 @@
 
 #include <stdio.h>
 
-enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 20 };
+enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 20, TRIAL_ROUNDS = 3 };
+#define RACE_MARGIN 1.1
 
 static const Calls CALLS[] = {{"stream", FORM_STREAM, COHERENT_NONE},
                               {"stream,coherent-eye", FORM_STREAM, COHERENT_EYE},
@@ -28,6 +29,7 @@ typedef struct {
     Pack pack;
     Peer peers[2]; /* at Embree's default build quality, and at its high one */
     int peer_count;
+    double quickest[2 * CALLS_KINDS]; /* each set-up's best time so far */
     Film film, truth;
     Recording recording;
     Error error;
@@ -62,7 +64,17 @@ static bool set_up(Bench *b, char **argv) {
     return ok;
 }
 
-static bool time_pictures(Bench *b, char **names) {
+static bool is_plain(int set_up) { return strncmp(CALLS[set_up % CALLS_KINDS].name, "plain", 5) == 0; }
+
+/* After the trial rounds, only the set-ups that could win go on, so that there is time for more rounds. */
+static bool is_in_the_race(const Bench *b, int set_up) {
+    for (int i = 0; i < b->peer_count * CALLS_KINDS; i++)
+        if ((is_plain(i) || !is_plain(set_up)) && b->quickest[set_up] > RACE_MARGIN * b->quickest[i])
+            return false;
+    return true;
+}
+
+static bool time_pictures(Bench *b, char **names, bool trial) {
     for (int i = 0; i < b->devices; i++) {
         film_clear(&b->film);
         const double start = clock_now();
@@ -72,13 +84,17 @@ static bool time_pictures(Bench *b, char **names) {
         printf("wrong/%s %.6f\n", names[i], film_compare(&b->film, &b->truth, 0.01, NULL).differing);
     }
     for (int i = 0; i < b->peer_count * CALLS_KINDS; i++) {
+        if (!trial && !is_in_the_race(b, i))
+            continue;
         Rays rays;
         film_clear(&b->film);
         const double start = clock_now();
         peer_render(&b->peers[i / CALLS_KINDS], CALLS[i % CALLS_KINDS], &b->view, &b->film, b->threads, NULL,
                     &rays);
+        const double seconds = clock_now() - start;
+        b->quickest[i] = b->quickest[i] > 0 ? fmin(b->quickest[i], seconds) : seconds;
         printf("trace/embree/%s%s %.6f\n", CALLS[i % CALLS_KINDS].name, i < CALLS_KINDS ? "" : ",high",
-               clock_now() - start);
+               seconds);
         printf("wrong/embree/%d %.6f\nrays/embree %llu\n", i,
                film_compare(&b->film, &b->truth, 0.01, NULL).differing,
                (unsigned long long)rays_total(&rays));
@@ -127,9 +143,9 @@ int main(int argc, char **argv) {
         printf("recorded/closest %llu\n", (unsigned long long)(rays_total(&rays) - rays.of[COUNT_SHADOW]));
         printf("recorded/shadow %llu\n", (unsigned long long)rays.of[COUNT_SHADOW]);
     }
-    for (long round = strtol(argv[4], NULL, 10); ok && round > 0; round--) {
-        ok = time_pictures(&b, argv + 5) && time_builds(&b);
-        if (b.peer_count > 0)
+    for (long round = 0; ok && round < strtol(argv[4], NULL, 10); round++) {
+        ok = time_pictures(&b, argv + 5, round < TRIAL_ROUNDS) && time_builds(&b);
+        if (b.peer_count > 0 && round < TRIAL_ROUNDS)
             time_traversal(&b);
     }
     if (!ok)
