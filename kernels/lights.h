@@ -2,21 +2,13 @@
 #ifndef KERNELS_LIGHTS_H
 #define KERNELS_LIGHTS_H
 
+#include "gouraud.h"
 #include "sampler.h"
-#include "surface.h"
 
 /* Shadow rays stop just short of the light, so that a lamp set flush in a ceiling still shines. */
 #define SHADOW_REACH 0.9999f
 #define GOLDEN_COS (-0.73736888f)
 #define GOLDEN_SIN 0.67549029f
-
-/* The triangle whose corners are lit in place of the point, in `lanes`. */
-typedef struct {
-    Corners corners, normals;
-    vvec weights;
-    vvec eye; /* the ray's origin */
-    vmask lanes;
-} Gouraud;
 
 /* How a surface answers to light; the weights include the ray's own. */
 typedef struct {

@@ -14,18 +14,11 @@ INLINE vvec unlit_color(const World *world, const Ray *ray, const Query *hit, co
     return only3(vnot(counted), look->emission);
 }
 
-INLINE void shade(const World *world, Ray *ray, const Query *hit, vmask live, RayStack *stack, Tally *tally,
-                  Response *r) {
+INLINE void shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
+                  Tally *tally, Response *r) {
     Surface s;
     surface_make(world, ray->line.origin, ray->line.dir, hit, live, &s);
     /* Each part of the response is set as soon as it is known, which frees a GPU's registers. */
-    if (HAS(world, FEATURE_GOURAUD)) {
-        r->gouraud.corners = s.corners;
-        r->gouraud.normals = s.normals;
-        r->gouraud.weights = s.weights;
-        r->gouraud.eye = ray->line.origin;
-        r->gouraud.lanes = s.gouraud;
-    }
     r->live = live;
     r->depth = ray->depth;
     r->point = s.at.point;
@@ -34,15 +27,16 @@ INLINE void shade(const World *world, Ray *ray, const Query *hit, vmask live, Ra
     const vvec mirrored = along(ray->line.dir, s.at.normal, -2.0f * dot3(ray->line.dir, s.at.normal));
     /* One Newton step back to unit length, which sphere tests rely on, however many mirrors follow. */
     r->mirrored = scale(mirrored, 1.5f - 0.5f * dot3(mirrored, mirrored));
+    if (HAS(world, FEATURE_GOURAUD))
+        gouraud_make(world, hit, &s, ray->line.origin, &r->gouraud);
 
     /* Painting needs the most registers, so it comes before the material's other terms are loaded. */
     const int painted = HAS(world, FEATURE_PATTERNS) ? painted_lanes(world, s.at.material, live) : 0;
     vvec paint = zero3();
-    if (HAS(world, FEATURE_PATTERNS))
-        ray->travelled += only(live, hit->t);
+    const vfloat travelled = HAS(world, FEATURE_PATTERNS) ? ray->travelled + only(live, hit->t) : splat(0.0f);
     if (painted != 0) {
         const Spot at = s.at;
-        const Footprint patch = footprint_make(&at, ray->line.dir, ray->travelled * world->frame.spread);
+        const Footprint patch = footprint_make(&at, ray->line.dir, travelled * world->frame.spread);
         vvec color = zero3();
         paint_surface(world, &at, &patch, hit, painted, &color);
         paint = color;
@@ -51,14 +45,17 @@ INLINE void shade(const World *world, Ray *ray, const Query *hit, vmask live, Ra
     look_make(world, s.at.material, live, &look);
     if (painted != 0)
         look.color = pick3(mask_of(painted), paint, look.color);
-    ray->weight = only3(live, ray->weight);
-    tally->color = add(tally->color, mul(ray->weight, unlit_color(world, ray, hit, &s, &look)));
-    r->diffuse = mul(ray->weight, scale(look.color, look.diffuse));
-    r->specular = scale(ray->weight, look.specular);
+    Ray landed; /* new rays will take the place of `ray` */
+    ray_copy(&landed, ray);
+    landed.weight = only3(live, ray->weight);
+    landed.travelled = travelled;
+    tally->color = add(tally->color, mul(landed.weight, unlit_color(world, ray, hit, &s, &look)));
+    r->diffuse = mul(landed.weight, scale(look.color, look.diffuse));
+    r->specular = scale(landed.weight, look.specular);
     r->shininess = look.shininess;
     r->shiny = any_lane(live & (look.specular > 0.0f));
     if (ray->depth < world->frame.depth)
-        scatter(world, ray, &s.at, &look, r, stack, tally);
+        scatter(world, &landed, &s.at, &look, r, stack, tally);
 }
 
 INLINE void tally_cost(Tally *tally, const Query *query) {
@@ -78,11 +75,9 @@ INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, Tall
         tally->color = add(tally->color, only3(vnot(met), mul(top->weight, splat3(world->frame.background))));
     if (!any_lane(met))
         return false;
-    Ray ray; /* new rays will take its place */
-    ray_copy(&ray, top);
-    if (ray.depth == 1)
+    if (top->depth == 1)
         tally_rays(tally, COUNT_EYE_HITS, count_lanes(met));
-    shade(world, &ray, hit, met, stack, tally, r);
+    shade(world, top, hit, met, stack, tally, r);
     return true;
 }
 

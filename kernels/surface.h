@@ -25,8 +25,7 @@ typedef struct {
     Spot at;
     vvec lift; /* from a smooth-shaded triangle to the curved surface that it stands for */
     vmask smooth, gouraud;
-    Corners corners, normals; /* of smooth triangles; in world space only under Gouraud shading */
-    vvec weights;
+    vfloat side; /* 1 or -1, to turn a smooth triangle's normals to the ray's side */
 } Surface;
 
 INLINE vvec shape_normal(GLOBAL const PackedShape *shape, vvec point, vfloat part) {
@@ -77,24 +76,27 @@ INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask 
 }
 
 /* Loads the corners and normals of the triangles that `lanes` met. Other lanes get a copy of one. */
-INLINE void surface_corners(const World *world, const Query *hit, vmask lanes, Surface *s) {
+INLINE void load_corners(const World *world, const Query *hit, vmask lanes, Corners *corners,
+                         Corners *normals) {
     const int lead = LANE_INT(hit->leaf, first_bit(mask_bits(lanes)));
 #if LANES > 1
     if (any_lane(lanes & (hit->leaf != lead))) {
         int indices[LANES];
         store_ints(indices, LEAF_INDEX(pick_int(lanes, hit->leaf, splat_int(lead))));
-        s->corners = gather_corners(world->triangles, sizeof(PackedTriangle), indices);
-        s->normals = gather_corners(world->faces, sizeof(PackedFace), indices);
+        *corners = gather_corners(world->triangles, sizeof(PackedTriangle), indices);
+        *normals = gather_corners(world->faces, sizeof(PackedFace), indices);
         return;
     }
 #endif
     GLOBAL const PackedTriangle *t = &world->triangles[LEAF_INDEX(lead)];
     GLOBAL const PackedFace *f = &world->faces[LEAF_INDEX(lead)];
-    const Corners corners = {splat3(t->a), splat3(t->b), splat3(t->c)},
-                  normals = {splat3(f->a), splat3(f->b), splat3(f->c)};
-    s->corners = corners;
-    s->normals = normals;
+    const Corners p = {splat3(t->a), splat3(t->b), splat3(t->c)},
+                  n = {splat3(f->a), splat3(f->b), splat3(f->c)};
+    *corners = p;
+    *normals = n;
 }
+
+INLINE vvec hit_weights(const Query *hit) { return vec(1.0f - hit->u - hit->v, hit->u, hit->v); }
 
 /* How far `point` lies under a vertex's tangent plane, as a step out to that plane. */
 INLINE vvec lift_at(vvec point, vvec corner, vvec normal, vfloat side) {
@@ -103,31 +105,17 @@ INLINE vvec lift_at(vvec point, vvec corner, vvec normal, vfloat side) {
 
 /* Interpolates the normal, and lifts shadow rays onto the curved surface so that a coarse mesh does not
  * shadow itself in steps (Hanika 2021, "Hacking the Shadow Terminator"). */
-INLINE void surface_interpolate(const Query *hit, Surface *s) {
-    const Corners *p = &s->corners, *n = &s->normals;
-    s->weights = vec(1.0f - hit->u - hit->v, hit->u, hit->v);
-    s->at.normal = blend(n->a, n->b, n->c, s->weights);
-    const vvec point = blend(p->a, p->b, p->c, s->weights);
-    const vfloat side =
-        pick(s->at.outside ^ (dot3(s->at.normal, s->at.face) < 0.0f), splat(1.0f), splat(-1.0f));
-    s->at.normal = scale(s->at.normal, side);
-    s->lift = blend(lift_at(point, p->a, n->a, side), lift_at(point, p->b, n->b, side),
-                    lift_at(point, p->c, n->c, side), s->weights);
-    if (COMPILED(FEATURE_GOURAUD)) {
-        s->normals.a = scale(n->a, side);
-        s->normals.b = scale(n->b, side);
-        s->normals.c = scale(n->c, side);
-    }
-}
-
-INLINE void place_corner(GLOBAL const PackedInstance *instance, vmask lanes, vvec *corner, vvec *normal) {
-    *corner = pick3(lanes, map_point(&instance->to_world, *corner), *corner);
-    *normal = pick3(lanes, unit(unmap_normal(&instance->to_local, *normal)), *normal);
+INLINE void surface_interpolate(const Corners *p, const Corners *n, vvec weights, Surface *s) {
+    const vvec normal = blend(n->a, n->b, n->c, weights), point = blend(p->a, p->b, p->c, weights);
+    s->side = pick(s->at.outside ^ (dot3(normal, s->at.face) < 0.0f), splat(1.0f), splat(-1.0f));
+    s->at.normal = scale(normal, s->side);
+    s->lift = blend(lift_at(point, p->a, n->a, s->side), lift_at(point, p->b, n->b, s->side),
+                    lift_at(point, p->c, n->c, s->side), weights);
 }
 
 /* Takes `lanes` from an instance's space to the world's, and applies what the instance overrides. */
-INLINE void surface_place(const World *world, GLOBAL const PackedInstance *instance, vmask lanes, bool smooth,
-                          Surface *s, vint *shading) {
+INLINE void surface_place(GLOBAL const PackedInstance *instance, vmask lanes, bool smooth, Surface *s,
+                          vint *shading) {
     s->at.face = pick3(lanes, unmap_normal(&instance->to_local, s->at.face), s->at.face);
     s->at.gap = pick(lanes, splat(instance->size), s->at.gap);
     if (instance->material >= 0)
@@ -137,11 +125,6 @@ INLINE void surface_place(const World *world, GLOBAL const PackedInstance *insta
     *shading = pick_int(lanes & (*shading == SHADE_INHERIT), splat_int(instance->shading), *shading);
     s->at.normal = pick3(lanes, unmap_normal(&instance->to_local, s->at.normal), s->at.normal);
     s->lift = pick3(lanes, map_vector(&instance->to_world, s->lift), s->lift);
-    if (HAS(world, FEATURE_GOURAUD)) {
-        place_corner(instance, lanes, &s->corners.a, &s->normals.a);
-        place_corner(instance, lanes, &s->corners.b, &s->normals.b);
-        place_corner(instance, lanes, &s->corners.c, &s->normals.c);
-    }
 }
 
 INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query *hit, vmask live,
@@ -151,11 +134,9 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
     vmask lanes;
     s->at.point = along(origin, dir, t);
     s->at.face = dir;
-    s->at.normal = s->lift = s->weights = zero3();
-    s->at.gap = splat(0.0f);
+    s->at.normal = s->lift = zero3();
+    s->at.gap = s->side = splat(0.0f);
     s->at.material = splat_int(0);
-    if (LANES == 1 || HAS(world, FEATURE_GOURAUD)) /* else they are read only once loaded */
-        s->corners.a = s->corners.b = s->corners.c = s->normals.a = s->normals.b = s->normals.c = zero3();
     for (int todo = mask_bits(live); todo != 0;) {
         const int leaf = take_alike(&todo, hit->leaf, &lanes);
         surface_fetch(world, hit, leaf, lanes, s, &shading);
@@ -170,12 +151,13 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
     s->at.outside = dot3(local_dir, s->at.face) < 0.0f;
     const bool smooth = HAS(world, FEATURE_SMOOTH) && any_lane(shading != SHADE_FLAT);
     if (smooth) {
-        surface_corners(world, hit, shading != SHADE_FLAT, s);
-        surface_interpolate(hit, s);
+        Corners corners, normals;
+        load_corners(world, hit, shading != SHADE_FLAT, &corners, &normals);
+        surface_interpolate(&corners, &normals, hit_weights(hit), s);
     }
     for (int todo = placed; todo != 0;) {
         const int index = take_alike(&todo, hit->instance, &lanes);
-        surface_place(world, &world->instances[index], lanes, smooth, s, &shading);
+        surface_place(&world->instances[index], lanes, smooth, s, &shading);
     }
 
     s->at.face = scale(s->at.face, pick(s->at.outside, splat(1.0f), splat(-1.0f)) / length3(s->at.face));

@@ -72,18 +72,19 @@ static inline vvec gather_vertices(const Peer *peer, const int *triangles, size_
     return gather(peer->positions.items, sizeof(Point), indices, 0).first;
 }
 
-static inline void find_corners(const Peer *peer, const PeerHit *hit, vmask lanes, Surface *s) {
+static inline void find_corners(const Peer *peer, const PeerHit *hit, vmask lanes, Corners *corners,
+                                Corners *normals) {
     const int lead = hit->primitive[first_bit(mask_bits(lanes))];
     if (any_lane(lanes & (hit->primitive != lead))) {
         int triangles[LANES];
         store_ints(triangles, pick_int(lanes, hit->primitive, splat_int(lead)));
-        s->corners = (Corners){gather_vertices(peer, triangles, 0), gather_vertices(peer, triangles, 1),
-                               gather_vertices(peer, triangles, 2)};
-        s->normals = gather_corners(peer->faces.items, sizeof(PackedFace), triangles);
+        *corners = (Corners){gather_vertices(peer, triangles, 0), gather_vertices(peer, triangles, 1),
+                             gather_vertices(peer, triangles, 2)};
+        *normals = gather_corners(peer->faces.items, sizeof(PackedFace), triangles);
     } else {
         const PackedFace *face = &peer->faces.items[lead];
-        s->corners = (Corners){vertex_of(peer, lead, 0), vertex_of(peer, lead, 1), vertex_of(peer, lead, 2)};
-        s->normals = (Corners){splat3(face->a), splat3(face->b), splat3(face->c)};
+        *corners = (Corners){vertex_of(peer, lead, 0), vertex_of(peer, lead, 1), vertex_of(peer, lead, 2)};
+        *normals = (Corners){splat3(face->a), splat3(face->b), splat3(face->c)};
     }
 }
 
@@ -108,11 +109,9 @@ static inline void find_surface(const Peer *peer, const Packet *ray, const PeerH
     }
     s->at.normal = zero3();
     if (any_lane(smooth)) {
-        find_corners(peer, hit, smooth, s);
-        Query weights;
-        weights.u = hit->u;
-        weights.v = hit->v;
-        surface_interpolate(&weights, s);
+        Corners corners, normals;
+        find_corners(peer, hit, smooth, &corners, &normals);
+        surface_interpolate(&corners, &normals, vec(1.0f - hit->u - hit->v, hit->u, hit->v), s);
     }
     s->at.face = scale(s->at.face, pick(s->at.outside, splat(1), splat(-1)));
     s->at.normal = any_lane(smooth) ? pick3(smooth, unit(s->at.normal), s->at.face) : s->at.face;
