@@ -17,7 +17,7 @@ INLINE bool beam_meets_leaf(const World *world, const Beam *beam, int octant, in
         const int met = mask_bits(p.entry <= p.leave);
         if (met & mask_bits(node_links(node) < 0))
             return true;
-        store_ints(stack + size, permute(node_links(node), packing(met)));
+        store_ints(stack + size, compress(node_links(node), met));
         size += count_bits(met);
         if (size == 0)
             return false;

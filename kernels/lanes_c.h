@@ -98,6 +98,10 @@ INLINE Quad load_private_quad(const void *from) { return load_quad(from); }
 
 #if LANES == 8
 INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return _mm256_blendv_ps(b, a, (vfloat)m); }
+#elif LANES == 16
+INLINE vfloat pick(vmask m, vfloat a, vfloat b) {
+    return (vfloat)_mm512_ternarylogic_epi32((__m512i)m, (__m512i)a, (__m512i)b, 0xca);
+}
 #else
 INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return (vfloat)((m & (vint)a) | (~m & (vint)b)); }
 #endif
@@ -106,6 +110,8 @@ INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return (vfloat)((m & (vint)a) 
 INLINE vint permute(vint v, vint from) {
 #if LANES == 8
     return (vint)_mm256_permutevar8x32_epi32((__m256i)v, (__m256i)from);
+#elif LANES == 16
+    return (vint)_mm512_permutexvar_epi32((__m512i)from, (__m512i)v);
 #elif defined(__clang__)
     vint permuted = v;
     for (int i = 0; i < LANES; i++)
@@ -158,6 +164,7 @@ INLINE float least4(__m128 v) {
 
 #if LANES == 16
 #define X86(name) _mm512_##name##_ps
+#define NATIVE_COMPRESS(v, bits) ((vint)_mm512_maskz_compress_epi32((__mmask16)(bits), (__m512i)(v)))
 INLINE int mask_bits(vmask m) { return _mm512_movepi32_mask((__m512i)m); }
 INLINE float least(vfloat v) { return _mm512_reduce_min_ps(v); }
 #elif LANES == 8

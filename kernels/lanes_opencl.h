@@ -109,7 +109,18 @@ INLINE float least8(float8 v) { return least4(v.lo < v.hi ? v.lo : v.hi); }
 #endif
 
 #if LANES > 8
-INLINE int mask_bits16(int16 m) { return mask_bits8(m.lo) | mask_bits8(m.hi) << 8; }
+INLINE int mask_bits16(int16 m) {
+#ifdef __AVX512DQ__
+    return __builtin_ia32_cvtd2mask512(m);
+#else
+    return mask_bits8(m.lo) | mask_bits8(m.hi) << 8;
+#endif
+}
+
+#ifdef __AVX512F__
+#define NATIVE_COMPRESS(v, bits) __builtin_ia32_compresssi512_mask(v, (int16)(0), (ushort)(bits))
+#endif
+
 INLINE float least16(float16 v) { return least8(v.lo < v.hi ? v.lo : v.hi); }
 #endif
 
@@ -121,6 +132,8 @@ INLINE float least(vfloat v) { return WIDE(least)(v); }
 INLINE vint permute(vint v, vint from) {
 #if LANES == 8 && defined(__AVX2__)
     return __builtin_ia32_permvarsi256(v, from);
+#elif LANES == 16 && defined(__AVX512F__)
+    return __builtin_ia32_permvarsi512(v, from);
 #else
     return shuffle(v, unsigned_of(from));
 #endif

@@ -22,8 +22,8 @@ INLINE int lanes_before(int count, int at) { return mask_bits(lane_numbers() < c
 
 INLINE void list_add(StrayList *list, int bits, vint names, vint links) {
     const int count = list->count;
-    store_ints(list->names + count, permute(names, packing(bits)));
-    store_ints(list->links + count, permute(links, packing(bits)));
+    store_ints(list->names + count, compress(names, bits));
+    store_ints(list->links + count, compress(links, bits));
     list->count = count + count_bits(bits);
 }
 

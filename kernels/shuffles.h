@@ -92,6 +92,9 @@ INLINE Corners gather_corners(GLOBAL const void *records, size_t size, const int
     return corners;
 }
 
+#ifdef NATIVE_COMPRESS
+INLINE vint compress(vint v, int bits) { return NATIVE_COMPRESS(v, bits); }
+#else
 /* The places of a byte's set bits, one in each group of four bits. Each level of the table adds a bit below
  * those that are there already. */
 #define PLACES_0(above) above, (above) << 4
@@ -103,13 +106,15 @@ INLINE Corners gather_corners(GLOBAL const void *records, size_t size, const int
 #define PLACES_6(above) PLACES_5(above), PLACES_5((above) << 4 | 6)
 CONSTANT unsigned BIT_PLACES[256] = {PLACES_6(0U), PLACES_6(7U)};
 
-/* For `permute`: brings the lanes in `bits` to the front, in their order. */
-INLINE vint packing(int bits) {
+/* Brings the lanes in `bits` to the front, in their order. */
+INLINE vint compress(vint v, int bits) {
     const vint low = splat_int((int)BIT_PLACES[bits & 255]) >> (lane_numbers() & 7) * 4;
     if (LANES <= 8)
-        return low;
+        return permute(v, low);
     const vint later = lane_numbers() - count_bits(bits & 255);
-    return pick_int(later < 0, low & 7, splat_int((int)BIT_PLACES[bits >> 8]) >> (later & 7) * 4 | 8);
+    return permute(
+        v, pick_int(later < 0, low & 7, splat_int((int)BIT_PLACES[bits >> 8]) >> (later & 7) * 4 | 8));
 }
+#endif
 
 #endif

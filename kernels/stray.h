@@ -87,9 +87,9 @@ INLINE int stray_step(const World *world, Stray *s, int link, bool shadow) {
     }
     const int met = mask_bits(missed) ^ ALL_LANES;
     const size_t top = (unsigned)s->top, last = top + (size_t)count_bits(met) - 1;
-    store_ints(s->links + top, permute(links, packing(met)));
+    store_ints(s->links + top, compress(links, met));
     if (!shadow)
-        store_ints(s->entries + top, permute(entries, packing(met)));
+        store_ints(s->entries + top, compress(entries, met));
     stray_count(s, &s->query->node_tests, 1);
     s->top = (int)last;
     return s->links[last];
@@ -108,8 +108,8 @@ INLINE void stray_shorten(Stray *s, bool shadow) {
         const vint entries = load_ints(s->entries + i), links = load_ints(s->links + i);
         const int bits =
             mask_bits((entries <= bits_of(splat(reach * SLAB_SLACK))) & (lane_numbers() < s->top - i));
-        store_ints(s->entries + kept, permute(entries, packing(bits)));
-        store_ints(s->links + kept, permute(links, packing(bits)));
+        store_ints(s->entries + kept, compress(entries, bits));
+        store_ints(s->links + kept, compress(links, bits));
         kept += count_bits(bits);
     }
     s->top = kept;

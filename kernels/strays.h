@@ -72,7 +72,7 @@ typedef struct {
 
 INLINE void queue_packet(StrayQueue *queue, const Line *line, int packet, int lanes) {
     queue->aims[packet] = aim_of(line);
-    store_ints(queue->rays + queue->count, (packing(lanes) & (LANES - 1)) + packet * LANES);
+    store_ints(queue->rays + queue->count, compress(lane_numbers() + packet * LANES, lanes));
     queue->count += count_bits(lanes);
 }
 
