@@ -10,6 +10,11 @@ enum { STACK_BYTES = 8 << 20, HELPERS_MOST = 127 };
 
 static void *thread_main(void *argument) {
     const Thread *thread = argument;
+#ifdef __linux__
+    /* New threads often land on one core and share it for milliseconds. A thread that wakes gets an idle one.
+     */
+    nanosleep(&(struct timespec){.tv_nsec = 1}, NULL);
+#endif
     thread->run(thread->context);
     return NULL;
 }
