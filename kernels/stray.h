@@ -6,10 +6,12 @@
 #include "shapes.h"
 #include "shuffles.h"
 
-/* A mesh's tree may hang below the scene's, hence twice the depth. A push writes a whole vector. */
-enum { STRAY_STACK = 2 * TREE_DEPTH * (LANES - 1) + LANES + 4 };
+/* A mesh's tree may hang below the scene's, hence twice the depth. A push writes a whole vector. The second
+ * vector is spare: it keeps a stray's size off a power of two, at which they would all share a few cache
+ * sets. */
+enum { STRAY_STACK = 2 * TREE_DEPTH * (LANES - 1) + 2 * LANES + 4 };
 
-typedef struct {
+typedef struct __attribute__((aligned(64))) {
     Triple origin; /* this and the next three fields load as two quads */
     float reach;
     Triple dir;
