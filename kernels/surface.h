@@ -98,19 +98,19 @@ INLINE void load_corners(const World *world, const Query *hit, vmask lanes, Corn
 
 INLINE vvec hit_weights(const Query *hit) { return vec(1.0f - hit->u - hit->v, hit->u, hit->v); }
 
-/* How far `point` lies under a vertex's tangent plane, as a step out to that plane. */
-INLINE vvec lift_at(vvec point, vvec corner, vvec normal, vfloat side) {
-    return scale(normal, side * vmax(side * dot3(sub(corner, point), normal), splat(0.0f)));
-}
-
 /* Interpolates the normal, and lifts shadow rays onto the curved surface so that a coarse mesh does not
  * shadow itself in steps (Hanika 2021, "Hacking the Shadow Terminator"). */
 INLINE void surface_interpolate(const Corners *p, const Corners *n, vvec weights, Surface *s) {
-    const vvec normal = blend(n->a, n->b, n->c, weights), point = blend(p->a, p->b, p->c, weights);
+    const vvec point = blend(p->a, p->b, p->c, weights);
+    /* How far the point lies under each corner's tangent plane. */
+    const vvec under =
+        vec(dot3(sub(p->a, point), n->a), dot3(sub(p->b, point), n->b), dot3(sub(p->c, point), n->c));
+    const vvec normal = blend(n->a, n->b, n->c, weights);
     s->side = pick(s->at.outside ^ (dot3(normal, s->at.face) < 0.0f), splat(1.0f), splat(-1.0f));
     s->at.normal = scale(normal, s->side);
-    s->lift = blend(lift_at(point, p->a, n->a, s->side), lift_at(point, p->b, n->b, s->side),
-                    lift_at(point, p->c, n->c, s->side), weights);
+    const vvec steps = vec(only(s->side * under.x > 0.0f, under.x), only(s->side * under.y > 0.0f, under.y),
+                           only(s->side * under.z > 0.0f, under.z));
+    s->lift = blend(n->a, n->b, n->c, mul(steps, weights));
 }
 
 /* Takes `lanes` from an instance's space to the world's, and applies what the instance overrides. */

@@ -38,12 +38,19 @@ def number(pattern: str, text: str) -> int:
     return int(re.findall(pattern + r"\s*(\d+)", text)[0])
 
 
+def is_plain(defines: list[str]) -> bool:
+    """Whether this is the plain kernel or a lesser one, which have budgets to keep."""
+    return any(f"-DFEATURES=({features})" in defines for features in (VARIANTS["plain"], *LESSER))
+
+
 def intel(source: str, defines: list[str], target: str, folder: Path) -> str:
     run(["ocloc", "compile", "-file", source, "-device", target, "--format", "zebin", "-out_dir", str(folder),
          "-options", " ".join(["-cl-std=CL1.2", *defines])])
     notes = next(folder.glob("*.bin")).read_bytes().decode("latin-1")
     scratch = re.findall(r"type:\s*scratch\s*usage:\s*\w+\s*size:\s*(\d+)", notes)
     width = min(map(int, re.findall(r"simd_size:\s*(\d+)", notes)))  # the compiler may add a wide, empty kernel
+    if target == "tgllp" and width < 16 and is_plain(defines):
+        raise SystemExit(f"{defines[1]} needs too many registers for SIMD16 on tgllp")
     return f"SIMD{width}, {sum(map(int, scratch))} B scratch a thread"
 
 
@@ -56,7 +63,7 @@ def amd(source: str, defines: list[str], target: str, folder: Path) -> str:
         number(key, code) for key in ("NumVgprs:", "ScratchSize:", "vgpr_spill_count:", "sgpr_spill_count:"))
     summary = f"{vgprs} VGPRs, {spills} spilled, {scalar_spills} SGPRs spilled, {private} B private"
     over = vgprs > VGPRS_MOST or spills + scalar_spills > 0 or private > PRIVATE_BYTES_MOST
-    if target == "gfx90c" and over and any(defines[1] == f"-DFEATURES=({f})" for f in (VARIANTS["plain"], *LESSER)):
+    if target == "gfx90c" and over and is_plain(defines):
         raise SystemExit(f"{defines[1]} is over the plain kernel's budget on gfx90c: {summary}")
     return summary
 
@@ -85,8 +92,8 @@ def main() -> None:
         print("| target | plain kernel | full kernel |\n|---|---|---|")
         for target in TARGETS:
             print(f"| {target} | {next(results)} | {next(results)} |", flush=True)
-        others = [("gfx90c", features) for features in LESSER + GREATER]
-        others += [("tgllp", features) for features in (*GREATER, "FEATURES_FULL")]
+        others = [(target, features) for target in ("gfx90c", "tgllp") for features in (*LESSER, *GREATER)]
+        others += [(target, "FEATURES_FULL") for target in ("skl", "tgllp")]
         print(f"{len(list(pool.map(compile_one, others)))} more builds, of other sets of features, passed.")
 
 
