@@ -110,9 +110,10 @@ enum { SHAPE_PLANE, SHAPE_BOX, SHAPE_ELLIPSOID, SHAPE_OPEN_CONE, SHAPE_CAPPED_CO
 /* In local space: the plane y = 0, the cube from -1 to 1, the unit sphere, or a cone from y = 0 to 1. */
 typedef struct {
     PackedAffine to_local;
-    int kind, material, frame;
-    float size;          /* of the world coordinates involved, which sets their rounding error */
+    int kind;
     float radius, slope; /* a cone's radius is radius + slope * y */
+    int material, frame;
+    float size; /* of the world coordinates involved, which sets their rounding error */
     int padding[2];
 } PackedShape;
 

@@ -1,31 +1,8 @@
-/* Lists of strays, and tests of LANES pairs of a stray and a primitive at once. */
+/* Tests of LANES pairs of a stray and a primitive at once. */
 #ifndef KERNELS_PAIRS_H
 #define KERNELS_PAIRS_H
 
-#include "stray.h"
-
-enum {
-    STRAYS = 64, /* on their way at once */
-    PAIRS_MOST = STRAYS * LEAF_TRIANGLES_MOST + LANES
-};
-
-/* Strays, each with a link or, among pairs, a primitive's index. A stray is named by its offset in bytes. */
-typedef struct {
-    int names[PAIRS_MOST], links[PAIRS_MOST];
-    int count;
-} StrayList;
-
-INLINE Stray *stray_named(Stray *strays, int name) { return (Stray *)((char *)strays + (unsigned)name); }
-
-/* The lanes of a vector read at `at` that lie within `count`. */
-INLINE int lanes_before(int count, int at) { return mask_bits(lane_numbers() < count - at); }
-
-INLINE void list_add(StrayList *list, int bits, vint names, vint links) {
-    const int count = list->count;
-    store_ints(list->names + count, compress(names, bits));
-    store_ints(list->links + count, compress(links, bits));
-    list->count = count + count_bits(bits);
-}
+#include "stray_list.h"
 
 /* The rays of LANES pairs. */
 INLINE Line pair_lines(Stray *strays, const int *names, vfloat *reach) {
@@ -109,6 +86,54 @@ INLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pair
             stray_dim(world, s, world->spheres[index].material);
             if (HAS(world, FEATURE_TRANSPARENCY) && (twice >> pair & 1))
                 stray_dim(world, s, world->spheres[index].material);
+        }
+    }
+}
+
+/* Takes each line into the space of shape `indices[lane]`. */
+INLINE Line lines_in_shapes(const World *world, const int *indices, const Line *line) {
+    const Columns p = gather(world->shapes, sizeof(PackedShape), indices, 0),
+                  q = gather(world->shapes, sizeof(PackedShape), indices, 16),
+                  r = gather(world->shapes, sizeof(PackedShape), indices, 32);
+    const vvec x = p.first, y = vec(p.last, q.first.x, q.first.y), z = vec(q.first.z, q.last, r.first.x),
+               offset = vec(r.first.y, r.first.z, r.last), o = line->origin, d = line->dir;
+    const Line inside = {add(vec(dot3(x, o), dot3(y, o), dot3(z, o)), offset),
+                         vec(dot3(x, d), dot3(y, d), dot3(z, d))};
+    return inside;
+}
+
+/* `met` are the pairs, from `first` on, whose rays cross their shapes `at`. */
+INLINE void pairs_cross_part(const World *world, Stray *strays, const StrayList *pairs, int first, vmask met,
+                             const Crossing *at, bool shadow) {
+    FOR_EACH_LANE (pair, mask_bits(met)) {
+        Stray *s = stray_named(strays, pairs->names[first + pair]);
+        const int index = pairs->links[first + pair];
+        if (shadow)
+            stray_dim(world, s, world->shapes[index].material);
+        else if (stray_record(s, LANE(at->t, pair), LEAF(TAG_SHAPE, index)))
+            SET_LANE(s->query->u, s->lane, LANE(at->part, pair));
+    }
+}
+
+INLINE void test_shape_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
+    pairs_pad(pairs);
+    for (int i = 0; i < pairs->count; i += LANES) {
+        vfloat reach;
+        const Line line = pair_lines(strays, pairs->names + i, &reach),
+                   inside = lines_in_shapes(world, pairs->links + i, &line);
+        const vvec fields =
+            gather(world->shapes, sizeof(PackedShape), pairs->links + i, sizeof(PackedAffine)).first;
+        for (int todo = lanes_before(pairs->count, i); todo != 0;) {
+            vmask lanes;
+            const Form form = {take_alike(&todo, bits_of(fields.x), &lanes), fields.y, fields.z};
+            Crossing entry, leave;
+            cross_form(&form, inside.origin, inside.dir, &entry, &leave);
+            const vmask enters = lanes & entry.valid & (entry.t > 0.0f) & (entry.t < reach),
+                        leaves = lanes & leave.valid & (leave.t > 0.0f) & (leave.t < reach);
+            pairs_cross_part(world, strays, pairs, i, enters, &entry, shadow);
+            pairs_cross_part(world, strays, pairs, i,
+                             shadow && HAS(world, FEATURE_TRANSPARENCY) ? leaves : leaves & ~enters, &leave,
+                             shadow);
         }
     }
 }

@@ -157,6 +157,12 @@ typedef struct {
     vmask valid;
 } Crossing;
 
+/* The fields of a PackedShape that apply in its own space. */
+typedef struct {
+    int kind;
+    vfloat radius, slope;
+} Form;
+
 INLINE void cross_box(vvec o, vvec d, Crossing *entry, Crossing *leave) {
     const vvec inverse = reciprocal3(d);
     const vvec middle = mul(sub(zero3(), o), inverse), low = sub(middle, abs3(inverse)),
@@ -178,8 +184,8 @@ INLINE void cross_ellipsoid(vvec o, vvec d, Crossing *entry, Crossing *leave) {
 }
 
 /* Clips the span inside the endless cone to the slab between its caps, which leaves no crack at the rims. */
-INLINE void cross_cone(GLOBAL const PackedShape *cone, vvec o, vvec d, Crossing *entry, Crossing *leave) {
-    const vfloat radius = vmad(o.y, splat(cone->slope), splat(cone->radius)), growth = d.y * cone->slope;
+INLINE void cross_cone(const Form *cone, vvec o, vvec d, Crossing *entry, Crossing *leave) {
+    const vfloat radius = vmad(o.y, cone->slope, cone->radius), growth = d.y * cone->slope;
     const vfloat a = d.x * d.x + d.z * d.z - growth * growth, b = o.x * d.x + o.z * d.z - radius * growth;
     const vfloat c = o.x * o.x + o.z * o.z - radius * radius, discriminant = b * b - a * c;
     const vfloat q = -(b + with_sign_of(vsqrt(vmax(discriminant, splat(0.0f))), b));
@@ -206,34 +212,40 @@ INLINE void cross_cone(GLOBAL const PackedShape *cone, vvec o, vvec d, Crossing 
     }
 }
 
-INLINE void cross_part(const World *world, Query *query, vmask lanes, Crossing at, vfloat skipped, int leaf,
-                       bool shadow) {
-    const vfloat t = at.t + skipped;
+/* The line from `o` along `d` is in the shape's own space. */
+INLINE void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossing *leave) {
+    if (form->kind == SHAPE_BOX) {
+        cross_box(o, d, entry, leave);
+        return;
+    }
+    /* A quadratic keeps its precision when solved from close by. */
+    const vfloat skipped = -dot3(o, d) / dot3(d, d);
+    if (form->kind == SHAPE_ELLIPSOID)
+        cross_ellipsoid(along(o, d, skipped), d, entry, leave);
+    else
+        cross_cone(form, along(o, d, skipped), d, entry, leave);
+    entry->t += skipped;
+    leave->t += skipped;
+}
+
+INLINE void cross_part(const World *world, Query *query, vmask lanes, Crossing at, int leaf, bool shadow) {
     if (!shadow)
-        query->u = pick(query_within(query, lanes & at.valid, t), at.part, query->u);
-    cross_surface(world, query, lanes & at.valid, t, leaf, world->shapes[LEAF_INDEX(leaf)].material, shadow);
+        query->u = pick(query_within(query, lanes & at.valid, at.t), at.part, query->u);
+    cross_surface(world, query, lanes & at.valid, at.t, leaf, world->shapes[LEAF_INDEX(leaf)].material,
+                  shadow);
 }
 
 INLINE void test_shape(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
                        bool shadow) {
     GLOBAL const PackedShape *shape = &world->shapes[LEAF_INDEX(leaf)];
-    const vvec o = map_point(&shape->to_local, line->origin), d = map_vector(&shape->to_local, line->dir);
+    const Form form = {shape->kind, splat(shape->radius), splat(shape->slope)};
     Crossing entry, leave;
-    vfloat skipped = splat(0.0f);
-    if (shape->kind == SHAPE_BOX) {
-        cross_box(o, d, &entry, &leave);
-    } else {
-        /* A quadratic keeps its precision when solved from close by. */
-        skipped = -dot3(o, d) / dot3(d, d);
-        if (shape->kind == SHAPE_ELLIPSOID)
-            cross_ellipsoid(along(o, d, skipped), d, &entry, &leave);
-        else
-            cross_cone(shape, along(o, d, skipped), d, &entry, &leave);
-    }
+    cross_form(&form, map_point(&shape->to_local, line->origin), map_vector(&shape->to_local, line->dir),
+               &entry, &leave);
     if (!any_lane(lanes & (entry.valid | leave.valid)))
         return;
-    cross_part(world, query, lanes, entry, skipped, leaf, shadow);
-    cross_part(world, query, lanes, leave, skipped, leaf, shadow);
+    cross_part(world, query, lanes, entry, leaf, shadow);
+    cross_part(world, query, lanes, leave, leaf, shadow);
 }
 
 /* Tests a sphere, a plane or a shape. */

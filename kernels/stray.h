@@ -133,26 +133,21 @@ INLINE void stray_dim(const World *world, Stray *s, int material) {
     stray_shorten(s, true);
 }
 
-/* Shapes, and the ways into and out of instances. */
-INLINE void stray_other_leaf(const World *world, Stray *s, int leaf, bool shadow) {
-    const vmask lane = lane_numbers() == s->lane;
-    if (COMPILED(FEATURE_INSTANCES) && leaf == LINK_LEAVE) {
+/* The ways into and out of an instance. */
+INLINE void stray_cross_instance(const World *world, Stray *s, int leaf) {
+    if (leaf == LINK_LEAVE) {
         const Aim aim = aim_of(s->line);
         stray_aim(s, s->line, &aim, -1);
-    } else if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE) {
-        GLOBAL const PackedInstance *instance = &world->instances[LEAF_INDEX(leaf)];
-        if (!any_lane(near_instance(instance, s->line, lane, s->query)))
-            return;
-        const Line inside = line_in_instance(instance, s->line);
-        const Aim aim = aim_of(&inside);
-        stray_aim(s, &inside, &aim, LEAF_INDEX(leaf));
-        stray_queue(s, LINK_LEAVE);
-        stray_queue(s, instance->root);
-    } else if (COMPILED(FEATURE_SHAPES)) {
-        test_shape(world, s->line, leaf, lane, s->query, shadow);
-        if (LANE(s->query->t, s->lane) < s->reach)
-            stray_shorten(s, shadow);
+        return;
     }
+    GLOBAL const PackedInstance *instance = &world->instances[LEAF_INDEX(leaf)];
+    if (!any_lane(near_instance(instance, s->line, lane_numbers() == s->lane, s->query)))
+        return;
+    const Line inside = line_in_instance(instance, s->line);
+    const Aim aim = aim_of(&inside);
+    stray_aim(s, &inside, &aim, LEAF_INDEX(leaf));
+    stray_queue(s, LINK_LEAVE);
+    stray_queue(s, instance->root);
 }
 
 #endif

@@ -10,17 +10,19 @@
 /* Tests the leaves that `waiting` are at, and moves those that have come to their end to `idle`. */
 INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *waiting, StrayList *idle,
                                bool shadow) {
-    StrayList runs, spheres, others, pairs;
+    StrayList runs, spheres, shapes, instances, pairs;
     const int count = waiting->count;
-    runs.count = spheres.count = others.count = waiting->count = 0;
+    runs.count = spheres.count = shapes.count = instances.count = waiting->count = 0;
     for (int i = 0; i < count; i += LANES) {
         const vint names = load_ints(waiting->names + i), leaves = load_ints(waiting->links + i),
                    tags = LEAF_TAG(leaves);
         const int listed = lanes_before(count, i), going = listed & mask_bits(leaves != LINK_NONE);
         list_add(&runs, going & mask_bits(tags < TAG_SPHERE), names, leaves);
         list_add(&spheres, going & mask_bits(tags == TAG_SPHERE), names, LEAF_INDEX(leaves));
-        if (HAS(world, FEATURE_SHAPES | FEATURE_INSTANCES))
-            list_add(&others, going & mask_bits(tags > TAG_SPHERE), names, leaves);
+        if (HAS(world, FEATURE_SHAPES))
+            list_add(&shapes, going & mask_bits(tags == TAG_SHAPE), names, LEAF_INDEX(leaves));
+        if (HAS(world, FEATURE_INSTANCES))
+            list_add(&instances, going & mask_bits(tags >= TAG_INSTANCE), names, leaves);
         list_add(idle, listed & ~going, names, leaves);
         list_add(waiting, going, names, leaves);
     }
@@ -35,21 +37,10 @@ INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *wai
     }
     if (spheres.count > 0)
         test_sphere_pairs(world, strays, &spheres, shadow);
-    for (int i = 0; i < others.count; i++)
-        stray_other_leaf(world, stray_named(strays, others.names[i]), others.links[i], shadow);
-}
-
-/* Moves to `to` the strays of `from` that are at leaves or, with `nodes`, at nodes. */
-INLINE void list_sort(StrayList *from, StrayList *to, bool nodes) {
-    const int count = from->count;
-    from->count = 0;
-    for (int i = 0; i < count; i += LANES) {
-        const vint names = load_ints(from->names + i), links = load_ints(from->links + i);
-        const int listed = lanes_before(count, i), leaves = mask_bits(links < 0),
-                  moving = listed & (nodes ? ~leaves : leaves);
-        list_add(to, moving, names, links);
-        list_add(from, listed & ~moving, names, links);
-    }
+    if (shapes.count > 0)
+        test_shape_pairs(world, strays, &shapes, shadow);
+    for (int i = 0; i < instances.count; i++)
+        stray_cross_instance(world, stray_named(strays, instances.names[i]), instances.links[i]);
 }
 
 /* Takes each stray on from a leaf that it is done with or, with `nodes`, through a node. */

@@ -18,12 +18,14 @@ static Scene random_scene(void) {
     Text objects = {0};
     for (int i = 0; i < OBJECTS; i++) {
         text_printf(&objects, ", {'type': %s, ",
-                    ONE_OF("'sphere'", "'box'", "'cone'", "'mesh', 'file': 'models/gem.obj'",
+                    ONE_OF("'sphere'", "'box'", "'cone'", "'cone', 'apex_radius': 1, 'capped': false",
+                           "'mesh', 'file': 'models/gem.obj'",
                            "'triangle', 'vertices': [[-1, 0, 0], [1, 0, 0], [0, 2, 0]]"));
         add_vector(&objects, "position", -3, 3);
         add_vector(&objects, "rotation", -180, 180);
-        text_printf(&objects, "'scale': %.3f, 'material': {'transparency': %s}}", exp2(between(-4, 0)),
-                    ONE_OF("0", "0.5", "0.9"));
+        const double size = exp2(between(-4, 0)), height = between(0, 1) < 0.5 ? size : size / 2;
+        text_printf(&objects, "'scale': [%.3f, %.3f, %.3f], 'material': {'transparency': %s}}", size, height,
+                    size, ONE_OF("0", "0.5", "0.9"));
     }
     const Scene scene = scene_from("{'objects': [{'type': 'mesh', 'file': 'models/cone.obj', 'scale': 2, "
                                    "'material': {'transparency': 0.7}}%s]}",
