@@ -33,6 +33,7 @@ target_compile_options(glasswing_flags INTERFACE
   $<$<BOOL:${GLASSWING_WERROR}>:-Werror>)
 if(GLASSWING_SANITIZE)
   target_compile_options(glasswing_flags INTERFACE -fsanitize=${GLASSWING_SANITIZE} -fno-sanitize-recover=all)
+  target_compile_definitions(glasswing_flags INTERFACE GLASSWING_SANITIZED)
   target_link_options(glasswing_flags INTERFACE -fsanitize=${GLASSWING_SANITIZE})
 endif()
 

@@ -15,7 +15,11 @@
 #endif
 #endif
 
+#ifdef GLASSWING_SANITIZED /* where forced inlining takes minutes to compile */
+#define INLINE static inline __attribute__((unused))
+#else
 #define INLINE static inline __attribute__((always_inline, unused))
+#endif
 /* Packets keep big steps apart to spare registers and code. GPUs pay dearly for a call. */
 #if LANES == 1
 #define OUTLINE INLINE
