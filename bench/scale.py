@@ -85,9 +85,9 @@ def huge_picture() -> str:
     if not Path(small_gpu["LD_PRELOAD"]).exists():
         return "The 16384 x 16384 picture was left out: it needs the tests to be built.\n"
     outcome, _ = render(scatter(1, "spheres", '"type": "sphere"'), "--size", "16384x16384", "--device", "cl",
-                        "--lanes", 8, environment=small_gpu)
-    return (f"A 16384 x 16384 PNG of one sphere, on PoCL held to buffers of 256 MiB, takes {outcome.seconds:.0f} s "
-            f"and {outcome.peak_mb:.0f} MB.\n")
+                        environment=small_gpu)
+    return (f"A 16384 x 16384 PNG of one sphere, with the one-lane kernel on PoCL posing as a GPU with buffers of "
+            f"256 MiB, takes {outcome.seconds:.0f} s and {outcome.peak_mb:.0f} MB.\n")
 
 
 def main() -> None:
