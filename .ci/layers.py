@@ -12,7 +12,7 @@ def reachable(layer: str) -> set[str]:
     return {layer}.union(*map(reachable, BELOW[layer].split()))
 
 
-for path in [*Path("host").rglob("*.[ch]*"), *Path("kernels").iterdir()]:
+for path in [*Path("host").rglob("*.[ch]*"), *Path("kernels").rglob("*.*")]:
     own = path.parts[path.parts[0] == "host"]
     for included in re.findall(r'#include "(\w+)/', path.read_text()):
         if included not in reachable(own):

@@ -2,8 +2,8 @@
 # to EMBEDDED. A header with a guard is expanded once, and the header for C builds not at all.
 get_filename_component(folder "${ENTRY}" DIRECTORY)
 file(READ "${ENTRY}" source)
-set(seen lanes_c.h)
-while(source MATCHES "#include \"([a-z_]+\\.h)\"")
+set(seen lanes/lanes_c.h)
+while(source MATCHES "#include \"kernels/([a-z_/]+\\.h)\"")
   set(directive "${CMAKE_MATCH_0}")
   set(name "${CMAKE_MATCH_1}")
   set(body "")

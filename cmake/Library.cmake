@@ -30,7 +30,7 @@ else()
   target_sources(glasswing_objects PRIVATE "${stb_source}")
 endif()
 
-file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernels/*)
 add_custom_command(OUTPUT kernel.cl kernel_source.c
   COMMAND ${CMAKE_COMMAND} "-DENTRY=${PROJECT_SOURCE_DIR}/kernels/kernel.cl" -DEXPANDED=kernel.cl
     -DEMBEDDED=kernel_source.c -P "${PROJECT_SOURCE_DIR}/cmake/EmbedKernel.cmake"

@@ -1,5 +1,5 @@
 /* The OpenCL entry point. The build expands the includes, so a driver sees one string. */
-#include "render.h"
+#include "kernels/render.h"
 
 #define BUFFER_PARAMETER(type, name) __global const type *restrict name,
 #define BUFFER_ARGUMENT(type, name) name,

@@ -3,13 +3,13 @@
 #define KERNELS_RENDER_H
 
 /* The OpenCL source holds each header once, where it is first named; so what both forms use comes first. */
-#include "pixels.h"
-#include "shade.h"
+#include "kernels/shading/pixels.h"
+#include "kernels/shading/shade.h"
 
 #if LANES == 1
-#include "render_single.h"
+#include "kernels/single/render.h"
 #else
-#include "render_wave.h"
+#include "kernels/packets/render.h"
 #endif
 
 #endif

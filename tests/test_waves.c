@@ -3,7 +3,7 @@
 
 #define LANES 4
 #define FEATURES FEATURES_PLAIN
-#include "kernels/trace_wave.h"
+#include "kernels/packets/trace.h"
 
 enum { OBJECTS = 150, WAVES = 120 };
 

@@ -13,8 +13,8 @@
 #define FEATURES FEATURES_PLAIN
 
 #include "device/device.h"
-#include "kernels/block.h"
-#include "kernels/maths.h"
+#include "kernels/lanes/maths.h"
+#include "kernels/shading/block.h"
 
 #include <embree3/rtcore.h>
 

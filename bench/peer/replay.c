@@ -2,7 +2,7 @@
 #include "base/system.h"
 #include "peer.h"
 
-#include "kernels/trace_wave.h"
+#include "kernels/packets/trace.h"
 
 /* Keeps the results alive, so that the compiler cannot drop the work. */
 static volatile float sink;

@@ -4,7 +4,7 @@
 #include "pack/parts.h"
 #include "peer.h"
 
-#include "kernels/pixels.h"
+#include "kernels/shading/pixels.h"
 
 enum { RECORD_EVERY = 7 };
 

@@ -1,0 +1,110 @@
+/* What traversal and the primitive tests share: the ray, and what it has met so far. */
+#ifndef KERNELS_GEOMETRY_QUERY_H
+#define KERNELS_GEOMETRY_QUERY_H
+
+#include "kernels/lanes/maths.h"
+
+/* Stretches the far side of a box test over the rounding errors that grow with distance. */
+#define SLAB_SLACK 1.000002f
+
+/* Marks the place on a stack of links where the ray leaves an instance. */
+#define LINK_LEAVE LEAF(TAG_NONE, 1)
+
+/* Inside an instance, `dir` is not of unit length. */
+typedef struct {
+    vvec origin, dir;
+} Line;
+
+/* Compilers copy a whole struct in narrower pieces than its vectors. */
+INLINE void line_copy(Line *to, const Line *from) {
+    to->origin = vec(from->origin.x, from->origin.y, from->origin.z);
+    to->dir = vec(from->dir.x, from->dir.y, from->dir.z);
+}
+
+/* Projects a point onto a plane in which a line is the point (0, 0). */
+typedef struct {
+    vvec x, y;
+    vfloat shift_x, shift_y;
+} Shear;
+
+/* A search for the closest surface, or, for a shadow ray, for all that lie nearer than `t`. */
+typedef struct {
+    vfloat t; /* negative in lanes that are idle or in full shadow */
+    vint leaf, instance;
+    vfloat u, v; /* weights of a triangle's second and third vertex; for a shape, u is the part hit */
+    vvec light;  /* what gets through, for shadow rays */
+    vfloat node_tests, primitive_tests;
+} Query;
+
+/* Clamped away from zero, keeping the sign of -0, so that box tests meet no NaN or infinity. */
+INLINE vfloat reciprocal(vfloat x) { return 1.0f / with_sign_of(vmax(vabs(x), splat(1e-18f)), x); }
+
+INLINE vvec reciprocal3(vvec v) { return vec(reciprocal(v.x), reciprocal(v.y), reciprocal(v.z)); }
+
+/* Along the direction's largest axis (Woop, Benthin and Wald 2013, "Watertight Ray/Triangle Intersection").
+ * Writing the shear as two full vectors lets every lane have its own axis. */
+INLINE Shear shear_make(const Line *line) {
+    const vvec dir = line->dir, size = abs3(dir);
+    const vmask is_x = size.x >= vmax(size.y, size.z), is_y = vnot(is_x) & (size.y >= size.z);
+    const vmask is_z = vnot(is_x | is_y);
+    const vvec slope = scale(dir, -1.0f / pick(is_x, dir.x, pick(is_y, dir.y, dir.z)));
+    const vfloat one = splat(1.0f);
+    Shear s;
+    s.x = vec(pick(is_x, slope.y, only(is_z, one)), pick(is_y, slope.z, only(is_x, one)),
+              pick(is_z, slope.x, only(is_y, one)));
+    s.y = vec(pick(is_x, slope.z, only(is_y, one)), pick(is_y, slope.x, only(is_z, one)),
+              pick(is_z, slope.y, only(is_x, one)));
+    s.shift_x = -dot3(line->origin, s.x);
+    s.shift_y = -dot3(line->origin, s.y);
+    return s;
+}
+
+INLINE Line line_in_instance(GLOBAL const PackedInstance *instance, const Line *line) {
+    const Line inside = {map_point(&instance->to_local, line->origin),
+                         map_vector(&instance->to_local, line->dir)};
+    return inside;
+}
+
+INLINE void query_begin(Query *query, vmask live, vfloat reach, bool shadow) {
+    query->t = pick(live, reach, splat(-1.0f));
+    if (shadow) {
+        query->light = grey(splat(1.0f));
+    } else {
+        query->leaf = splat_int(LINK_NONE);
+        query->instance = splat_int(-1);
+        query->u = query->v = splat(0.0f);
+    }
+    if (COMPILED(FEATURE_COST))
+        query->node_tests = query->primitive_tests = splat(0.0f);
+}
+
+INLINE void query_count(vfloat *tests, vmask lanes, int count) {
+    if (COMPILED(FEATURE_COST))
+        *tests += only(lanes, splat((float)count));
+}
+
+/* Those of `lanes` in which distance `t` is ahead of the origin and within reach. */
+INLINE vmask query_within(const Query *query, vmask lanes, vfloat t) {
+    return lanes & (t > 0.0f) & (t < query->t);
+}
+
+INLINE void query_record(Query *query, vmask lanes, vfloat t, int leaf, int instance) {
+    query->t = pick(lanes, t, query->t);
+    query->leaf = pick_int(lanes, splat_int(leaf), query->leaf);
+    if (COMPILED(FEATURE_INSTANCES))
+        query->instance = pick_int(lanes, splat_int(instance), query->instance);
+}
+
+INLINE bool material_is_clear(const World *world, int material) {
+    return HAS(world, FEATURE_TRANSPARENCY) && world->materials[material].transparency > 0.0f;
+}
+
+/* A shadow ray crosses a surface. */
+INLINE void query_dim(const World *world, Query *query, vmask lanes, int material) {
+    if (material_is_clear(world, material))
+        query->light = pick3(lanes, mul(query->light, splat3(world->materials[material].pass)), query->light);
+    else
+        query->t = pick(lanes, splat(-1.0f), query->t);
+}
+
+#endif

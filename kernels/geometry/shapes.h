@@ -1,0 +1,275 @@
+/* Ray tests for each kind of primitive. `shadow` is a constant at every call, so one half of each test
+ * is compiled away. */
+#ifndef KERNELS_GEOMETRY_SHAPES_H
+#define KERNELS_GEOMETRY_SHAPES_H
+
+#include "kernels/geometry/query.h"
+
+/* The parts of a shape, as kept in Query.u. A box's parts are its axes, 0 to 2. */
+#define PART_SIDE 0.0f
+#define PART_CAP 1.0f
+
+INLINE int triangle_material(const World *world, int triangle, int instance) {
+    if (COMPILED(FEATURE_INSTANCES) && instance >= 0 && world->instances[instance].material >= 0)
+        return world->instances[instance].material;
+    return world->faces[triangle].style >> FACE_MATERIAL_SHIFT;
+}
+
+/* A triangle as each ray sees it, in a plane where the ray is the point (0, 0). */
+typedef struct {
+    vvec x, y;    /* of the three corners */
+    vvec weights; /* of the corners at that point, times twice the outline's area */
+} Outline;
+
+INLINE Outline outline_make(vvec x, vvec y) {
+    const Outline outline = {x, y, cross3(x, y)};
+    return outline;
+}
+
+INLINE vvec project(const Corners *at, vvec shear, vfloat shift) {
+    return vec(dot_plus(at->a, shear, shift), dot_plus(at->b, shear, shift), dot_plus(at->c, shear, shift));
+}
+
+INLINE Outline outline_of(const Shear *shear, const Corners *at) {
+    return outline_make(project(at, shear->x, shear->shift_x), project(at, shear->y, shear->shift_y));
+}
+
+INLINE vfloat outline_area(const Outline *o) { return o->weights.x + o->weights.y + o->weights.z; }
+INLINE vmask outline_is_hit(const Outline *o) {
+    return (smallest(o->weights) >= 0.0f) | (largest(o->weights) <= 0.0f);
+}
+
+/* Quicker, and true whenever some lane is hit. Adding zero turns a product of -0 into +0. */
+INLINE bool outline_may_be_hit(const Outline *o) {
+    return mask_bits(bits_of(vmad(smallest(o->weights), largest(o->weights), splat(0.0f))) < 0) != ALL_LANES;
+}
+
+/* Positive unless the ray is exactly on the edge that runs by (dx, dy), and the edge is the neighbour's. */
+INLINE vfloat edge_claim(vfloat weight, vfloat dx, vfloat dy, vfloat side) {
+    return pick(weight != 0.0f, splat(1.0f), pick(dy != 0.0f, dy, dx) * side);
+}
+
+/* A ray exactly on an edge hits both triangles that share it. This gives the edge to one of them, so that
+ * glass dims a shadow ray once. */
+INLINE vmask outline_owns_hit(const Outline *o) {
+    if (LANES > 1 && !any_lane(smallest(abs3(o->weights)) == 0.0f))
+        return mask_of(ALL_LANES);
+    const vfloat side = with_sign_of(splat(1.0f), -outline_area(o));
+    return smallest(vec(edge_claim(o->weights.x, o->x.z - o->x.y, o->y.z - o->y.y, side),
+                        edge_claim(o->weights.y, o->x.x - o->x.z, o->y.x - o->y.z, side),
+                        edge_claim(o->weights.z, o->x.y - o->x.x, o->y.y - o->y.x, side))) > 0.0f;
+}
+
+INLINE vfloat plane_distance(const Line *line, vvec point, vvec normal) {
+    return dot3(sub(point, line->origin), normal) / dot3(line->dir, normal);
+}
+
+/* Shading will want this, unless something nearer is met. */
+INLINE void prefetch_face(const World *world, int index) {
+    prefetch_at((size_t)&world->faces[index]);
+    prefetch_at((size_t)&world->faces[index].style);
+}
+
+/* In `lanes`, the line passes through triangle `index`. True if some ray gets that far. */
+INLINE bool cross_triangle(const World *world, const Line *line, const Outline *outline, int index,
+                           int instance, vmask lanes, Query *query, bool shadow) {
+    GLOBAL const PackedTriangle *triangle = &world->triangles[index];
+    const vfloat area = outline_area(outline),
+                 t = plane_distance(line, splat3(triangle->a), splat3(triangle->normal));
+    lanes = query_within(query, lanes & (area != 0.0f), t);
+    if (!any_lane(lanes))
+        return false;
+    if (shadow) {
+        const int material = HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, instance) : 0;
+        if (material_is_clear(world, material))
+            lanes &= outline_owns_hit(outline);
+        query_dim(world, query, lanes, material);
+        return true;
+    }
+    prefetch_face(world, index);
+    query_record(query, lanes, t, LEAF(0, index), instance);
+    if (HAS(world, FEATURE_SMOOTH)) {
+        query->u = pick(lanes, outline->weights.y / area, query->u);
+        query->v = pick(lanes, outline->weights.z / area, query->v);
+    }
+    return true;
+}
+
+INLINE void test_triangles(const World *world, const Line *line, int first, int count, int instance,
+                           vmask lanes, Query *query, bool shadow) {
+    const Shear shear = shear_make(line);
+    query_count(&query->primitive_tests, lanes, count);
+    for (int i = first; i < first + count; i++) {
+        GLOBAL const PackedTriangle *triangle = &world->triangles[i];
+        const Corners at = {splat3(triangle->a), splat3(triangle->b), splat3(triangle->c)};
+        const Outline outline = outline_of(&shear, &at);
+        const vmask met = lanes & outline_is_hit(&outline);
+        if (any_lane(met))
+            cross_triangle(world, line, &outline, i, instance, met, query, shadow);
+    }
+}
+
+/* The ray crosses an analytic surface at `t`. */
+INLINE void cross_surface(const World *world, Query *query, vmask lanes, vfloat t, int leaf, int material,
+                          bool shadow) {
+    lanes = query_within(query, lanes, t);
+    if (shadow)
+        query_dim(world, query, lanes, material);
+    else
+        query_record(query, lanes, t, leaf, -1);
+}
+
+/* The square of half the chord that a line cuts from a sphere; negative for a miss. It is measured from
+ * the closest approach, which keeps its precision for small, far spheres. `dir` is of unit length. */
+INLINE vfloat chord_squared(const Line *line, vvec centre, vfloat radius, vfloat *middle) {
+    const vvec to_centre = sub(centre, line->origin);
+    *middle = dot3(to_centre, line->dir);
+    const vvec gap = along(to_centre, line->dir, -*middle);
+    return radius * radius - dot3(gap, gap);
+}
+
+INLINE void test_sphere(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
+                        bool shadow) {
+    GLOBAL const PackedSphere *sphere = &world->spheres[LEAF_INDEX(leaf)];
+    vfloat middle;
+    const vfloat chord = chord_squared(line, splat3(sphere->centre), splat(sphere->radius), &middle);
+    lanes &= chord > 0.0f;
+    if (!any_lane(lanes))
+        return;
+    const vfloat reach = vsqrt(chord), entry = middle - reach, leave = middle + reach;
+    cross_surface(world, query, lanes, pick(entry > 0.0f, entry, leave), leaf, sphere->material, shadow);
+    if (shadow && HAS(world, FEATURE_TRANSPARENCY))
+        cross_surface(world, query, lanes & (entry > 0.0f), leave, leaf, sphere->material, shadow);
+}
+
+INLINE void test_plane(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
+                       bool shadow) {
+    GLOBAL const PackedShape *plane = &world->shapes[LEAF_INDEX(leaf)];
+    const vvec normal = splat3(plane->to_local.y);
+    const vfloat t =
+        -dot_plus(line->origin, normal, splat(plane->to_local.offset.y)) / dot3(line->dir, normal);
+    cross_surface(world, query, lanes, t, leaf, plane->material, shadow);
+}
+
+/* A line meets each of the local shapes, all convex, at two places at most. */
+typedef struct {
+    vfloat t, part;
+    vmask valid;
+} Crossing;
+
+/* The fields of a PackedShape that apply in its own space. */
+typedef struct {
+    int kind;
+    vfloat radius, slope;
+} Form;
+
+INLINE void cross_box(vvec o, vvec d, Crossing *entry, Crossing *leave) {
+    const vvec inverse = reciprocal3(d);
+    const vvec middle = mul(sub(zero3(), o), inverse), low = sub(middle, abs3(inverse)),
+               high = add(middle, abs3(inverse));
+    entry->t = largest(low);
+    leave->t = smallest(high);
+    entry->part = pick(entry->t == low.x, splat(0.0f), pick(entry->t == low.y, splat(1.0f), splat(2.0f)));
+    leave->part = pick(leave->t == high.x, splat(0.0f), pick(leave->t == high.y, splat(1.0f), splat(2.0f)));
+    entry->valid = leave->valid = entry->t <= leave->t;
+}
+
+/* `o` is the line's closest approach to the centre. */
+INLINE void cross_ellipsoid(vvec o, vvec d, Crossing *entry, Crossing *leave) {
+    const vfloat chord = (1.0f - dot3(o, o)) / dot3(d, d);
+    leave->t = vsqrt(vmax(chord, splat(0.0f)));
+    entry->t = -leave->t;
+    entry->part = leave->part = splat(PART_SIDE);
+    entry->valid = leave->valid = chord > 0.0f;
+}
+
+/* Clips the span inside the endless cone to the slab between its caps, which leaves no crack at the rims. */
+INLINE void cross_cone(const Form *cone, vvec o, vvec d, Crossing *entry, Crossing *leave) {
+    const vfloat radius = vmad(o.y, cone->slope, cone->radius), growth = d.y * cone->slope;
+    const vfloat a = d.x * d.x + d.z * d.z - growth * growth, b = o.x * d.x + o.z * d.z - radius * growth;
+    const vfloat c = o.x * o.x + o.z * o.z - radius * radius, discriminant = b * b - a * c;
+    const vfloat q = -(b + with_sign_of(vsqrt(vmax(discriminant, splat(0.0f))), b));
+    const vfloat root0 = q * reciprocal(a), root1 = c * reciprocal(q);
+    vfloat low = vmin(root0, root1), high = vmax(root0, root1);
+
+    /* A line steeper than the side is inside from one root on, towards the wide end. */
+    const vmask steep = a<0.0f, widening = growth> 0.0f, axial = (a == 0.0f) & (b == 0.0f);
+    const vfloat steep_low = pick(widening, high, splat(-FAR_AWAY)),
+                 steep_high = pick(widening, splat(FAR_AWAY), low);
+    low = pick(axial, splat(-FAR_AWAY), pick(steep, steep_low, low));
+    high = pick(axial, splat(FAR_AWAY), pick(steep, steep_high, high));
+
+    const vfloat inverse = reciprocal(d.y), base = -o.y * inverse, apex = (1.0f - o.y) * inverse;
+    entry->t = vmax(low, vmin(base, apex));
+    leave->t = vmin(high, vmax(base, apex));
+    entry->part = pick(entry->t == low, splat(PART_SIDE), splat(PART_CAP));
+    leave->part = pick(leave->t == high, splat(PART_SIDE), splat(PART_CAP));
+    entry->valid = leave->valid =
+        (entry->t < leave->t) & ((axial & (c < 0.0f)) | steep | (discriminant > 0.0f));
+    if (cone->kind == SHAPE_OPEN_CONE) {
+        entry->valid &= entry->part == PART_SIDE;
+        leave->valid &= leave->part == PART_SIDE;
+    }
+}
+
+/* The line from `o` along `d` is in the shape's own space. */
+INLINE void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossing *leave) {
+    if (form->kind == SHAPE_BOX) {
+        cross_box(o, d, entry, leave);
+        return;
+    }
+    /* A quadratic keeps its precision when solved from close by. */
+    const vfloat skipped = -dot3(o, d) / dot3(d, d);
+    if (form->kind == SHAPE_ELLIPSOID)
+        cross_ellipsoid(along(o, d, skipped), d, entry, leave);
+    else
+        cross_cone(form, along(o, d, skipped), d, entry, leave);
+    entry->t += skipped;
+    leave->t += skipped;
+}
+
+INLINE void cross_part(const World *world, Query *query, vmask lanes, Crossing at, int leaf, bool shadow) {
+    if (!shadow)
+        query->u = pick(query_within(query, lanes & at.valid, at.t), at.part, query->u);
+    cross_surface(world, query, lanes & at.valid, at.t, leaf, world->shapes[LEAF_INDEX(leaf)].material,
+                  shadow);
+}
+
+INLINE void test_shape(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
+                       bool shadow) {
+    GLOBAL const PackedShape *shape = &world->shapes[LEAF_INDEX(leaf)];
+    const Form form = {shape->kind, splat(shape->radius), splat(shape->slope)};
+    Crossing entry, leave;
+    cross_form(&form, map_point(&shape->to_local, line->origin), map_vector(&shape->to_local, line->dir),
+               &entry, &leave);
+    if (!any_lane(lanes & (entry.valid | leave.valid)))
+        return;
+    cross_part(world, query, lanes, entry, leaf, shadow);
+    cross_part(world, query, lanes, leave, leaf, shadow);
+}
+
+/* Tests a sphere, a plane or a shape. */
+INLINE void test_analytic(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
+                          bool shadow) {
+    query_count(&query->primitive_tests, lanes, 1);
+    if (LEAF_TAG(leaf) == TAG_SPHERE)
+        test_sphere(world, line, leaf, lanes, query, shadow);
+    else if (LEAF_TAG(leaf) == TAG_PLANE)
+        test_plane(world, line, leaf, lanes, query, shadow);
+    else if (COMPILED(FEATURE_SHAPES) && LEAF_TAG(leaf) == TAG_SHAPE)
+        test_shape(world, line, leaf, lanes, query, shadow);
+}
+
+/* Those of `lanes` that may meet the instance, going by its bounding sphere. */
+INLINE vmask near_instance(GLOBAL const PackedInstance *instance, const Line *line, vmask lanes,
+                           Query *query) {
+    if (instance->radius < 0.0f)
+        return lanes;
+    query_count(&query->node_tests, lanes, 1);
+    vfloat middle;
+    const vfloat chord = chord_squared(line, splat3(instance->centre), splat(instance->radius), &middle);
+    return lanes & (chord >= 0.0f) & (middle + instance->radius > 0.0f) &
+           (middle - instance->radius < query->t);
+}
+
+#endif

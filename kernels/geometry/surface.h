@@ -1,0 +1,182 @@
+/* From the primitive that each ray met to the geometry that shading needs. */
+#ifndef KERNELS_GEOMETRY_SURFACE_H
+#define KERNELS_GEOMETRY_SURFACE_H
+
+#include "kernels/geometry/shapes.h"
+#if LANES > 1
+#include "kernels/lanes/shuffles.h"
+#endif
+
+/* A new ray starts this far off the surface, relative to the size of the coordinates involved: about
+ * eight float roundings. */
+#define SURFACE_GAP 0x1p-20f
+
+/* Where rays met a surface. Steps that few scenes need take a copy of this, so that the common path can keep
+ * the original in registers. */
+typedef struct {
+    vvec point;
+    vvec face, normal; /* the true and the shading normal, both on the ray's side */
+    vfloat gap;
+    vint material;
+    vmask outside;
+} Spot;
+
+typedef struct {
+    Spot at;
+    vvec lift; /* from a smooth-shaded triangle to the curved surface that it stands for */
+    vmask smooth, gouraud;
+    vfloat side; /* 1 or -1, to turn a smooth triangle's normals to the ray's side */
+} Surface;
+
+INLINE vvec shape_normal(GLOBAL const PackedShape *shape, vvec point, vfloat part) {
+    const vvec p = map_point(&shape->to_local, point);
+    vvec n = p;
+    if (shape->kind == SHAPE_BOX) {
+        n = vec(only(part == 0.0f, p.x), only(part == 1.0f, p.y), only(part == 2.0f, p.z));
+    } else if (shape->kind != SHAPE_ELLIPSOID) {
+        const vfloat radius = vmax(vsqrt(p.x * p.x + p.z * p.z), splat(1e-12f));
+        n = pick3(part == PART_CAP, vec(splat(0.0f), p.y - 0.5f, splat(0.0f)),
+                  vec(p.x / radius, splat(-shape->slope), p.z / radius));
+    }
+    return unmap_normal(&shape->to_local, n);
+}
+
+/* Fills `lanes` from one primitive. Triangles are left in their mesh's space. */
+INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask lanes, Surface *s,
+                          vint *shading) {
+    const int index = LEAF_INDEX(leaf);
+    vvec face;
+    int material;
+    float size;
+    if (LEAF_TAG(leaf) < TAG_SPHERE) {
+        GLOBAL const PackedTriangle *t = &world->triangles[index];
+        GLOBAL const PackedFace *f = &world->faces[index];
+        face = splat3(t->normal);
+        material = f->style >> FACE_MATERIAL_SHIFT;
+        size = MATH(fabs)(t->a.x * t->normal.x) + MATH(fabs)(t->a.y * t->normal.y) +
+               MATH(fabs)(t->a.z * t->normal.z);
+        if (HAS(world, FEATURE_SMOOTH))
+            *shading = pick_int(lanes, splat_int(f->style & FACE_SHADE_MASK), *shading);
+    } else if (LEAF_TAG(leaf) == TAG_SPHERE) {
+        GLOBAL const PackedSphere *sphere = &world->spheres[index];
+        face = sub(s->at.point, splat3(sphere->centre));
+        material = sphere->material;
+        size = sphere->radius;
+    } else {
+        GLOBAL const PackedShape *shape = &world->shapes[index];
+        face = COMPILED(FEATURE_SHAPES) && LEAF_TAG(leaf) == TAG_SHAPE
+                   ? shape_normal(shape, s->at.point, hit->u)
+                   : splat3(shape->to_local.y);
+        material = shape->material;
+        size = shape->size;
+    }
+    s->at.face = pick3(lanes, face, s->at.face);
+    s->at.material = pick_int(lanes, splat_int(material), s->at.material);
+    s->at.gap = pick(lanes, splat(size), s->at.gap);
+}
+
+/* Loads the corners and normals of the triangles that `lanes` met. Other lanes get a copy of one. */
+INLINE void load_corners(const World *world, const Query *hit, vmask lanes, Corners *corners,
+                         Corners *normals) {
+    const int lead = LANE_INT(hit->leaf, first_bit(mask_bits(lanes)));
+#if LANES > 1
+    if (any_lane(lanes & (hit->leaf != lead))) {
+        int indices[LANES];
+        store_ints(indices, LEAF_INDEX(pick_int(lanes, hit->leaf, splat_int(lead))));
+        *corners = gather_corners(world->triangles, sizeof(PackedTriangle), indices);
+        *normals = gather_corners(world->faces, sizeof(PackedFace), indices);
+        return;
+    }
+#endif
+    GLOBAL const PackedTriangle *t = &world->triangles[LEAF_INDEX(lead)];
+    GLOBAL const PackedFace *f = &world->faces[LEAF_INDEX(lead)];
+    const Corners p = {splat3(t->a), splat3(t->b), splat3(t->c)},
+                  n = {splat3(f->a), splat3(f->b), splat3(f->c)};
+    *corners = p;
+    *normals = n;
+}
+
+INLINE vvec hit_weights(const Query *hit) { return vec(1.0f - hit->u - hit->v, hit->u, hit->v); }
+
+/* Interpolates the normal, and lifts shadow rays onto the curved surface so that a coarse mesh does not
+ * shadow itself in steps (Hanika 2021, "Hacking the Shadow Terminator"). */
+INLINE void surface_interpolate(const Corners *p, const Corners *n, vvec weights, Surface *s) {
+    const vvec point = blend(p->a, p->b, p->c, weights);
+    /* How far the point lies under each corner's tangent plane. */
+    const vvec under =
+        vec(dot3(sub(p->a, point), n->a), dot3(sub(p->b, point), n->b), dot3(sub(p->c, point), n->c));
+    const vvec normal = blend(n->a, n->b, n->c, weights);
+    s->side = pick(s->at.outside ^ (dot3(normal, s->at.face) < 0.0f), splat(1.0f), splat(-1.0f));
+    s->at.normal = scale(normal, s->side);
+    const vvec steps = vec(only(s->side * under.x > 0.0f, under.x), only(s->side * under.y > 0.0f, under.y),
+                           only(s->side * under.z > 0.0f, under.z));
+    s->lift = blend(n->a, n->b, n->c, mul(steps, weights));
+}
+
+/* Takes `lanes` from an instance's space to the world's, and applies what the instance overrides. */
+INLINE void surface_place(GLOBAL const PackedInstance *instance, vmask lanes, bool smooth, Surface *s,
+                          vint *shading) {
+    s->at.face = pick3(lanes, unmap_normal(&instance->to_local, s->at.face), s->at.face);
+    s->at.gap = pick(lanes, splat(instance->size), s->at.gap);
+    if (instance->material >= 0)
+        s->at.material = pick_int(lanes, splat_int(instance->material), s->at.material);
+    if (!smooth)
+        return;
+    *shading = pick_int(lanes & (*shading == SHADE_INHERIT), splat_int(instance->shading), *shading);
+    s->at.normal = pick3(lanes, unmap_normal(&instance->to_local, s->at.normal), s->at.normal);
+    s->lift = pick3(lanes, map_vector(&instance->to_world, s->lift), s->lift);
+}
+
+INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query *hit, vmask live,
+                         Surface *s) {
+    const vfloat t = only(live, hit->t);
+    vint shading = splat_int(SHADE_FLAT);
+    vmask lanes;
+    s->at.point = along(origin, dir, t);
+    s->at.face = dir;
+    s->at.normal = s->lift = zero3();
+    s->at.gap = s->side = splat(0.0f);
+    s->at.material = splat_int(0);
+    for (int todo = mask_bits(live); todo != 0;) {
+        const int leaf = take_alike(&todo, hit->leaf, &lanes);
+        surface_fetch(world, hit, leaf, lanes, s, &shading);
+    }
+
+    const int placed = HAS(world, FEATURE_INSTANCES) ? mask_bits(live & (hit->instance >= 0)) : 0;
+    vvec local_dir = dir;
+    for (int todo = placed; todo != 0;) {
+        const int index = take_alike(&todo, hit->instance, &lanes);
+        local_dir = pick3(lanes, map_vector(&world->instances[index].to_local, dir), local_dir);
+    }
+    s->at.outside = dot3(local_dir, s->at.face) < 0.0f;
+    const bool smooth = HAS(world, FEATURE_SMOOTH) && any_lane(shading != SHADE_FLAT);
+    if (smooth) {
+        Corners corners, normals;
+        load_corners(world, hit, shading != SHADE_FLAT, &corners, &normals);
+        surface_interpolate(&corners, &normals, hit_weights(hit), s);
+    }
+    for (int todo = placed; todo != 0;) {
+        const int index = take_alike(&todo, hit->instance, &lanes);
+        surface_place(&world->instances[index], lanes, smooth, s, &shading);
+    }
+
+    s->at.face = scale(s->at.face, pick(s->at.outside, splat(1.0f), splat(-1.0f)) / length3(s->at.face));
+    s->at.gap = (s->at.gap + largest(abs3(s->at.point)) + t) * SURFACE_GAP;
+    s->smooth = s->gouraud = mask_of(0);
+    if (smooth) {
+        shading = pick_int(shading == SHADE_INHERIT, splat_int(world->frame.shading), shading);
+        s->smooth = (shading != SHADE_FLAT) & (dot3(s->at.normal, s->at.normal) > 1e-30f);
+        s->gouraud = s->smooth & (shading == SHADE_GOURAUD);
+        s->at.normal = pick3(s->smooth, unit(s->at.normal), s->at.face);
+        s->lift = only3(s->smooth, s->lift);
+    } else {
+        s->at.normal = s->at.face;
+    }
+}
+
+/* Where a ray that leaves along `dir` starts: just off the side that it leaves by. */
+INLINE vvec spot_exit(const Spot *s, vvec dir) {
+    return along(s->point, s->face, with_sign_of(s->gap, dot3(dir, s->face)));
+}
+
+#endif

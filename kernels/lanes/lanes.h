@@ -1,0 +1,100 @@
+/* Lanes: the kernel traces LANES rays at once, and reads as if it traced one.
+ *
+ * A build defines LANES (1, 4, 8 or 16) and FEATURES (the FEATURE_ bits to compile in). A comparison
+ * gives a vmask, to be combined with &, | and vnot, and used by pick. */
+#ifndef KERNELS_LANES_LANES_H
+#define KERNELS_LANES_LANES_H
+
+#include "kernels/layout.h"
+
+/* Masks combine with & and | at every width, one lane included; and features make conditions constant. */
+#if defined(__has_warning)
+#pragma clang diagnostic ignored "-Wconstant-logical-operand"
+#if __has_warning("-Wbitwise-instead-of-logical")
+#pragma clang diagnostic ignored "-Wbitwise-instead-of-logical"
+#endif
+#endif
+
+#ifdef GLASSWING_SANITIZED /* where forced inlining takes minutes to compile */
+#define INLINE static inline __attribute__((unused))
+#else
+#define INLINE static inline __attribute__((always_inline, unused))
+#endif
+/* Packets keep big steps apart to spare registers and code. GPUs pay dearly for a call. */
+#if LANES == 1
+#define OUTLINE INLINE
+#else
+#define OUTLINE static __attribute__((noinline))
+#endif
+
+#define SELDOM(condition) __builtin_expect(condition, 0)
+
+enum { ALL_LANES = (1 << LANES) - 1 };
+
+#define COMPILED(feature) ((FEATURES & (feature)) != 0)
+/* Packets skip what a scene lacks. For these features that only saves time, and one lane does better to keep
+ * the registers that the flags would take. */
+enum { FEATURES_UNASKED = LANES == 1 ? FEATURES_PLAIN : 0 };
+#define HAS(world, feature)                                                                                  \
+    (COMPILED(feature) && (((world)->frame.features | FEATURES_UNASKED) & (feature)) != 0)
+
+#ifdef __OPENCL_C_VERSION__
+#include "kernels/lanes/lanes_opencl.h"
+#else
+#include "kernels/lanes/lanes_c.h"
+#endif
+
+#if LANES == 1
+
+INLINE vint lane_numbers(void) { return 0; }
+INLINE int mask_bits(vmask m) { return m; }
+INLINE vmask mask_of(int bits) { return bits; }
+INLINE vmask vnot(vmask m) { return !m; }
+INLINE int first_bit(int bits) { return bits - 1; }
+INLINE int count_bits(int bits) { return bits; }
+#define FOR_EACH_LANE(lane, bits) for (int lane = 0; lane < (bits); lane++)
+
+#else
+
+/* f(0), f(1), and so on for each lane. */
+#if LANES == 4
+#define EACH_LANE(f) f(0), f(1), f(2), f(3)
+#elif LANES == 8
+#define EACH_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
+#else
+#define EACH_LANE(f)                                                                                         \
+    f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14), f(15)
+#endif
+
+INLINE vint lane_numbers(void) {
+    const vint numbers = {EACH_LANE(+)};
+    return numbers;
+}
+
+INLINE vmask mask_of(int bits) {
+    const vint bit = splat_int(1) << lane_numbers();
+    return (bit & bits) == bit;
+}
+
+INLINE vmask vnot(vmask m) { return ~m; }
+INLINE float greatest(vfloat v) { return -least(-v); }
+
+#define FOR_EACH_LANE(lane, bits)                                                                            \
+    for (int lane, lane##_rest = (bits); lane##_rest && (lane = first_bit(lane##_rest), true);               \
+         lane##_rest &= lane##_rest - 1)
+
+#endif
+
+INLINE bool any_lane(vmask m) { return mask_bits(m) != 0; }
+INLINE int count_lanes(vmask m) { return count_bits(mask_bits(m)); }
+
+/* Takes from `todo` the lanes whose key equals that of its first lane, and returns that key. Looping on
+ * this visits each distinct primitive or material of a packet once, with scalar loads. */
+INLINE int take_alike(int *todo, vint keys, vmask *lanes) {
+    const int key = LANE_INT(keys, first_bit(*todo));
+    *lanes = LANES == 1 ? mask_of(1) : mask_of(*todo) & (keys == key);
+    *todo &= ~mask_bits(*lanes);
+    return key;
+}
+
+#endif

@@ -1,0 +1,207 @@
+/* The lane types and their primitive operations, in C with GCC's or Clang's vector extension. */
+#ifndef KERNELS_LANES_LANES_C_H
+#define KERNELS_LANES_LANES_C_H
+
+#include <math.h>
+#include <string.h>
+
+#define MATH(name) name##f
+
+INLINE void prefetch_at(size_t address) {
+    __builtin_prefetch((const void *)address); /* NOLINT(performance-no-int-to-ptr): it may point anywhere */
+}
+
+INLINE float float_from_bits(unsigned bits) {
+    float value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+#if LANES == 1
+
+typedef float vfloat;
+typedef int vint;
+typedef unsigned vuint;
+typedef int vmask;
+
+#define LANE(v, i) ((void)(i), (v))
+#define LANE_INT(v, i) ((void)(i), (v))
+#define SET_LANE(v, i, value) ((void)(i), (v) = (value))
+
+INLINE vint bits_of(vfloat x) {
+    vint bits;
+    memcpy(&bits, &x, sizeof bits);
+    return bits;
+}
+INLINE vfloat from_bits(vint x) { return float_from_bits((unsigned)x); }
+INLINE vfloat to_float(vint x) { return (float)x; }
+INLINE vint to_int(vfloat x) { return (int)x; }
+INLINE vint pick_int(vmask m, vint a, vint b) { return m ? a : b; }
+INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return m ? a : b; }
+INLINE vfloat vmin(vfloat a, vfloat b) { return a < b ? a : b; }
+INLINE vfloat vmax(vfloat a, vfloat b) { return a > b ? a : b; }
+INLINE vfloat vsqrt(vfloat x) { return sqrtf(x); }
+INLINE vfloat vfloor(vfloat x) { return floorf(x); }
+INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return a * b + c; }
+
+#else
+
+typedef float vfloat __attribute__((vector_size(4 * LANES)));
+typedef int vint __attribute__((vector_size(4 * LANES)));
+typedef unsigned vuint __attribute__((vector_size(4 * LANES)));
+typedef vint vmask;
+
+#define LANE(v, i) ((v)[i])
+#define LANE_INT(v, i) ((v)[i])
+#define SET_LANE(v, i, value) ((v)[i] = (value))
+#define SET_LANE_INT SET_LANE
+
+INLINE vint bits_of(vfloat x) { return (vint)x; }
+INLINE vfloat from_bits(vint x) { return (vfloat)x; }
+INLINE vfloat to_float(vint x) { return __builtin_convertvector(x, vfloat); }
+INLINE vint to_int(vfloat x) { return __builtin_convertvector(x, vint); }
+INLINE int first_bit(int bits) { return __builtin_ctz((unsigned)bits); }
+INLINE int count_bits(int bits) { return __builtin_popcount((unsigned)bits); }
+
+INLINE vfloat load_row(const float *row) {
+    vfloat v;
+    memcpy(&v, row, sizeof v);
+    return v;
+}
+
+INLINE vint load_ints(const int *from) {
+    vint v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+INLINE void store_ints(int *to, vint v) { memcpy(to, &v, sizeof v); }
+
+typedef float Quad __attribute__((vector_size(16)));
+
+INLINE Quad load_quad(const void *from) {
+    Quad quad;
+    memcpy(&quad, from, sizeof quad);
+    return quad;
+}
+
+INLINE void store_quad(float *to, vfloat v, int quad) {
+    const Quad part = {v[4 * quad], v[4 * quad + 1], v[4 * quad + 2], v[4 * quad + 3]};
+    memcpy(to, &part, sizeof part);
+}
+
+INLINE Quad load_private_quad(const void *from) { return load_quad(from); }
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
+#if LANES == 8
+INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return _mm256_blendv_ps(b, a, (vfloat)m); }
+#elif LANES == 16
+INLINE vfloat pick(vmask m, vfloat a, vfloat b) {
+    return (vfloat)_mm512_ternarylogic_epi32((__m512i)m, (__m512i)a, (__m512i)b, 0xca);
+}
+#else
+INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return (vfloat)((m & (vint)a) | (~m & (vint)b)); }
+#endif
+
+/* Lane i takes the lane of `v` that the low bits of `from`'s lane i name. */
+INLINE vint permute(vint v, vint from) {
+#if LANES == 8
+    return (vint)_mm256_permutevar8x32_epi32((__m256i)v, (__m256i)from);
+#elif LANES == 16
+    return (vint)_mm512_permutexvar_epi32((__m512i)from, (__m512i)v);
+#elif defined(__clang__)
+    vint permuted = v;
+    for (int i = 0; i < LANES; i++)
+        permuted[i] = v[from[i] & (LANES - 1)];
+    return permuted;
+#else
+    return __builtin_shuffle(v, from);
+#endif
+}
+
+#ifdef __clang__
+#define SHUFFLE(a, b, lanes) __builtin_shufflevector(a, b, lanes)
+#else
+#define SHUFFLE(a, b, lanes) __builtin_shuffle(a, b, (vint){lanes})
+#endif
+
+/* Every fourth of `quads`, end to end. */
+INLINE vfloat join_quads(const Quad *quads) {
+#if LANES == 4
+    return quads[0];
+#else
+    const __m256 low = _mm256_insertf128_ps(_mm256_castps128_ps256(quads[0]), quads[4], 1);
+#if LANES == 8
+    return low;
+#else
+    return _mm512_insertf32x4(_mm512_insertf32x4(_mm512_castps256_ps512(low), quads[8], 2), quads[12], 3);
+#endif
+#endif
+}
+
+INLINE vint pick_int(vmask m, vint a, vint b) { return (vint)pick(m, (vfloat)a, (vfloat)b); }
+
+#ifdef __aarch64__
+
+#include <arm_neon.h>
+INLINE vfloat vmin(vfloat a, vfloat b) { return vminnmq_f32(a, b); }
+INLINE vfloat vmax(vfloat a, vfloat b) { return vmaxnmq_f32(a, b); }
+INLINE vfloat vsqrt(vfloat x) { return vsqrtq_f32(x); }
+INLINE vfloat vfloor(vfloat x) { return vrndmq_f32(x); }
+INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return vfmaq_f32(c, a, b); }
+INLINE int mask_bits(vmask m) { return vaddvq_s32(m & (vint){1, 2, 4, 8}); }
+INLINE float least(vfloat v) { return vminvq_f32(v); }
+
+#else
+
+INLINE float least4(__m128 v) {
+    v = _mm_min_ps(v, _mm_movehl_ps(v, v));
+    return _mm_cvtss_f32(_mm_min_ss(v, _mm_shuffle_ps(v, v, 1)));
+}
+
+#if LANES == 16
+#define X86(name) _mm512_##name##_ps
+#define NATIVE_COMPRESS(v, bits) ((vint)_mm512_maskz_compress_epi32((__mmask16)(bits), (__m512i)(v)))
+INLINE int mask_bits(vmask m) { return _mm512_movepi32_mask((__m512i)m); }
+INLINE float least(vfloat v) { return _mm512_reduce_min_ps(v); }
+#elif LANES == 8
+#define X86(name) _mm256_##name##_ps
+INLINE int mask_bits(vmask m) { return _mm256_movemask_ps((vfloat)m); }
+INLINE float least(vfloat v) {
+    return least4(_mm_min_ps(_mm256_castps256_ps128(v), _mm256_extractf128_ps(v, 1)));
+}
+#else
+#define X86(name) _mm_##name##_ps
+INLINE int mask_bits(vmask m) { return _mm_movemask_ps((vfloat)m); }
+INLINE float least(vfloat v) { return least4(v); }
+#endif
+
+INLINE vfloat vmin(vfloat a, vfloat b) { return X86(min)(a, b); }
+INLINE vfloat vmax(vfloat a, vfloat b) { return X86(max)(a, b); }
+INLINE vfloat vsqrt(vfloat x) { return X86(sqrt)(x); }
+
+#if LANES == 4
+INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return a * b + c; }
+/* SSE2 cannot round. From 2^23 on, every float is whole already. */
+INLINE vfloat vfloor(vfloat x) {
+    const vfloat whole = to_float(to_int(x));
+    return pick((x < 0x1p23f) & (x > -0x1p23f), whole + to_float(whole > x), x);
+}
+#else
+INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return X86(fmadd)(a, b, c); }
+INLINE vfloat vfloor(vfloat x) { return X86(floor)(x); }
+#endif
+
+#endif
+#endif
+
+/* Subtracting zero changes no float, not even -0, so these compile to a plain broadcast. */
+INLINE vfloat splat(float x) { return x - (vfloat){0}; }
+INLINE vint splat_int(int x) { return x - (vint){0}; }
+INLINE vuint unsigned_of(vint x) { return (vuint)x; }
+INLINE vint signed_of(vuint x) { return (vint)x; }
+
+#endif

@@ -1,0 +1,153 @@
+/* The lane types and their primitive operations, in OpenCL C. */
+#ifndef KERNELS_LANES_LANES_OPENCL_H
+#define KERNELS_LANES_LANES_OPENCL_H
+
+#define PASTE_NOW(a, b) a##b
+#define PASTE(a, b) PASTE_NOW(a, b)
+#if LANES == 1
+#define WIDE(name) name
+#else
+#define WIDE(name) PASTE(name, LANES)
+#endif
+
+typedef WIDE(float) vfloat;
+typedef WIDE(int) vint;
+typedef WIDE(uint) vuint;
+typedef WIDE(int) vmask;
+
+#define MATH(name) name
+#define LANE(v, i) (((const float *)&(v))[i])
+#define LANE_INT(v, i) (((const int *)&(v))[i])
+#define SET_LANE(v, i, value) (((float *)&(v))[i] = (value))
+#define SET_LANE_INT(v, i, value) (((int *)&(v))[i] = (value))
+
+#if defined(__x86_64__) || defined(__aarch64__)
+INLINE void prefetch_at(size_t address) { __builtin_prefetch((const void *)address); }
+#else
+INLINE void prefetch_at(size_t address) { (void)address; }
+#endif
+
+/* Only vmad may fuse: the watertight triangle test relies on products rounding alike everywhere. */
+#pragma OPENCL FP_CONTRACT ON
+INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return a * b + c; }
+#pragma OPENCL FP_CONTRACT OFF
+
+INLINE vfloat splat(float x) { return (vfloat)(x); }
+INLINE vint splat_int(int x) { return (vint)(x); }
+INLINE vint bits_of(vfloat x) { return WIDE(as_int)(x); }
+INLINE vfloat from_bits(vint x) { return WIDE(as_float)(x); }
+INLINE vuint unsigned_of(vint x) { return WIDE(as_uint)(x); }
+INLINE vint signed_of(vuint x) { return WIDE(as_int)(x); }
+INLINE vfloat to_float(vint x) { return WIDE(convert_float)(x); }
+#if LANES == 1
+INLINE vint to_int(vfloat x) { return (int)x; } /* AMD's convert_int also clamps */
+#else
+INLINE vint to_int(vfloat x) { return WIDE(convert_int)(x); }
+#endif
+INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return m ? a : b; }
+INLINE vint pick_int(vmask m, vint a, vint b) { return m ? a : b; }
+INLINE vfloat vsqrt(vfloat x) { return sqrt(x); }
+INLINE vfloat vfloor(vfloat x) { return floor(x); }
+INLINE float float_from_bits(unsigned x) { return as_float(x); }
+
+#if LANES == 1 && !defined(__x86_64__)
+INLINE vfloat vmin(vfloat a, vfloat b) { return fmin(a, b); }
+INLINE vfloat vmax(vfloat a, vfloat b) { return fmax(a, b); }
+#else
+/* One instruction on x86, where fmin is three. */
+INLINE vfloat vmin(vfloat a, vfloat b) { return a < b ? a : b; }
+INLINE vfloat vmax(vfloat a, vfloat b) { return a > b ? a : b; }
+#endif
+
+#if LANES > 1
+INLINE vfloat load_row(GLOBAL const float *row) { return *(GLOBAL const vfloat *)row; }
+
+INLINE vint load_ints(const int *from) { return WIDE(vload)(0, from); }
+INLINE void store_ints(int *to, vint v) { WIDE(vstore)(v, 0, to); }
+
+typedef float4 Quad;
+INLINE Quad load_quad(GLOBAL const void *from) { return vload4(0, (GLOBAL const float *)from); }
+INLINE Quad load_private_quad(const void *from) { return vload4(0, (const float *)from); }
+INLINE void store_quad(GLOBAL float *to, vfloat v, int quad) { vstore4(((const Quad *)&v)[quad], 0, to); }
+
+/* Every fourth of `quads`, end to end. */
+INLINE vfloat join_quads(const Quad *quads) {
+#if LANES == 4
+    return quads[0];
+#elif LANES == 8
+    return (vfloat)(quads[0], quads[4]);
+#else
+    return (vfloat)(quads[0], quads[4], quads[8], quads[12]);
+#endif
+}
+
+INLINE int mask_bits4(int4 m) {
+#ifdef __SSE__
+    return __builtin_ia32_movmskps(as_float4(m));
+#else
+    const int4 bits = m & (int4)(1, 2, 4, 8);
+    return bits.x | bits.y | bits.z | bits.w;
+#endif
+}
+
+INLINE float least4(float4 v) {
+    v = v < v.zwxy ? v : v.zwxy;
+    return (v < v.yxwz ? v : v.yxwz).x;
+}
+#endif
+
+#if LANES > 4
+INLINE int mask_bits8(int8 m) {
+#ifdef __AVX__
+    return __builtin_ia32_movmskps256(as_float8(m));
+#else
+    return mask_bits4(m.lo) | mask_bits4(m.hi) << 4;
+#endif
+}
+
+INLINE float least8(float8 v) { return least4(v.lo < v.hi ? v.lo : v.hi); }
+#endif
+
+#if LANES > 8
+INLINE int mask_bits16(int16 m) {
+#ifdef __AVX512DQ__
+    return __builtin_ia32_cvtd2mask512(m);
+#else
+    return mask_bits8(m.lo) | mask_bits8(m.hi) << 8;
+#endif
+}
+
+#ifdef __AVX512F__
+#define NATIVE_COMPRESS(v, bits) __builtin_ia32_compresssi512_mask(v, (int16)(0), (ushort)(bits))
+#endif
+
+INLINE float least16(float16 v) { return least8(v.lo < v.hi ? v.lo : v.hi); }
+#endif
+
+#if LANES > 1
+INLINE int mask_bits(vmask m) { return WIDE(mask_bits)(m); }
+INLINE float least(vfloat v) { return WIDE(least)(v); }
+
+/* Lane i takes the lane of `v` that the low bits of `from`'s lane i name. */
+INLINE vint permute(vint v, vint from) {
+#if LANES == 8 && defined(__AVX2__)
+    return __builtin_ia32_permvarsi256(v, from);
+#elif LANES == 16 && defined(__AVX512F__)
+    return __builtin_ia32_permvarsi512(v, from);
+#else
+    return shuffle(v, unsigned_of(from));
+#endif
+}
+
+#ifdef __clang__
+#define SHUFFLE(a, b, lanes) __builtin_shufflevector(a, b, lanes)
+INLINE int first_bit(int bits) { return __builtin_ctz(bits); }
+INLINE int count_bits(int bits) { return __builtin_popcount(bits); }
+#else
+#define SHUFFLE(a, b, lanes) shuffle2(a, b, (vuint)(lanes))
+INLINE int first_bit(int bits) { return 31 - clz(bits & -bits); }
+INLINE int count_bits(int bits) { return popcount(bits); }
+#endif
+#endif
+
+#endif

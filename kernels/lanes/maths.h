@@ -1,0 +1,117 @@
+/* Vectors and elementary functions over lanes. */
+#ifndef KERNELS_LANES_MATHS_H
+#define KERNELS_LANES_MATHS_H
+
+#include "kernels/lanes/lanes.h"
+
+#define PI_F 3.14159265f
+#define FAR_AWAY 1e30f
+
+typedef struct {
+    vfloat x, y, z;
+} vvec;
+
+typedef struct {
+    vvec a, b, c;
+} Corners;
+
+INLINE vfloat vabs(vfloat x) { return from_bits(bits_of(x) & 0x7fffffff); }
+INLINE vfloat with_sign_of(vfloat size, vfloat sign) {
+    return from_bits(bits_of(size) | (bits_of(sign) & ~0x7fffffff));
+}
+INLINE vfloat vclamp(vfloat x, float low, float high) { return vmin(vmax(x, splat(low)), splat(high)); }
+INLINE vfloat only(vmask m, vfloat x) { return pick(m, x, splat(0.0f)); }
+
+INLINE vvec vec(vfloat x, vfloat y, vfloat z) {
+    const vvec v = {x, y, z};
+    return v;
+}
+INLINE vvec grey(vfloat x) { return vec(x, x, x); }
+INLINE vvec zero3(void) { return grey(splat(0.0f)); }
+INLINE vvec splat3(Triple t) { return vec(splat(t.x), splat(t.y), splat(t.z)); }
+INLINE vvec add(vvec a, vvec b) { return vec(a.x + b.x, a.y + b.y, a.z + b.z); }
+INLINE vvec sub(vvec a, vvec b) { return vec(a.x - b.x, a.y - b.y, a.z - b.z); }
+INLINE vvec mul(vvec a, vvec b) { return vec(a.x * b.x, a.y * b.y, a.z * b.z); }
+INLINE vvec scale(vvec a, vfloat s) { return vec(a.x * s, a.y * s, a.z * s); }
+INLINE vvec abs3(vvec a) { return vec(vabs(a.x), vabs(a.y), vabs(a.z)); }
+INLINE vvec pick3(vmask m, vvec a, vvec b) {
+    return vec(pick(m, a.x, b.x), pick(m, a.y, b.y), pick(m, a.z, b.z));
+}
+INLINE vvec only3(vmask m, vvec a) { return pick3(m, a, zero3()); }
+
+/* a + b s */
+INLINE vvec along(vvec a, vvec b, vfloat s) {
+    return vec(vmad(b.x, s, a.x), vmad(b.y, s, a.y), vmad(b.z, s, a.z));
+}
+INLINE vfloat dot3(vvec a, vvec b) { return vmad(a.x, b.x, vmad(a.y, b.y, a.z * b.z)); }
+INLINE vfloat dot_plus(vvec a, vvec b, vfloat c) { return vmad(a.x, b.x, vmad(a.y, b.y, vmad(a.z, b.z, c))); }
+INLINE vfloat largest(vvec a) { return vmax(a.x, vmax(a.y, a.z)); }
+INLINE vfloat smallest(vvec a) { return vmin(a.x, vmin(a.y, a.z)); }
+INLINE vfloat length3(vvec a) { return vsqrt(vmax(dot3(a, a), splat(1e-36f))); }
+INLINE vvec unit(vvec a) { return scale(a, 1.0f / length3(a)); }
+INLINE vvec cross3(vvec a, vvec b) {
+    return vec(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
+}
+
+/* The mix of three corners with the given weights. */
+INLINE vvec blend(vvec a, vvec b, vvec c, vvec weights) {
+    return along(along(scale(a, weights.x), b, weights.y), c, weights.z);
+}
+
+INLINE vvec map_vector(GLOBAL const PackedAffine *m, vvec v) {
+    return vec(dot3(splat3(m->x), v), dot3(splat3(m->y), v), dot3(splat3(m->z), v));
+}
+INLINE vvec map_point(GLOBAL const PackedAffine *m, vvec p) {
+    return add(map_vector(m, p), splat3(m->offset));
+}
+
+/* Takes a normal out of local space, given the map into it. The result is not of unit length. */
+INLINE vvec unmap_normal(GLOBAL const PackedAffine *to_local, vvec n) {
+    return blend(splat3(to_local->x), splat3(to_local->y), splat3(to_local->z), n);
+}
+
+/* `v` in a frame whose z is the unit vector `n` (Duff et al. 2017, "Building an Orthonormal Basis,
+ * Revisited"). The frame flips at z = -0.6, where no floor or wall has its normal to be rounded either way.
+ */
+INLINE vvec around(vvec n, vvec v) {
+    const vfloat sign = with_sign_of(splat(1.0f), n.z + 0.6f), a = -1.0f / (sign + n.z), b = n.x * n.y * a;
+    return blend(vec(1.0f + sign * n.x * n.x * a, sign * b, -sign * n.x), vec(b, sign + n.y * n.y * a, -n.y),
+                 n, v);
+}
+
+/* For x > 0. The series of artanh keeps its relative accuracy near 1, where highlights need it. */
+INLINE vfloat vlog2(vfloat x) {
+    const vint exponent = (bits_of(x) - 0x3f3504f3) >> 23; /* leaves a mantissa in [1/sqrt 2, sqrt 2) */
+    const vfloat m = from_bits(bits_of(x) - signed_of(unsigned_of(exponent) << 23));
+    const vfloat z = (m - 1.0f) / (m + 1.0f), z2 = z * z;
+    const vfloat series = vmad(vmad(vmad(z2, splat(0.4342559f), splat(0.5765845f)), z2, splat(0.9618008f)),
+                               z2, splat(2.8853901f));
+    return vmad(z, series, to_float(exponent));
+}
+
+/* Clamped at 2^-60, so that later products stay clear of slow denormal numbers. */
+INLINE vfloat vexp2(vfloat x) {
+    x = vclamp(x, -60.0f, 60.0f);
+    const vfloat whole = vfloor(x + 0.5f), f = x - whole;
+    vfloat p = vmad(f, splat(1.3333558e-3f), splat(9.6181291e-3f));
+    p = vmad(vmad(vmad(vmad(p, f, splat(5.5504109e-2f)), f, splat(0.24022651f)), f, splat(0.69314718f)), f,
+             splat(1.0f));
+    return p * from_bits((to_int(whole) + 127) << 23);
+}
+
+/* max(0, x)^n */
+INLINE vfloat vpow(vfloat x, vfloat n) { return only(x > 0.0f, vexp2(n * vlog2(vmax(x, splat(1e-30f))))); }
+
+/* The point at `radius` and `turn` (0 to 1) about the z axis. */
+INLINE vvec on_circle(vfloat radius, vfloat turn, vfloat z) {
+    const vfloat h = (turn - 0.5f) * PI_F, h2 = h * h; /* Taylor series of the half angle */
+    const vfloat s =
+        h * (1.0f +
+             h2 * (-1.0f / 6.0f + h2 * (1.0f / 120.0f + h2 * (-1.0f / 5040.0f + h2 * (1.0f / 362880.0f)))));
+    const vfloat c =
+        1.0f + h2 * (-0.5f + h2 * (1.0f / 24.0f + h2 * (-1.0f / 720.0f +
+                                                        h2 * (1.0f / 40320.0f - h2 * (1.0f / 3628800.0f)))));
+    return vec(radius * (s * s - c * c), radius * -2.0f * s * c, z);
+}
+
+#endif

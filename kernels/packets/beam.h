@@ -1,0 +1,130 @@
+/* Beams: bounds on all the rays of a packet, or of many, that meet a box whenever one of the rays does. */
+#ifndef KERNELS_PACKETS_BEAM_H
+#define KERNELS_PACKETS_BEAM_H
+
+#include "kernels/lanes/shuffles.h"
+#include "kernels/packets/nodes.h"
+
+/* Bounds on origins or directions: ends[0] is the least and ends[1] the greatest, in each lane's beam. */
+typedef struct {
+    vvec ends[2];
+} Range;
+
+typedef struct {
+    Range origin, dir;
+} Span;
+
+/* A beam meets the side of a slab at `side` no sooner, or no later, than at t = side * inverse + start. */
+typedef struct {
+    vvec inverse, start;
+} Bound;
+
+typedef struct {
+    Bound entry, exit;
+} Beam;
+
+INLINE vvec extremes_of(const vvec *first, bool high) {
+    const size_t stride = sizeof(Line) / sizeof(vfloat);
+    return vec(extreme_of_each(&first->x, stride, high), extreme_of_each(&first->y, stride, high),
+               extreme_of_each(&first->z, stride, high));
+}
+
+/* Lane i spans `lines[i]`. */
+INLINE void span_of_each(const Line *lines, Span *span) {
+    span->origin.ends[0] = extremes_of(&lines->origin, false);
+    span->origin.ends[1] = extremes_of(&lines->origin, true);
+    span->dir.ends[0] = extremes_of(&lines->dir, false);
+    span->dir.ends[1] = extremes_of(&lines->dir, true);
+}
+
+INLINE vfloat range_size(const Range *range) { return largest(sub(range->ends[1], range->ends[0])); }
+
+/* The ends of a range that are hindmost for the rays of an octant. */
+INLINE vvec range_back(const Range *range, int octant) {
+    return vec(range->ends[octant & 1].x, range->ends[octant >> 1 & 1].y, range->ends[octant >> 2].z);
+}
+
+INLINE vvec range_front(const Range *range, int octant) { return range_back(range, 7 - octant); }
+
+/* 1 on the axes that rise in an octant, and -1 on those that fall. */
+INLINE vvec octant_signs(int octant) {
+    const vfloat plus = splat(1.0f), minus = splat(-1.0f);
+    const vint bits = splat_int(octant);
+    return vec(pick((bits & 1) == 0, plus, minus), pick((bits & 2) == 0, plus, minus),
+               pick((bits & 4) == 0, plus, minus));
+}
+
+/* A direction of zero counts as having the sign of `sign`. */
+INLINE vfloat bound_inverse(vfloat dir, vfloat sign, float slack) {
+    return slack / with_sign_of(vmax(vabs(dir), splat(1e-18f)), vmad(sign, splat(1e-30f), dir));
+}
+
+INLINE Bound bound_make(vvec origin, vvec dir, vvec signs, float slack) {
+    const vvec inverse = vec(bound_inverse(dir.x, signs.x, slack), bound_inverse(dir.y, signs.y, slack),
+                             bound_inverse(dir.z, signs.z, slack));
+    const Bound bound = {inverse, mul(sub(zero3(), origin), inverse)};
+    return bound;
+}
+
+/* The rays enter a slab no sooner than the fastest would from the foremost origin, and leave it no later than
+ * the slowest would from the hindmost. On each axis, some ray must head the way that `octant` says. */
+INLINE void beam_of_each(const Span *span, int octant, Beam *beam) {
+    const vvec signs = octant_signs(octant);
+    beam->entry =
+        bound_make(range_front(&span->origin, octant), range_front(&span->dir, octant), signs, 1.0f);
+    beam->exit =
+        bound_make(range_back(&span->origin, octant), range_back(&span->dir, octant), signs, SLAB_SLACK);
+}
+
+INLINE vfloat fold_three(vvec v, vmask lanes, bool high) {
+    const vvec kept = pick3(lanes, v, grey(splat(high ? -FAR_AWAY : FAR_AWAY)));
+    return fold_into_quads(kept.x, kept.y, kept.z, high);
+}
+
+/* The same for one beam round those of `lanes`, which it puts in every lane. The axes are worked out side by
+ * side, in the first three lanes. */
+INLINE void beam_of_all(const Span *span, vmask lanes, int octant, Beam *beam) {
+    const vmask falling = mask_of(octant);
+    const vfloat sign = pick(falling, splat(-1.0f), splat(1.0f));
+    const vfloat origin_low = fold_three(span->origin.ends[0], lanes, false),
+                 origin_high = fold_three(span->origin.ends[1], lanes, true),
+                 dir_low = fold_three(span->dir.ends[0], lanes, false),
+                 dir_high = fold_three(span->dir.ends[1], lanes, true);
+    const vfloat entry = bound_inverse(pick(falling, dir_low, dir_high), sign, 1.0f),
+                 exit = bound_inverse(pick(falling, dir_high, dir_low), sign, SLAB_SLACK);
+    beam->entry.inverse = spread_three(entry);
+    beam->entry.start = spread_three(-pick(falling, origin_low, origin_high) * entry);
+    beam->exit.inverse = spread_three(exit);
+    beam->exit.start = spread_three(-pick(falling, origin_high, origin_low) * exit);
+}
+
+/* Whether, on some axis, the slowest ray heads the other way: the beam then widens to both sides. */
+INLINE bool beam_straddles(const Beam *b) {
+    return any_lane(smallest(mul(b->entry.inverse, b->exit.inverse)) < 0.0f);
+}
+
+typedef struct {
+    vfloat entry, leave;
+} Passage;
+
+/* A beam that straddles an axis never leaves a slab across it, and may enter by either side. */
+INLINE void straddle(vfloat entry_inverse, vfloat exit_inverse, vfloat *entry, vfloat *leave) {
+    const vmask both_ways = entry_inverse * exit_inverse < 0.0f;
+    *entry = pick(both_ways, vmax(*entry, *leave * (1.0f / (SLAB_SLACK * SLAB_SLACK))), *entry);
+    *leave = pick(both_ways, splat(FAR_AWAY), *leave);
+}
+
+INLINE Passage beam_passage(const Beam *b, bool straddles, vvec near_sides, vvec far_sides, vfloat reach) {
+    vvec in = plane_times(near_sides, b->entry.inverse, b->entry.start),
+         out = plane_times(far_sides, b->exit.inverse, b->exit.start);
+    if (straddles) {
+        straddle(b->entry.inverse.x, b->exit.inverse.x, &in.x, &out.x);
+        straddle(b->entry.inverse.y, b->exit.inverse.y, &in.y, &out.y);
+        straddle(b->entry.inverse.z, b->exit.inverse.z, &in.z, &out.z);
+    }
+    const Passage passage = {vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f))),
+                             vmin(vmin(out.x, out.y), vmin(out.z, reach))};
+    return passage;
+}
+
+#endif

@@ -1,0 +1,152 @@
+/* Tests of LANES pairs of a stray and a primitive at once. */
+#ifndef KERNELS_PACKETS_PAIRS_H
+#define KERNELS_PACKETS_PAIRS_H
+
+#include "kernels/packets/stray_list.h"
+
+/* The rays of LANES pairs. */
+INLINE Line pair_lines(Stray *strays, const int *names, vfloat *reach) {
+#define STRAY_ORIGIN(lane) load_private_quad(&stray_named(strays, names[lane])->origin.x)
+#define STRAY_DIR(lane) load_private_quad(&stray_named(strays, names[lane])->dir.x)
+    const Quad origins[LANES] = {EACH_LANE(STRAY_ORIGIN)}, dirs[LANES] = {EACH_LANE(STRAY_DIR)};
+    const Columns first = columns_of(origins);
+    const Line line = {first.first, columns_of(dirs).first};
+    *reach = first.last;
+    return line;
+}
+
+INLINE Corners gather_triangles(const World *world, const int *indices, vvec *normal) {
+    const Columns p = gather(world->triangles, sizeof(PackedTriangle), indices, 0),
+                  q = gather(world->triangles, sizeof(PackedTriangle), indices, 16),
+                  r = gather(world->triangles, sizeof(PackedTriangle), indices, 32);
+    const Corners at = {p.first, vec(p.last, q.first.x, q.first.y), vec(q.first.z, q.last, r.first.x)};
+    *normal = vec(r.first.y, r.first.z, r.last);
+    return at;
+}
+
+/* Repeats the first pair past the end, so that every lane has something real to load. */
+INLINE void pairs_pad(StrayList *pairs) {
+    store_ints(pairs->names + pairs->count, splat_int(pairs->names[0]));
+    store_ints(pairs->links + pairs->count, splat_int(pairs->links[0]));
+}
+
+INLINE void test_triangle_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
+    pairs_pad(pairs);
+    for (int i = 0; i < pairs->count; i += LANES) {
+        vfloat reach;
+        const Line line = pair_lines(strays, pairs->names + i, &reach);
+        const Shear shear = shear_make(&line);
+        vvec normal;
+        const Corners at = gather_triangles(world, pairs->links + i, &normal);
+        const Outline outline = outline_of(&shear, &at);
+        const vfloat area = outline_area(&outline), t = plane_distance(&line, at.a, normal);
+        const vmask met = outline_is_hit(&outline) & (area != 0.0f) & (t > 0.0f) & (t < reach) &
+                          (lane_numbers() < pairs->count - i);
+        if (!any_lane(met))
+            continue;
+        const vfloat u = outline.weights.y / area, v = outline.weights.z / area;
+        const int owned =
+            shadow && HAS(world, FEATURE_TRANSPARENCY) ? mask_bits(outline_owns_hit(&outline)) : 0;
+        FOR_EACH_LANE (pair, mask_bits(met)) {
+            Stray *s = stray_named(strays, pairs->names[i + pair]);
+            const int index = pairs->links[i + pair];
+            if (shadow) {
+                const int material =
+                    HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, s->instance) : 0;
+                if (!material_is_clear(world, material) || (owned >> pair & 1))
+                    stray_dim(world, s, material);
+            } else if (stray_record(s, LANE(t, pair), LEAF(0, index))) {
+                prefetch_face(world, index);
+                SET_LANE(s->query->u, s->lane, LANE(u, pair));
+                SET_LANE(s->query->v, s->lane, LANE(v, pair));
+            }
+        }
+    }
+}
+
+INLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
+    pairs_pad(pairs);
+    for (int i = 0; i < pairs->count; i += LANES) {
+        vfloat reach, middle;
+        const Line line = pair_lines(strays, pairs->names + i, &reach);
+        const Columns sphere = gather(world->spheres, sizeof(PackedSphere), pairs->links + i, 0);
+        const vfloat chord = chord_squared(&line, sphere.first, sphere.last, &middle),
+                     half_chord = vsqrt(vmax(chord, splat(0.0f)));
+        const vfloat entry = middle - half_chord, leave = middle + half_chord,
+                     t = pick(entry > 0.0f, entry, leave);
+        const int twice = mask_bits((entry > 0.0f) & (leave < reach));
+        FOR_EACH_LANE (pair, mask_bits((chord > 0.0f) & (t > 0.0f) & (t < reach) &
+                                       (lane_numbers() < pairs->count - i))) {
+            Stray *s = stray_named(strays, pairs->names[i + pair]);
+            const int index = pairs->links[i + pair];
+            if (!shadow) {
+                stray_record(s, LANE(t, pair), LEAF(TAG_SPHERE, index));
+                continue;
+            }
+            stray_dim(world, s, world->spheres[index].material);
+            if (HAS(world, FEATURE_TRANSPARENCY) && (twice >> pair & 1))
+                stray_dim(world, s, world->spheres[index].material);
+        }
+    }
+}
+
+/* Takes each line into the space of shape `indices[lane]`. */
+INLINE Line lines_in_shapes(const World *world, const int *indices, const Line *line) {
+    const Columns p = gather(world->shapes, sizeof(PackedShape), indices, 0),
+                  q = gather(world->shapes, sizeof(PackedShape), indices, 16),
+                  r = gather(world->shapes, sizeof(PackedShape), indices, 32);
+    const vvec x = p.first, y = vec(p.last, q.first.x, q.first.y), z = vec(q.first.z, q.last, r.first.x),
+               offset = vec(r.first.y, r.first.z, r.last), o = line->origin, d = line->dir;
+    const Line inside = {add(vec(dot3(x, o), dot3(y, o), dot3(z, o)), offset),
+                         vec(dot3(x, d), dot3(y, d), dot3(z, d))};
+    return inside;
+}
+
+/* `met` are the pairs, from `first` on, whose rays cross their shapes `at`. */
+INLINE void pairs_cross_part(const World *world, Stray *strays, const StrayList *pairs, int first, vmask met,
+                             const Crossing *at, bool shadow) {
+    FOR_EACH_LANE (pair, mask_bits(met)) {
+        Stray *s = stray_named(strays, pairs->names[first + pair]);
+        const int index = pairs->links[first + pair];
+        if (shadow)
+            stray_dim(world, s, world->shapes[index].material);
+        else if (stray_record(s, LANE(at->t, pair), LEAF(TAG_SHAPE, index)))
+            SET_LANE(s->query->u, s->lane, LANE(at->part, pair));
+    }
+}
+
+INLINE void test_shape_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
+    pairs_pad(pairs);
+    for (int i = 0; i < pairs->count; i += LANES) {
+        vfloat reach;
+        const Line line = pair_lines(strays, pairs->names + i, &reach),
+                   inside = lines_in_shapes(world, pairs->links + i, &line);
+        const vvec fields =
+            gather(world->shapes, sizeof(PackedShape), pairs->links + i, sizeof(PackedAffine)).first;
+        for (int todo = lanes_before(pairs->count, i); todo != 0;) {
+            vmask lanes;
+            const Form form = {take_alike(&todo, bits_of(fields.x), &lanes), fields.y, fields.z};
+            Crossing entry, leave;
+            cross_form(&form, inside.origin, inside.dir, &entry, &leave);
+            const vmask enters = lanes & entry.valid & (entry.t > 0.0f) & (entry.t < reach),
+                        leaves = lanes & leave.valid & (leave.t > 0.0f) & (leave.t < reach);
+            pairs_cross_part(world, strays, pairs, i, enters, &entry, shadow);
+            pairs_cross_part(world, strays, pairs, i,
+                             shadow && HAS(world, FEATURE_TRANSPARENCY) ? leaves : leaves & ~enters, &leave,
+                             shadow);
+        }
+    }
+}
+
+/* Lists a pair for each triangle of each leaf. */
+INLINE void pairs_of_triangles(const StrayList *leaves, StrayList *pairs) {
+    size_t count = 0;
+    for (int i = 0; i < leaves->count; i++) {
+        store_ints(pairs->names + count, splat_int(leaves->names[i]));
+        store_ints(pairs->links + count, LEAF_INDEX(splat_int(leaves->links[i])) + lane_numbers());
+        count += (unsigned)LEAF_TAG(leaves->links[i]) + 1;
+    }
+    pairs->count = (int)count;
+}
+
+#endif

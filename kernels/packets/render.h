@@ -1,0 +1,151 @@
+/* Follows a block's packets together. Each has its own stack of rays, as one pixel has on a GPU. A wave takes
+ * the top ray from every stack, traces them all, shades them all, and then does their shadow rays, light by
+ * light; so traversal always has many rays in hand, and neighbours among them are alike. */
+#ifndef KERNELS_PACKETS_RENDER_H
+#define KERNELS_PACKETS_RENDER_H
+
+#include "kernels/packets/frustum.h"
+#include "kernels/packets/trace.h"
+#include "kernels/shading/pixels.h"
+#include "kernels/shading/shade.h"
+
+enum {
+    /* The stacks share this many places. Where they must be deeper, fewer packets go at once. */
+    RAY_POOL = BLOCK_PACKETS * (RAY_STACK < 8 ? RAY_STACK : 8)
+};
+
+typedef struct {
+    Tally tally;
+    RayStack stack;
+    int x, y;
+} Sample;
+
+/* Packets to be traced, and whose they are. */
+typedef struct {
+    Line lines[BLOCK_PACKETS];
+    Query queries[BLOCK_PACKETS];
+    Sample *samples[BLOCK_PACKETS];
+    int count;
+} Wave;
+
+INLINE void shadows_finish(const World *world, Wave *shadows) {
+    trace_shadows(world, shadows->lines, shadows->queries, shadows->count);
+    for (int i = 0; i < shadows->count; i++)
+        glint_land(&shadows->queries[i], &shadows->samples[i]->tally);
+    shadows->count = 0;
+}
+
+/* Shadow rays bear on no other ray, so they can wait until there is a full wave of them. */
+OUTLINE void shadows_add(const World *world, const Response *responses, Sample *const *samples, int count,
+                         Wave *shadows) {
+    for (Source source = source_first_of(world, 0); source_exists(world, &source);
+         source = source_after(world, source)) {
+        const Triple position = source_position(world, &source);
+        if (shadows->count + count > BLOCK_PACKETS)
+            shadows_finish(world, shadows);
+        for (int i = 0; i < count; i++) {
+            const Glint glint = source_glint(world, &source, position, &responses[i], samples[i]->tally.key);
+            if (!any_lane(glint.lanes))
+                continue;
+            const int at = shadows->count++;
+            shadows->samples[at] = samples[i];
+            shadows->lines[at].origin = responses[i].start;
+            shadows->lines[at].dir = glint.dir;
+            glint_begin(&glint, &shadows->queries[at], &samples[i]->tally);
+        }
+    }
+}
+
+INLINE void wave_gather(Wave *wave, Sample *samples, int count) {
+    int at = 0;
+    for (Sample *sample = samples; sample < samples + count; sample++) {
+        if (sample->stack.size == 0)
+            continue;
+        const Ray *ray = &sample->stack.rays[sample->stack.size - 1];
+        wave->samples[at] = sample;
+        line_copy(&wave->lines[at], &ray->line);
+        query_begin(&wave->queries[at++], largest(ray->weight) > 0.0f, splat(FAR_AWAY), false);
+    }
+    wave->count = at;
+}
+
+/* Leaves in `wave` only the samples that met something, in step with `responses`. */
+OUTLINE void wave_shade(const World *world, Wave *wave, Response *responses) {
+    int met = 0;
+    for (int i = 0; i < wave->count; i++) {
+        Sample *sample = wave->samples[i];
+        if (ray_land(world, &wave->queries[i], &sample->stack, &sample->tally, &responses[met]))
+            wave->samples[met++] = sample;
+    }
+    wave->count = met;
+}
+
+INLINE void samples_finish(const World *world, Targets targets, Sample *samples, int count) {
+    Wave wave, shadows;
+    Response responses[BLOCK_PACKETS];
+    shadows.count = 0;
+    for (wave_gather(&wave, samples, count); wave.count > 0; wave_gather(&wave, samples, count)) {
+        trace_closest(world, wave.lines, wave.queries, wave.count);
+        wave_shade(world, &wave, responses);
+        shadows_add(world, responses, wave.samples, wave.count, &shadows);
+    }
+    shadows_finish(world, &shadows);
+    for (int i = 0; i < count; i++)
+        packet_end(world, targets, samples[i].x, samples[i].y, &samples[i].tally);
+}
+
+/* The most rays that wait on one stack in this frame; at most RAY_STACK. */
+INLINE int stack_places(const World *world) {
+    return (HAS(world, FEATURE_TRANSPARENCY) ? world->frame.depth : 1) + (HAS(world, FEATURE_PATH) ? 1 : 0) +
+           (HAS(world, FEATURE_DISPERSION) ? SPECTRUM_BANDS : 0);
+}
+
+INLINE bool block_is_empty(const World *world, int left, int top) {
+    const PackedFrame *f = &world->frame;
+    const vint x = (lane_numbers() & 1) * BLOCK_SIDE + (f->x + left),
+               y = (lane_numbers() >> 1 & 1) * BLOCK_SIDE + (f->y + top);
+    const Line corners = {splat3(f->eye), pixel_direction(f, x, y, splat(0.0f), splat(0.0f))};
+    return !HAS(world, FEATURE_LENS | FEATURE_COST) && !frustum_may_hit(world, &corners);
+}
+
+OUTLINE void block_fill(const World *world, Targets targets, int left, int top, RayCounts *counts) {
+    for (int y = top; y < top + BLOCK_SIDE; y += PACKET_HEIGHT) {
+        for (int x = left; x < left + BLOCK_SIDE; x += PACKET_WIDTH) {
+            const int live = mask_bits(packet_in_tile(world, x, y));
+            if (live != 0)
+                store_pixels(world, targets, x, y, live, splat3(world->frame.background));
+            counts->of[COUNT_EYE] += (unsigned)count_bits(live);
+        }
+    }
+}
+
+/* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
+INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {
+    Ray pool[RAY_POOL];
+    Sample samples[BLOCK_PACKETS];
+    const int places = stack_places(world);
+    if (world->frame.flags & FRAME_WRITE_LINEAR)
+        film_prefetch(targets.linear + 3 * pixel_offset(left, top, 0, world->frame.linear_stride),
+                      world->frame.linear_stride);
+    if (block_is_empty(world, left, top)) {
+        block_fill(world, targets, left, top, counts);
+        return;
+    }
+    for (int next = 0; next < BLOCK_PACKETS;) {
+        int count = 0;
+        for (; next < BLOCK_PACKETS && (count + 1) * places <= RAY_POOL; next++) {
+            Sample *sample = &samples[count];
+            sample->x = left + packet_left(next);
+            sample->y = top + packet_top(next);
+            if (sample->x >= world->frame.width || sample->y >= world->frame.height)
+                continue;
+            const RayStack stack = {pool + count++ * places, 1, splat(0.0f)};
+            const Ray ray = packet_begin(world, sample->x, sample->y, counts, &sample->tally);
+            sample->stack = stack;
+            ray_copy(stack.rays, &ray);
+        }
+        samples_finish(world, targets, samples, count);
+    }
+}
+
+#endif

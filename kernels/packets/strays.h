@@ -1,0 +1,102 @@
+/* Traces rays that are unlike their neighbours. Many take steps in turn, and a step has no branch, so the
+ * processor overlaps their cache misses and has little to mispredict. A ray that ends makes room for the
+ * next. */
+#ifndef KERNELS_PACKETS_STRAYS_H
+#define KERNELS_PACKETS_STRAYS_H
+
+#include "kernels/packets/pairs.h"
+#include "kernels/shading/block.h"
+
+/* Tests the leaves that `waiting` are at, and moves those that have come to their end to `idle`. */
+INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *waiting, StrayList *idle,
+                               bool shadow) {
+    StrayList runs, spheres, shapes, instances, pairs;
+    const int count = waiting->count;
+    runs.count = spheres.count = shapes.count = instances.count = waiting->count = 0;
+    for (int i = 0; i < count; i += LANES) {
+        const vint names = load_ints(waiting->names + i), leaves = load_ints(waiting->links + i),
+                   tags = LEAF_TAG(leaves);
+        const int listed = lanes_before(count, i), going = listed & mask_bits(leaves != LINK_NONE);
+        list_add(&runs, going & mask_bits(tags < TAG_SPHERE), names, leaves);
+        list_add(&spheres, going & mask_bits(tags == TAG_SPHERE), names, LEAF_INDEX(leaves));
+        if (HAS(world, FEATURE_SHAPES))
+            list_add(&shapes, going & mask_bits(tags == TAG_SHAPE), names, LEAF_INDEX(leaves));
+        if (HAS(world, FEATURE_INSTANCES))
+            list_add(&instances, going & mask_bits(tags >= TAG_INSTANCE), names, leaves);
+        list_add(idle, listed & ~going, names, leaves);
+        list_add(waiting, going, names, leaves);
+    }
+    for (int i = 0; COMPILED(FEATURE_COST) && i < waiting->count; i++) {
+        const Stray *s = stray_named(strays, waiting->names[i]);
+        const int tag = LEAF_TAG(waiting->links[i]);
+        stray_count(s, &s->query->primitive_tests, tag < TAG_SPHERE ? tag + 1 : tag < TAG_INSTANCE);
+    }
+    if (runs.count > 0) {
+        pairs_of_triangles(&runs, &pairs);
+        test_triangle_pairs(world, strays, &pairs, shadow);
+    }
+    if (spheres.count > 0)
+        test_sphere_pairs(world, strays, &spheres, shadow);
+    if (shapes.count > 0)
+        test_shape_pairs(world, strays, &shapes, shadow);
+    for (int i = 0; i < instances.count; i++)
+        stray_cross_instance(world, stray_named(strays, instances.names[i]), instances.links[i]);
+}
+
+/* Takes each stray on from a leaf that it is done with or, with `nodes`, through a node. */
+INLINE void strays_move(const World *world, Stray *strays, StrayList *list, bool nodes, bool shadow) {
+    const bool prefetching = wants_prefetch(world);
+    for (int i = 0, count = list->count; i < count; i++) {
+        Stray *s = stray_named(strays, list->names[i]);
+        list->links[i] = nodes ? stray_step(world, s, list->links[i], shadow) : s->links[--s->top];
+        if (prefetching)
+            prefetch_link(world, list->links[i]);
+    }
+}
+
+/* The rays of a wave that are to be strays. Ray r is lane r % LANES of packet r / LANES. */
+typedef struct {
+    Aim aims[BLOCK_PACKETS];
+    int rays[BLOCK_PACKETS * LANES];
+    int count;
+} StrayQueue;
+
+INLINE void queue_packet(StrayQueue *queue, const Line *line, int packet, int lanes) {
+    queue->aims[packet] = aim_of(line);
+    store_ints(queue->rays + queue->count, compress(lane_numbers() + packet * LANES, lanes));
+    queue->count += count_bits(lanes);
+}
+
+INLINE void trace_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
+                         int root, bool shadow) {
+    const int count = todo->count;
+    Stray strays[STRAYS];
+    StrayList at_nodes, at_leaves, idle;
+    at_nodes.count = at_leaves.count = 0;
+    idle.count = count < STRAYS ? count : STRAYS;
+    for (int i = 0; i < idle.count; i += LANES)
+        store_ints(idle.names + i, (lane_numbers() + i) * (int)sizeof(Stray));
+    for (int next = 0;;) {
+        strays_move(world, strays, &at_leaves, false, shadow);
+        for (; next < count && idle.count > 0; next++) {
+            const int name = idle.names[--idle.count];
+            const unsigned ray = (unsigned)todo->rays[next];
+            stray_begin(stray_named(strays, name), &lines[ray / LANES], &todo->aims[ray / LANES],
+                        &queries[ray / LANES], (int)(ray % LANES));
+            at_leaves.names[at_leaves.count] = name;
+            at_leaves.links[at_leaves.count++] = root;
+        }
+        const int busy = at_leaves.count + at_nodes.count;
+        if (busy == 0)
+            return;
+        list_sort(&at_leaves, &at_nodes, true);
+        /* Leaves wait until there are enough to fill the lanes. */
+        while (3 * at_nodes.count > busy) {
+            strays_move(world, strays, &at_nodes, true, shadow);
+            list_sort(&at_nodes, &at_leaves, false);
+        }
+        strays_test_leaves(world, strays, &at_leaves, &idle, shadow);
+    }
+}
+
+#endif

@@ -1,0 +1,161 @@
+/* Traversal for a wave of packets. Those whose rays are alike go in bundles, and the rest ray by ray. */
+#ifndef KERNELS_PACKETS_TRACE_H
+#define KERNELS_PACKETS_TRACE_H
+
+#include "kernels/packets/bundle.h"
+#include "kernels/packets/strays.h"
+#include "kernels/shading/block.h"
+
+INLINE void mesh_leaf(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
+    bundle_triangles(world, b, leaf, packets, shadow);
+}
+
+#define WALK(name) mesh_##name
+#include "kernels/packets/bundle_walk.h"
+#undef WALK
+
+INLINE void bundle_instance(const World *world, Bundle *b, int index, int packets, bool shadow) {
+    GLOBAL const PackedInstance *instance = &world->instances[index];
+    FOR_EACH_LANE (packet, packets) {
+        Query *query = &b->queries[packet];
+        packets ^= !any_lane(near_instance(instance, &b->lines[packet], query->t >= 0.0f, query)) << packet;
+    }
+    if (packets == 0)
+        return;
+    Line inside[LANES]; /* all are read, though only those of `packets` matter */
+    for (int packet = 0; packet < LANES; packet++)
+        inside[packet] =
+            packets >> packet & 1 ? line_in_instance(instance, &b->lines[packet]) : b->lines[packet];
+    const int parted = mesh_packets(world, inside, b->queries, packets, instance->root, index, shadow);
+    bundle_shorten(b, packets, shadow);
+    bundle_part(b, parted);
+}
+
+OUTLINE void closest_in_instance(const World *world, Bundle *b, int index, int packets) {
+    bundle_instance(world, b, index, packets, false);
+}
+
+OUTLINE void shadows_in_instance(const World *world, Bundle *b, int index, int packets) {
+    bundle_instance(world, b, index, packets, true);
+}
+
+INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
+    if (LEAF_TAG(leaf) < TAG_SPHERE) {
+        mesh_leaf(world, b, leaf, packets, shadow);
+    } else if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE) {
+        if (shadow)
+            shadows_in_instance(world, b, LEAF_INDEX(leaf), packets);
+        else
+            closest_in_instance(world, b, LEAF_INDEX(leaf), packets);
+    } else {
+        int touched = 0;
+        FOR_EACH_LANE (packet, packets) {
+            Query *query = &b->queries[packet];
+            const vfloat before = query->t;
+            test_analytic(world, &b->lines[packet], leaf, before >= 0.0f, query, shadow);
+            touched |= any_lane(query->t < before) << packet;
+        }
+        bundle_shorten(b, touched, shadow);
+    }
+}
+
+#define WALK(name) scene_##name
+#include "kernels/packets/bundle_walk.h"
+#undef WALK
+
+OUTLINE void closest_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
+                            int root) {
+    trace_strays(world, lines, queries, todo, root, false);
+}
+
+OUTLINE void shadow_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
+                           int root) {
+    trace_strays(world, lines, queries, todo, root, true);
+}
+
+/* Returns the packets, among the first `count` of LANES, that are left to be traced ray by ray. */
+INLINE int trace_bundle(const World *world, Line *lines, Query *queries, int count, int root, bool shadow) {
+    for (int i = count; i < LANES; i++) {
+        line_copy(&lines[i], &lines[0]);
+        queries[i].t = splat(-1.0f);
+    }
+    const int all = (1 << count) - 1;
+    int thin = 0;
+    FOR_EACH_LANE (
+        i, all & mask_bits(extreme_of_each(&queries->t, sizeof(Query) / sizeof(vfloat), false) < 0.0f)) {
+        const vmask live = queries[i].t >= 0.0f;
+        if (count_lanes(live) <= THIN_PACKET)
+            thin |= 1 << i;
+        else
+            line_fill(&lines[i], live);
+    }
+    const int packets = all & ~thin;
+    if (packets == 0)
+        return thin;
+    vvec lights[LANES];
+    for (int i = 0; shadow && HAS(world, FEATURE_TRANSPARENCY) && i < count; i++)
+        lights[i] = vec(queries[i].light.x, queries[i].light.y, queries[i].light.z);
+    const int parted = scene_packets(world, lines, queries, packets, root, -1, shadow);
+    /* They start again from the root, and will meet the same glass. */
+    FOR_EACH_LANE (i, shadow && HAS(world, FEATURE_TRANSPARENCY) ? parted : 0)
+        queries[i].light = lights[i];
+    return thin | parted;
+}
+
+INLINE void trace_tree(const World *world, Line *lines, Query *queries, int count, int root, bool shadow) {
+    StrayQueue strays;
+    strays.count = 0;
+    for (int first = 0; first < count; first += LANES) {
+        const int packets = count - first < LANES ? count - first : LANES;
+        FOR_EACH_LANE (i, trace_bundle(world, lines + first, queries + first, packets, root, shadow))
+            queue_packet(&strays, &lines[first + i], first + i, mask_bits(queries[first + i].t >= 0.0f));
+    }
+    if (strays.count > 0 && shadow)
+        shadow_strays(world, lines, queries, &strays, root);
+    else if (strays.count > 0)
+        closest_strays(world, lines, queries, &strays, root);
+}
+
+/* Tests a primitive, or a mesh without a tree. */
+INLINE void test_leaf(const World *world, const Line *line, int leaf, Query *query, bool shadow) {
+    vmask live = query->t >= 0.0f;
+    if (LEAF_TAG(leaf) < TAG_SPHERE) {
+        test_triangles(world, line, LEAF_INDEX(leaf), LEAF_TAG(leaf) + 1, -1, live, query, shadow);
+    } else if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE) {
+        GLOBAL const PackedInstance *instance = &world->instances[LEAF_INDEX(leaf)];
+        const Line inside = line_in_instance(instance, line);
+        live = near_instance(instance, line, live, query);
+        if (any_lane(live))
+            test_triangles(world, &inside, instance->first, instance->count, LEAF_INDEX(leaf), live, query,
+                           shadow);
+    } else {
+        test_analytic(world, line, leaf, live, query, shadow);
+    }
+}
+
+INLINE bool has_tree(const World *world, int link) {
+    return link >= 0 || (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(link) == TAG_INSTANCE &&
+                         world->instances[LEAF_INDEX(link)].root >= 0);
+}
+
+/* The arrays have room for `count` packets rounded up to whole bundles. Idle lanes of `lines` may change. */
+INLINE void trace(const World *world, Line *lines, Query *queries, int count, bool shadow) {
+    for (int i = 0; i < world->frame.root_count; i++) {
+        const int root = world->roots[i];
+        if (has_tree(world, root))
+            trace_tree(world, lines, queries, count, root, shadow);
+        else
+            for (int packet = 0; packet < count; packet++)
+                test_leaf(world, &lines[packet], root, &queries[packet], shadow);
+    }
+}
+
+OUTLINE void trace_closest(const World *world, Line *lines, Query *queries, int count) {
+    trace(world, lines, queries, count, false);
+}
+
+OUTLINE void trace_shadows(const World *world, Line *lines, Query *queries, int count) {
+    trace(world, lines, queries, count, true);
+}
+
+#endif

@@ -1,0 +1,96 @@
+/* What comes of a traced ray: light for its pixel, new rays, and a response to the light sources. */
+#ifndef KERNELS_SHADING_SHADE_H
+#define KERNELS_SHADING_SHADE_H
+
+#include "kernels/shading/paint.h"
+#include "kernels/shading/scatter.h"
+
+/* The light that a surface gives without any lamp: its emission, and the ambient term. */
+INLINE vvec unlit_color(const World *world, const Ray *ray, const Query *hit, const Surface *s,
+                        const Look *look) {
+    if (!HAS(world, FEATURE_PATH))
+        return along(look->emission, mul(look->color, splat3(world->frame.ambient)), look->ambient);
+    const vmask counted = ray->sampled & s->at.outside & (LEAF_TAG(hit->leaf) == TAG_SPHERE);
+    return only3(vnot(counted), look->emission);
+}
+
+INLINE void shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
+                  Tally *tally, Response *r) {
+    Surface s;
+    surface_make(world, ray->line.origin, ray->line.dir, hit, live, &s);
+    /* Each part of the response is set as soon as it is known, which frees a GPU's registers. */
+    r->live = live;
+    r->depth = ray->depth;
+    r->point = s.at.point;
+    r->normal = s.at.normal;
+    r->start = along(add(s.at.point, s.lift), s.at.face, s.at.gap);
+    const vvec mirrored = along(ray->line.dir, s.at.normal, -2.0f * dot3(ray->line.dir, s.at.normal));
+    /* One Newton step back to unit length, which sphere tests rely on, however many mirrors follow. */
+    r->mirrored = scale(mirrored, 1.5f - 0.5f * dot3(mirrored, mirrored));
+    if (HAS(world, FEATURE_GOURAUD))
+        gouraud_make(world, hit, &s, ray->line.origin, &r->gouraud);
+
+    /* Painting needs the most registers, so it comes before the material's other terms are loaded. */
+    const int painted = HAS(world, FEATURE_PATTERNS) ? painted_lanes(world, s.at.material, live) : 0;
+    vvec paint = zero3();
+    const vfloat travelled = HAS(world, FEATURE_PATTERNS) ? ray->travelled + only(live, hit->t) : splat(0.0f);
+    if (painted != 0) {
+        const Spot at = s.at;
+        const Footprint patch = footprint_make(&at, ray->line.dir, travelled * world->frame.spread);
+        vvec color = zero3();
+        paint_surface(world, &at, &patch, hit, painted, &color);
+        paint = color;
+    }
+    Look look;
+    look_make(world, s.at.material, live, &look);
+    if (painted != 0)
+        look.color = pick3(mask_of(painted), paint, look.color);
+    Ray landed; /* new rays will take the place of `ray` */
+    ray_copy(&landed, ray);
+    landed.weight = only3(live, ray->weight);
+    landed.travelled = travelled;
+    tally->color = add(tally->color, mul(landed.weight, unlit_color(world, ray, hit, &s, &look)));
+    r->diffuse = mul(landed.weight, scale(look.color, look.diffuse));
+    r->specular = scale(landed.weight, look.specular);
+    r->shininess = look.shininess;
+    r->shiny = any_lane(live & (look.specular > 0.0f));
+    if (ray->depth < world->frame.depth)
+        scatter(world, &landed, &s.at, &look, r, stack, tally);
+}
+
+INLINE void tally_cost(Tally *tally, const Query *query) {
+    if (COMPILED(FEATURE_COST)) {
+        tally->node_tests += query->node_tests;
+        tally->primitive_tests += query->primitive_tests;
+    }
+}
+
+/* Takes the top ray off the stack, with the result of its search. True if some lane met a surface, for which
+ * `r` is then set. */
+INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, Tally *tally, Response *r) {
+    const Ray *top = &stack->rays[--stack->size];
+    const vmask met = hit->leaf != LINK_NONE;
+    tally_cost(tally, hit);
+    if (mask_bits(met) != ALL_LANES)
+        tally->color = add(tally->color, only3(vnot(met), mul(top->weight, splat3(world->frame.background))));
+    if (!any_lane(met))
+        return false;
+    if (top->depth == 1)
+        tally_rays(tally, COUNT_EYE_HITS, count_lanes(met));
+    shade(world, top, hit, met, stack, tally, r);
+    return true;
+}
+
+/* The same for a shadow search, whose `light` began as the glint's colour. */
+INLINE void glint_land(const Query *shadow, Tally *tally) {
+    tally_cost(tally, shadow);
+    tally->color = add(tally->color, only3(shadow->t >= 0.0f, shadow->light));
+}
+
+INLINE void glint_begin(const Glint *glint, Query *shadow, const Tally *tally) {
+    query_begin(shadow, glint->lanes, glint->reach, true);
+    shadow->light = glint->color;
+    tally_rays(tally, COUNT_SHADOW, count_lanes(glint->lanes));
+}
+
+#endif
