@@ -95,7 +95,7 @@ typedef struct {
     Triple u, v;    /* at the three vertices */
     Triple a, b, c; /* vertex colours */
     int frame;
-} PackedSkin;
+} PackedAttributes;
 
 typedef struct {
     Triple centre;
@@ -197,7 +197,7 @@ enum { COUNTER_SLOTS = 64, COUNTER_STRIDE = 16 };
     X(float, nodes)                                                                                          \
     X(PackedTriangle, triangles)                                                                             \
     X(PackedFace, faces)                                                                                     \
-    X(PackedSkin, skins)                                                                                     \
+    X(PackedAttributes, attributes)                                                                          \
     X(PackedSphere, spheres)                                                                                 \
     X(PackedShape, shapes)                                                                                   \
     X(PackedInstance, instances)                                                                             \
@@ -216,7 +216,7 @@ typedef struct {
 #define ASSERT_SIZE(type, bytes) typedef char type##HasItsSize[sizeof(type) == (bytes) ? 1 : -1]
 ASSERT_SIZE(PackedTriangle, 48);
 ASSERT_SIZE(PackedFace, 40);
-ASSERT_SIZE(PackedSkin, 64);
+ASSERT_SIZE(PackedAttributes, 64);
 ASSERT_SIZE(PackedSphere, 32);
 ASSERT_SIZE(PackedShape, 80);
 ASSERT_SIZE(PackedInstance, 144);

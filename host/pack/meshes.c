@@ -207,41 +207,41 @@ bool pack_meshes(Pack *pack, const Scene *scene) {
             return false;
     for (size_t i = 0; i < COUNT_OF(MESH_BUFFERS); i++)
         buffer_seal_head(&pack->buffers[MESH_BUFFERS[i]]);
-    pack->skins_key = 0;
+    pack->attributes_key = 0;
     return true;
 }
 
-static PackedSkin skin_of(const Mesh *mesh, const Face *face) {
+static PackedAttributes attributes_of(const Mesh *mesh, const Face *face) {
     const Vec3 a = mesh_corner_uv(mesh, face, 0), b = mesh_corner_uv(mesh, face, 1),
                c = mesh_corner_uv(mesh, face, 2);
-    return (PackedSkin){triple_of(vec3(a.x, b.x, c.x)),
-                        triple_of(vec3(a.y, b.y, c.y)),
-                        triple_of(mesh_corner_tint(mesh, face, 0)),
-                        triple_of(mesh_corner_tint(mesh, face, 1)),
-                        triple_of(mesh_corner_tint(mesh, face, 2)),
-                        -1};
+    return (PackedAttributes){triple_of(vec3(a.x, b.x, c.x)),
+                              triple_of(vec3(a.y, b.y, c.y)),
+                              triple_of(mesh_corner_tint(mesh, face, 0)),
+                              triple_of(mesh_corner_tint(mesh, face, 1)),
+                              triple_of(mesh_corner_tint(mesh, face, 2)),
+                              -1};
 }
 
-bool pack_mesh_skins(Pack *pack, bool wanted) {
+bool pack_mesh_attributes(Pack *pack, bool wanted) {
     uint64_t key = wanted; /* changes with the set of meshes that are placed */
     for (size_t i = 0; wanted && i < pack->meshes.count; i++)
         key = key * 31 + (pack->meshes.items[i].mesh ? pack->meshes.items[i].id : 0);
-    if (wanted == pack->has_skins && key == pack->skins_key)
+    if (wanted == pack->has_attributes && key == pack->attributes_key)
         return true;
-    Buffer *buffer = PACK_BUFFER(pack, skins);
+    Buffer *buffer = PACK_BUFFER(pack, attributes);
     const size_t count = wanted ? PACK_BUFFER(pack, triangles)->head_size / sizeof(PackedTriangle) : 0;
     buffer_drop_all(buffer);
-    PackedSkin *skins = buffer_extend(buffer, count * sizeof *skins);
-    if (!skins)
+    PackedAttributes *attributes = buffer_extend(buffer, count * sizeof *attributes);
+    if (!attributes)
         return false;
-    memset(skins, 0, count * sizeof *skins);
+    memset(attributes, 0, count * sizeof *attributes);
     for (const StoredMesh *stored = pack->meshes.items;
          count > 0 && stored < pack->meshes.items + pack->meshes.count; stored++)
         for (size_t i = 0; stored->mesh && i < stored->triangles; i++)
-            skins[stored->first_triangle + i] =
-                skin_of(stored->mesh, &stored->mesh->faces.items[stored->order[i]]);
+            attributes[stored->first_triangle + i] =
+                attributes_of(stored->mesh, &stored->mesh->faces.items[stored->order[i]]);
     buffer_seal_head(buffer);
-    pack->has_skins = wanted;
-    pack->skins_key = key;
+    pack->has_attributes = wanted;
+    pack->attributes_key = key;
     return true;
 }

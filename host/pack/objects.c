@@ -108,17 +108,18 @@ static bool add_triangle(Packer *p, const Object *object) {
     const PackedFace face = {normals[0], normals[1], normals[2],
                              pack_material_number(p->pack, object) << FACE_MATERIAL_SHIFT |
                                  shade_of(p, object, object->has_normals)};
-    PackedSkin skin = {.u = {0, 1, 0}, .v = {0, 0, 1}};
+    PackedAttributes attributes = {.u = {0, 1, 0}, .v = {0, 0, 1}};
     if (object->has_uvs) {
-        skin.u = triple_of(vec3(object->uvs[0][0], object->uvs[1][0], object->uvs[2][0]));
-        skin.v = triple_of(vec3(object->uvs[0][1], object->uvs[1][1], object->uvs[2][1]));
+        attributes.u = triple_of(vec3(object->uvs[0][0], object->uvs[1][0], object->uvs[2][0]));
+        attributes.v = triple_of(vec3(object->uvs[0][1], object->uvs[1][1], object->uvs[2][1]));
     }
     Buffer *triangles = PACK_BUFFER(p->pack, triangles);
     return add_item(p, LEAF(0, next_index(triangles, sizeof triangle)), object_bounds(object)) &&
            buffer_append(triangles, &triangle, sizeof triangle) &&
            buffer_append(PACK_BUFFER(p->pack, faces), &face, sizeof face) &&
-           (!p->pack->has_skins || (add_frame(p, object, &skin.frame) &&
-                                    buffer_append(PACK_BUFFER(p->pack, skins), &skin, sizeof skin)));
+           (!p->pack->has_attributes ||
+            (add_frame(p, object, &attributes.frame) &&
+             buffer_append(PACK_BUFFER(p->pack, attributes), &attributes, sizeof attributes)));
 }
 
 static bool add_mesh(Packer *p, const Object *original, const Object *object) {
@@ -223,7 +224,7 @@ static bool link_items(Packer *p) {
 }
 
 bool pack_objects(Pack *pack, const Scene *scene) {
-    static const int REWRITTEN[] = {BUFFER_nodes,   BUFFER_triangles, BUFFER_faces,     BUFFER_skins,
+    static const int REWRITTEN[] = {BUFFER_nodes,   BUFFER_triangles, BUFFER_faces,     BUFFER_attributes,
                                     BUFFER_spheres, BUFFER_shapes,    BUFFER_instances, BUFFER_roots};
     Packer p = {.pack = pack, .scene = scene};
     for (size_t i = 0; i < COUNT_OF(REWRITTEN); i++)

@@ -9,8 +9,8 @@ enum { CACHED_BYTES = 8 << 20 };
 
 /* Everything that pack_objects reads. */
 static uint64_t hash_objects(const Pack *pack, const Scene *scene) {
-    const uint64_t state[] = {PACK_BUFFER(pack, triangles)->head_stamp, PACK_BUFFER(pack, skins)->head_stamp,
-                              pack->has_skins};
+    const uint64_t state[] = {PACK_BUFFER(pack, triangles)->head_stamp,
+                              PACK_BUFFER(pack, attributes)->head_stamp, pack->has_attributes};
     uint64_t hash = hash_bytes(hash_bytes(0, state, sizeof state), scene->objects.items,
                                scene->objects.count * sizeof(Object));
     for (size_t i = 0; i < scene->materials.count; i++)
@@ -29,7 +29,7 @@ static bool update(Pack *pack, const Scene *scene) {
     bool painted_triangles = false;
     pack->origin = choose_origin(scene);
     if (!pack_meshes(pack, scene) || !pack_materials(pack, scene, &painted_triangles) ||
-        !pack_mesh_skins(pack, painted_triangles))
+        !pack_mesh_attributes(pack, painted_triangles))
         return false;
     const uint64_t hash = hash_objects(pack, scene);
     if (hash != pack->objects_hash && !pack_objects(pack, scene))

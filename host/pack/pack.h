@@ -42,13 +42,13 @@ typedef struct {
     ARRAY(StoredMesh) meshes;
     ARRAY(StoredTexture) textures;
     size_t mesh_materials; /* then come the default material and the scene's */
-    uint64_t objects_hash, skins_key;
+    uint64_t objects_hash, attributes_key;
     uint64_t trees_built; /* for meshes, since the start */
     Vec3 origin;          /* packed coordinates are measured from here, which keeps a far-off scene precise */
     Vec3 background, ambient;
     int object_features, features;
     int light_count, glow_count, shadow_rays; /* the last is the most at one hit, without glows */
-    bool has_skins;
+    bool has_attributes;
 } Pack;
 
 /* Brings the buffers up to date with `scene`, redoing only what has changed. */

@@ -29,8 +29,8 @@ void pack_forget_meshes(Pack *pack);
 /* False if the mesh object's tree can hang in the scene's as it is. */
 bool pack_needs_instance(const Pack *pack, const Scene *scene, const Object *object);
 
-/* Fills the head of the skin buffer, or empties it. */
-bool pack_mesh_skins(Pack *pack, bool wanted);
+/* Fills the head of the attribute buffer, or empties it. */
+bool pack_mesh_attributes(Pack *pack, bool wanted);
 
 /* Materials and textures. Sets the pack's features, and says whether any triangle is painted. */
 bool pack_materials(Pack *pack, const Scene *scene, bool *painted_triangles);

@@ -19,10 +19,10 @@ typedef struct {
     vfloat gap;
     vint material;
     vmask outside;
-} Spot;
+} SurfacePoint;
 
 typedef struct {
-    Spot at;
+    SurfacePoint at;
     vvec lift; /* from a smooth-shaded triangle to the curved surface that it stands for */
     vmask smooth, gouraud;
     vfloat side; /* 1 or -1, to turn a smooth triangle's normals to the ray's side */
@@ -175,7 +175,7 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
 }
 
 /* Where a ray that leaves along `dir` starts: just off the side that it leaves by. */
-INLINE vvec spot_exit(const Spot *s, vvec dir) {
+INLINE vvec spawn_origin(const SurfacePoint *s, vvec dir) {
     return along(s->point, s->face, with_sign_of(s->gap, dot3(dir, s->face)));
 }
 

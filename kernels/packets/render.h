@@ -15,28 +15,28 @@ enum {
 };
 
 typedef struct {
-    Tally tally;
+    PixelSample sample;
     RayStack stack;
     int x, y;
-} Sample;
+} Path;
 
 /* Packets to be traced, and whose they are. */
 typedef struct {
     Line lines[BLOCK_PACKETS];
     Query queries[BLOCK_PACKETS];
-    Sample *samples[BLOCK_PACKETS];
+    Path *paths[BLOCK_PACKETS];
     int count;
 } Wave;
 
 INLINE void shadows_finish(const World *world, Wave *shadows) {
     trace_shadows(world, shadows->lines, shadows->queries, shadows->count);
     for (int i = 0; i < shadows->count; i++)
-        glint_land(&shadows->queries[i], &shadows->samples[i]->tally);
+        shadow_land(&shadows->queries[i], &shadows->paths[i]->sample);
     shadows->count = 0;
 }
 
 /* Shadow rays bear on no other ray, so they can wait until there is a full wave of them. */
-OUTLINE void shadows_add(const World *world, const Response *responses, Sample *const *samples, int count,
+OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *const *paths, int count,
                          Wave *shadows) {
     for (Source source = source_first_of(world, 0); source_exists(world, &source);
          source = source_after(world, source)) {
@@ -44,54 +44,54 @@ OUTLINE void shadows_add(const World *world, const Response *responses, Sample *
         if (shadows->count + count > BLOCK_PACKETS)
             shadows_finish(world, shadows);
         for (int i = 0; i < count; i++) {
-            const Glint glint = source_glint(world, &source, position, &responses[i], samples[i]->tally.key);
-            if (!any_lane(glint.lanes))
+            const LightSample lit = sample_source(world, &source, position, &points[i], paths[i]->sample.key);
+            if (!any_lane(lit.lanes))
                 continue;
             const int at = shadows->count++;
-            shadows->samples[at] = samples[i];
-            shadows->lines[at].origin = responses[i].start;
-            shadows->lines[at].dir = glint.dir;
-            glint_begin(&glint, &shadows->queries[at], &samples[i]->tally);
+            shadows->paths[at] = paths[i];
+            shadows->lines[at].origin = points[i].start;
+            shadows->lines[at].dir = lit.dir;
+            shadow_begin(&lit, &shadows->queries[at], &paths[i]->sample);
         }
     }
 }
 
-INLINE void wave_gather(Wave *wave, Sample *samples, int count) {
+INLINE void wave_gather(Wave *wave, Path *paths, int count) {
     int at = 0;
-    for (Sample *sample = samples; sample < samples + count; sample++) {
-        if (sample->stack.size == 0)
+    for (Path *path = paths; path < paths + count; path++) {
+        if (path->stack.size == 0)
             continue;
-        const Ray *ray = &sample->stack.rays[sample->stack.size - 1];
-        wave->samples[at] = sample;
+        const Ray *ray = &path->stack.rays[path->stack.size - 1];
+        wave->paths[at] = path;
         line_copy(&wave->lines[at], &ray->line);
-        query_begin(&wave->queries[at++], largest(ray->weight) > 0.0f, splat(FAR_AWAY), false);
+        query_begin(&wave->queries[at++], largest(ray->throughput) > 0.0f, splat(FAR_AWAY), false);
     }
     wave->count = at;
 }
 
-/* Leaves in `wave` only the samples that met something, in step with `responses`. */
-OUTLINE void wave_shade(const World *world, Wave *wave, Response *responses) {
+/* Leaves in `wave` only the paths that met something, in step with `points`. */
+OUTLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     int met = 0;
     for (int i = 0; i < wave->count; i++) {
-        Sample *sample = wave->samples[i];
-        if (ray_land(world, &wave->queries[i], &sample->stack, &sample->tally, &responses[met]))
-            wave->samples[met++] = sample;
+        Path *path = wave->paths[i];
+        if (ray_land(world, &wave->queries[i], &path->stack, &path->sample, &points[met]))
+            wave->paths[met++] = path;
     }
     wave->count = met;
 }
 
-INLINE void samples_finish(const World *world, Targets targets, Sample *samples, int count) {
+INLINE void paths_finish(const World *world, Targets targets, Path *paths, int count) {
     Wave wave, shadows;
-    Response responses[BLOCK_PACKETS];
+    ShadingPoint points[BLOCK_PACKETS];
     shadows.count = 0;
-    for (wave_gather(&wave, samples, count); wave.count > 0; wave_gather(&wave, samples, count)) {
+    for (wave_gather(&wave, paths, count); wave.count > 0; wave_gather(&wave, paths, count)) {
         trace_closest(world, wave.lines, wave.queries, wave.count);
-        wave_shade(world, &wave, responses);
-        shadows_add(world, responses, wave.samples, wave.count, &shadows);
+        wave_shade(world, &wave, points);
+        shadows_add(world, points, wave.paths, wave.count, &shadows);
     }
     shadows_finish(world, &shadows);
     for (int i = 0; i < count; i++)
-        packet_end(world, targets, samples[i].x, samples[i].y, &samples[i].tally);
+        packet_end(world, targets, paths[i].x, paths[i].y, &paths[i].sample);
 }
 
 /* The most rays that wait on one stack in this frame; at most RAY_STACK. */
@@ -122,7 +122,7 @@ OUTLINE void block_fill(const World *world, Targets targets, int left, int top, 
 /* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
 INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {
     Ray pool[RAY_POOL];
-    Sample samples[BLOCK_PACKETS];
+    Path paths[BLOCK_PACKETS];
     const int places = stack_places(world);
     if (world->frame.flags & FRAME_WRITE_LINEAR)
         film_prefetch(targets.linear + 3 * pixel_offset(left, top, 0, world->frame.linear_stride),
@@ -134,17 +134,17 @@ INLINE void render_block(const World *world, Targets targets, int left, int top,
     for (int next = 0; next < BLOCK_PACKETS;) {
         int count = 0;
         for (; next < BLOCK_PACKETS && (count + 1) * places <= RAY_POOL; next++) {
-            Sample *sample = &samples[count];
-            sample->x = left + packet_left(next);
-            sample->y = top + packet_top(next);
-            if (sample->x >= world->frame.width || sample->y >= world->frame.height)
+            Path *path = &paths[count];
+            path->x = left + packet_left(next);
+            path->y = top + packet_top(next);
+            if (path->x >= world->frame.width || path->y >= world->frame.height)
                 continue;
             const RayStack stack = {pool + count++ * places, 1, splat(0.0f)};
-            const Ray ray = packet_begin(world, sample->x, sample->y, counts, &sample->tally);
-            sample->stack = stack;
+            const Ray ray = packet_begin(world, path->x, path->y, counts, &path->sample);
+            path->stack = stack;
             ray_copy(stack.rays, &ray);
         }
-        samples_finish(world, targets, samples, count);
+        paths_finish(world, targets, paths, count);
     }
 }
 

@@ -10,7 +10,7 @@
 #define GOLDEN_COS (-0.73736888f)
 #define GOLDEN_SIN 0.67549029f
 
-/* How a surface answers to light; the weights include the ray's own. */
+/* How a surface answers to light; the weights include the ray's throughput. */
 typedef struct {
     vvec point, normal;
     vvec diffuse, specular;
@@ -20,14 +20,14 @@ typedef struct {
     vmask live;
     int shiny, depth;
     Gouraud gouraud; /* set only in scenes that have such shading */
-} Response;
+} ShadingPoint;
 
 /* Light that reaches the eye unless something stands along `dir` within `reach`. */
 typedef struct {
     vvec color, dir;
     vfloat reach;
     vmask lanes;
-} Glint;
+} LightSample;
 
 /* The unit vector from `point` towards a lamp at `position`, and the falloff over that distance. */
 INLINE vvec towards(GLOBAL const PackedLight *light, Triple position, vvec point, vfloat *falloff) {
@@ -42,7 +42,7 @@ INLINE vvec towards(GLOBAL const PackedLight *light, Triple position, vvec point
 }
 
 /* Adds one vertex's share of the diffuse and highlight terms under Gouraud shading. */
-INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const Response *r, vvec corner,
+INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const ShadingPoint *r, vvec corner,
                         vvec normal, vfloat share, vfloat *diffuse, vfloat *highlight) {
     vfloat falloff;
     const vvec l = towards(light, position, corner, &falloff);
@@ -52,9 +52,9 @@ INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const 
                              r->shininess);
 }
 
-INLINE Glint lamp_glint(const World *world, GLOBAL const PackedLight *light, Triple position,
-                        const Response *r) {
-    Glint g;
+INLINE LightSample sample_lamp(const World *world, GLOBAL const PackedLight *light, Triple position,
+                               const ShadingPoint *r) {
+    LightSample g;
     vfloat falloff;
     g.dir = towards(light, position, r->point, &falloff);
     g.reach = splat(FAR_AWAY);
@@ -95,7 +95,7 @@ INLINE int glow_slots(const World *world) {
 
 /* Samples the cone that a glowing sphere fills. Where there are many, slot `slot` picks one at random from
  * its share of them. */
-INLINE Glint glow_glint(const World *world, int slot, const Response *r, vuint key) {
+INLINE LightSample sample_glow(const World *world, int slot, const ShadingPoint *r, vuint key) {
     const int count = world->frame.glow_count, slots = glow_slots(world), depth = r->depth;
     const float share = (float)count / (float)slots;
     vint choice = splat_int(slot);
@@ -118,7 +118,7 @@ INLINE Glint glow_glint(const World *world, int slot, const Response *r, vuint k
     const vfloat cap = sine_squared / (1.0f + vsqrt(1.0f - sine_squared)); /* 1 - cos, exact when small */
     const vfloat drop = cap * surface_sample(world, key, depth, DIMENSION_GLOW),
                  off_axis = drop * (2.0f - drop);
-    Glint g;
+    LightSample g;
     g.dir = unit(around(
         scale(offset, 1.0f / d),
         on_circle(vsqrt(off_axis), surface_sample(world, key, depth, DIMENSION_GLOW + 1), 1.0f - drop)));
@@ -177,11 +177,11 @@ INLINE Triple source_position(const World *world, const Source *source) {
                                          : light->position;
 }
 
-INLINE Glint source_glint(const World *world, const Source *source, Triple position, const Response *r,
-                          vuint key) {
+INLINE LightSample sample_source(const World *world, const Source *source, Triple position,
+                                 const ShadingPoint *r, vuint key) {
     if (COMPILED(FEATURE_PATH) && source->light >= world->frame.light_count)
-        return glow_glint(world, source->light - world->frame.light_count, r, key);
-    return lamp_glint(world, &world->lights[source->light], position, r);
+        return sample_glow(world, source->light - world->frame.light_count, r, key);
+    return sample_lamp(world, &world->lights[source->light], position, r);
 }
 
 #endif

@@ -12,12 +12,12 @@ typedef struct {
     vvec color, emission, mirror, pass;
     vfloat ambient, diffuse, specular, shininess, transparency;
     vfloat ior; /* zero where the glass disperses */
-} Look;
+} Bsdf;
 
-INLINE void look_fetch(const World *world, int material, vmask lanes, bool first, Look *look) {
+INLINE void bsdf_fetch(const World *world, int material, vmask lanes, bool first, Bsdf *bsdf) {
     GLOBAL const PackedMaterial *m = &world->materials[material];
-#define FETCH(field) look->field = first ? splat(m->field) : pick(lanes, splat(m->field), look->field)
-#define FETCH3(field) look->field = first ? splat3(m->field) : pick3(lanes, splat3(m->field), look->field)
+#define FETCH(field) bsdf->field = first ? splat(m->field) : pick(lanes, splat(m->field), bsdf->field)
+#define FETCH3(field) bsdf->field = first ? splat3(m->field) : pick3(lanes, splat3(m->field), bsdf->field)
     FETCH3(color);
     FETCH3(emission);
     FETCH3(mirror);
@@ -30,14 +30,14 @@ INLINE void look_fetch(const World *world, int material, vmask lanes, bool first
     FETCH(ior);
 }
 
-INLINE void look_make(const World *world, vint materials, vmask live, Look *look) {
+INLINE void bsdf_make(const World *world, vint materials, vmask live, Bsdf *bsdf) {
     int todo = mask_bits(live);
     vmask lanes;
     int material = take_alike(&todo, materials, &lanes);
-    look_fetch(world, material, lanes, true, look);
+    bsdf_fetch(world, material, lanes, true, bsdf);
     while (todo != 0) {
         material = take_alike(&todo, materials, &lanes);
-        look_fetch(world, material, lanes, false, look);
+        bsdf_fetch(world, material, lanes, false, bsdf);
     }
 }
 

@@ -14,7 +14,7 @@ typedef struct {
 } Footprint;
 
 /* `width` is a pixel's, at this distance. */
-INLINE Footprint footprint_make(const Spot *s, vvec dir, vfloat width) {
+INLINE Footprint footprint_make(const SurfacePoint *s, vvec dir, vfloat width) {
     const vfloat cosine = dot3(dir, s->face);
     const vvec slant = along(dir, s->face, -cosine),
                any_tangent = around(s->face, vec(splat(1.0f), splat(0.0f), splat(0.0f)));
@@ -84,8 +84,8 @@ INLINE vvec shape_uv(int kind, vvec p, vfloat part, vmask lanes) {
 
 INLINE vvec triangle_uv(const World *world, int index, vvec point) {
     const vvec weights = triangle_weights(&world->triangles[index], point);
-    return vec(dot3(splat3(world->skins[index].u), weights), dot3(splat3(world->skins[index].v), weights),
-               splat(0.0f));
+    return vec(dot3(splat3(world->attributes[index].u), weights),
+               dot3(splat3(world->attributes[index].v), weights), splat(0.0f));
 }
 
 /* Takes a footprint from the space of its triangle or shape to texture coordinates. */
@@ -127,12 +127,12 @@ INLINE vvec image_colors(const World *world, GLOBAL const PackedMaterial *m, Foo
 }
 
 /* The colour in `lanes`, which all met one primitive of one instance. */
-INLINE vvec primitive_color(const World *world, const Spot *s, Footprint patch, vfloat part, int leaf,
+INLINE vvec primitive_color(const World *world, const SurfacePoint *s, Footprint patch, vfloat part, int leaf,
                             int instance, vmask lanes) {
     GLOBAL const PackedMaterial *m = &world->materials[LANE_INT(s->material, first_bit(mask_bits(lanes)))];
     const int index = LEAF_INDEX(leaf), tag = LEAF_TAG(leaf);
     const bool placed = COMPILED(FEATURE_INSTANCES) && instance >= 0;
-    const int frame = tag < TAG_SPHERE    ? world->skins[index].frame
+    const int frame = tag < TAG_SPHERE    ? world->attributes[index].frame
                       : tag == TAG_SPHERE ? world->spheres[index].frame
                                           : world->shapes[index].frame;
     vvec color = splat3(m->color);
@@ -155,8 +155,8 @@ INLINE vvec primitive_color(const World *world, const Spot *s, Footprint patch, 
     }
     if (tag < TAG_SPHERE && (world->faces[index].style & FACE_COLORED) != 0 &&
         !(placed && world->instances[instance].material >= 0)) {
-        GLOBAL const PackedSkin *skin = &world->skins[index];
-        color = mul(color, abs3(blend(splat3(skin->a), splat3(skin->b), splat3(skin->c),
+        GLOBAL const PackedAttributes *attributes = &world->attributes[index];
+        color = mul(color, abs3(blend(splat3(attributes->a), splat3(attributes->b), splat3(attributes->c),
                                       triangle_weights(&world->triangles[index], patch.centre))));
     }
     return color;
@@ -174,8 +174,8 @@ INLINE int painted_lanes(const World *world, vint materials, vmask live) {
 }
 
 /* Replaces `color` in the lanes whose material is `painted`. */
-OUTLINE void paint_surface(const World *world, const Spot *s, const Footprint *patch, const Query *hit,
-                           int painted, vvec *color) {
+OUTLINE void paint_surface(const World *world, const SurfacePoint *s, const Footprint *patch,
+                           const Query *hit, int painted, vvec *color) {
     while (painted != 0) {
         vmask lanes;
         const int instance = take_alike(&painted, hit->instance, &lanes);

@@ -38,7 +38,7 @@ INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, vuint key) {
         ray.line.dir = sub(scale(ray.line.dir, splat(f->focus)), shift);
     }
     ray.line.dir = unit(ray.line.dir);
-    ray.weight = grey(only(live, splat(1.0f)));
+    ray.throughput = grey(only(live, splat(1.0f)));
     ray.travelled = ray.wavelength = splat(0.0f);
     ray.sampled = mask_of(0);
     ray.depth = 1;
@@ -122,25 +122,25 @@ INLINE vmask packet_in_tile(const World *world, int x, int y) {
 }
 
 /* Starts one sample of the packet whose top left pixel is (x, y) within the tile. Returns its eye rays. */
-INLINE Ray packet_begin(const World *world, int x, int y, RayCounts *counts, Tally *tally) {
+INLINE Ray packet_begin(const World *world, int x, int y, RayCounts *counts, PixelSample *sample) {
     const PackedFrame *f = &world->frame;
     const vint column = packet_columns(x + f->x), row = packet_rows(y + f->y);
     const vmask live = packet_in_tile(world, x, y);
-    tally->color = zero3();
-    tally->key = unsigned_of(splat_int(0));
-    tally->counts = counts;
+    sample->color = zero3();
+    sample->key = unsigned_of(splat_int(0));
+    sample->counts = counts;
     if (COMPILED(FEATURE_COST))
-        tally->node_tests = tally->primitive_tests = splat(0.0f);
+        sample->node_tests = sample->primitive_tests = splat(0.0f);
     if ((f->flags & FRAME_JITTER) || HAS(world, FEATURE_LENS | FEATURE_DISPERSION | FEATURE_PATH))
-        tally->key = pixel_key(world, column, row);
-    tally_rays(tally, COUNT_EYE, count_lanes(live));
-    return eye_ray(world, column, row, live, tally->key);
+        sample->key = pixel_key(world, column, row);
+    count_rays(sample, COUNT_EYE, count_lanes(live));
+    return eye_ray(world, column, row, live, sample->key);
 }
 
-INLINE void packet_end(const World *world, Targets targets, int x, int y, const Tally *tally) {
+INLINE void packet_end(const World *world, Targets targets, int x, int y, const PixelSample *sample) {
     store_pixels(world, targets, x, y, mask_bits(packet_in_tile(world, x, y)),
-                 HAS(world, FEATURE_COST) ? vec(tally->node_tests, tally->primitive_tests, splat(0.0f))
-                                          : tally->color);
+                 HAS(world, FEATURE_COST) ? vec(sample->node_tests, sample->primitive_tests, splat(0.0f))
+                                          : sample->color);
 }
 
 #endif

@@ -23,13 +23,15 @@ typedef struct {
     vuint key;
     vfloat node_tests, primitive_tests;
     RayCounts *counts;
-} Tally;
+} PixelSample;
 
-INLINE void tally_rays(const Tally *tally, int kind, int rays) { tally->counts->of[kind] += (unsigned)rays; }
+INLINE void count_rays(const PixelSample *sample, int kind, int rays) {
+    sample->counts->of[kind] += (unsigned)rays;
+}
 
 typedef struct {
     Line line;
-    vvec weight;       /* zero in idle lanes */
+    vvec throughput;   /* zero in idle lanes */
     vfloat travelled;  /* from the eye, for texture filtering */
     vfloat wavelength; /* zero for white light */
     vmask sampled;     /* glowing spheres along this ray were already sampled directly */
@@ -45,7 +47,7 @@ typedef struct {
 /* Copies only what this build reads, which lets the compiler drop the rest. */
 INLINE void ray_copy(Ray *to, const Ray *from) {
     line_copy(&to->line, &from->line);
-    to->weight = vec(from->weight.x, from->weight.y, from->weight.z);
+    to->throughput = vec(from->throughput.x, from->throughput.y, from->throughput.z);
     to->depth = from->depth;
     if (COMPILED(FEATURE_PATTERNS))
         to->travelled = from->travelled;
@@ -66,15 +68,16 @@ INLINE vfloat cutoff_after(const World *world, vfloat traced) {
 }
 
 /* Queues `ray`, leaving `s` along `dir`, in the lanes where `weight` matters. Returns how many those are. */
-INLINE int ray_push(const World *world, RayStack *stack, const Spot *s, Ray *ray, vvec dir, vvec weight) {
+INLINE int ray_push(const World *world, RayStack *stack, const SurfacePoint *s, Ray *ray, vvec dir,
+                    vvec weight) {
     const vfloat strength = largest(weight);
     const vmask lanes =
         (strength > 0.0f) & (strength >= cutoff_after(world, stack->traced)) & (strength < FAR_AWAY);
     if (!any_lane(lanes))
         return 0;
-    ray->line.origin = spot_exit(s, dir);
+    ray->line.origin = spawn_origin(s, dir);
     ray->line.dir = dir;
-    ray->weight = only3(lanes, weight);
+    ray->throughput = only3(lanes, weight);
     ray_copy(&stack->rays[stack->size++], ray);
     if (COMPILED(FEATURE_DEEP))
         stack->traced += only(lanes, splat(1.0f));
@@ -88,11 +91,11 @@ INLINE vfloat band_wavelength(const World *world, vuint key, int band) {
 }
 
 /* The colour that such glass mirrors of white light. */
-OUTLINE void spectrum_mirrored(const World *world, const Spot *s, const vvec *dir, int splitting,
-                               const Tally *tally, vvec *mirrored) {
+OUTLINE void spectrum_mirrored(const World *world, const SurfacePoint *s, const vvec *dir, int splitting,
+                               const PixelSample *sample, vvec *mirrored) {
     vvec sum = zero3();
     for (int band = 0; band < SPECTRUM_BANDS; band++) {
-        const vfloat wavelength = band_wavelength(world, tally->key, band);
+        const vfloat wavelength = band_wavelength(world, sample->key, band);
         const vfloat ior = sellmeier(world, s->material, mask_of(splitting), wavelength);
         sum = along(sum, band_color(wavelength), refract_ray(*dir, s->normal, s->outside, ior).mirrored);
     }
@@ -100,14 +103,14 @@ OUTLINE void spectrum_mirrored(const World *world, const Spot *s, const vvec *di
 }
 
 /* `weight` is zero except in the lanes that split. */
-OUTLINE void spectrum_push(const World *world, RayStack *stack, const Spot *s, const vvec *dir,
-                           const vvec *weight, Ray *next, const Tally *tally) {
+OUTLINE void spectrum_push(const World *world, RayStack *stack, const SurfacePoint *s, const vvec *dir,
+                           const vvec *weight, Ray *next, const PixelSample *sample) {
     const vmask lanes = largest(*weight) > 0.0f;
     for (int band = 0; band < SPECTRUM_BANDS; band++) {
-        next->wavelength = band_wavelength(world, tally->key, band);
+        next->wavelength = band_wavelength(world, sample->key, band);
         const Refraction r =
             refract_ray(*dir, s->normal, s->outside, sellmeier(world, s->material, lanes, next->wavelength));
-        tally_rays(tally, COUNT_REFRACTION,
+        count_rays(sample, COUNT_REFRACTION,
                    ray_push(world, stack, s, next, r.dir,
                             mul(*weight, scale(band_color(next->wavelength), 1.0f - r.mirrored))));
     }
@@ -120,8 +123,8 @@ typedef struct {
 } Lobes;
 
 /* Keeps one of the diffuse, mirrored and refracted rays in each lane, with odds in step with its weight. */
-INLINE void choose_lobe(const World *world, const Spot *s, vvec diffuse, vvec refracted, vuint key, int depth,
-                        Lobes *lobes) {
+INLINE void choose_lobe(const World *world, const SurfacePoint *s, vvec diffuse, vvec refracted, vuint key,
+                        int depth, Lobes *lobes) {
     const vfloat d = largest(diffuse), m = largest(lobes->weight), t = largest(refracted), sum = d + m + t;
     const vfloat choice = surface_sample(world, key, depth, DIMENSION_LOBE) * sum;
     const vmask passes = choice >= d + m;
@@ -138,16 +141,16 @@ INLINE void choose_lobe(const World *world, const Spot *s, vvec diffuse, vvec re
     lobes->through = only3(passes, scale(lobes->through, boost));
 }
 
-/* `ray`'s weight is zero in lanes that met nothing, and its `travelled` reaches the surface. */
-INLINE void scatter(const World *world, const Ray *ray, const Spot *s, const Look *look, const Response *r,
-                    RayStack *stack, const Tally *tally) {
-    Lobes lobes = {r->mirrored, mul(ray->weight, look->mirror), zero3(), mask_of(0)};
+/* `ray`'s throughput is zero in lanes that met nothing, and its `travelled` reaches the surface. */
+INLINE void scatter(const World *world, const Ray *ray, const SurfacePoint *s, const Bsdf *bsdf,
+                    const ShadingPoint *r, RayStack *stack, const PixelSample *sample) {
+    Lobes lobes = {r->mirrored, mul(ray->throughput, bsdf->mirror), zero3(), mask_of(0)};
     Refraction refraction = {ray->line.dir, splat(0.0f)};
     vvec fresnel = zero3();
     vmask splitting = mask_of(0);
-    const bool glass = HAS(world, FEATURE_TRANSPARENCY) && any_lane(r->live & (look->transparency > 0.0f));
+    const bool glass = HAS(world, FEATURE_TRANSPARENCY) && any_lane(r->live & (bsdf->transparency > 0.0f));
     if (glass) {
-        vfloat ior = look->ior;
+        vfloat ior = bsdf->ior;
         if (HAS(world, FEATURE_DISPERSION)) {
             const vmask dispersive = r->live & (ior == 0.0f);
             splitting = dispersive & (ray->wavelength == 0.0f);
@@ -157,37 +160,37 @@ INLINE void scatter(const World *world, const Ray *ray, const Spot *s, const Loo
         refraction = refract_ray(ray->line.dir, s->normal, s->outside, ior);
         fresnel = grey(refraction.mirrored);
         if (COMPILED(FEATURE_DISPERSION) && any_lane(splitting)) {
-            const Spot at = *s;
+            const SurfacePoint at = *s;
             const vvec dir = ray->line.dir;
             vvec mirrored;
-            spectrum_mirrored(world, &at, &dir, mask_bits(splitting), tally, &mirrored);
+            spectrum_mirrored(world, &at, &dir, mask_bits(splitting), sample, &mirrored);
             fresnel = pick3(splitting, mirrored, fresnel);
         }
-        lobes.weight = along(lobes.weight, mul(ray->weight, fresnel), look->transparency);
-        lobes.through = mul(ray->weight, look->pass);
+        lobes.weight = along(lobes.weight, mul(ray->throughput, fresnel), bsdf->transparency);
+        lobes.through = mul(ray->throughput, bsdf->pass);
     }
     if (HAS(world, FEATURE_PATH))
-        choose_lobe(world, s, r->diffuse, mul(lobes.through, sub(grey(splat(1.0f)), fresnel)), tally->key,
+        choose_lobe(world, s, r->diffuse, mul(lobes.through, sub(grey(splat(1.0f)), fresnel)), sample->key,
                     ray->depth, &lobes);
 
     Ray next;
     ray_copy(&next, ray);
     next.depth++;
     next.sampled = lobes.diffuse;
-    tally_rays(tally, COUNT_REFLECTION, ray_push(world, stack, s, &next, lobes.dir, lobes.weight));
+    count_rays(sample, COUNT_REFLECTION, ray_push(world, stack, s, &next, lobes.dir, lobes.weight));
     if (!glass)
         return;
     if (COMPILED(FEATURE_PATH)) /* the shadow ray that sampled them passed through this glass too */
         next.sampled = ray->sampled;
-    tally_rays(tally, COUNT_REFRACTION,
+    count_rays(sample, COUNT_REFRACTION,
                ray_push(world, stack, s, &next, refraction.dir,
                         only3(vnot(splitting), scale(lobes.through, 1.0f - refraction.mirrored))));
     if (COMPILED(FEATURE_DISPERSION) && any_lane(splitting)) {
-        const Spot at = *s;
+        const SurfacePoint at = *s;
         const vvec dir = ray->line.dir, weight = only3(splitting, lobes.through);
         Ray band;
         ray_copy(&band, &next);
-        spectrum_push(world, stack, &at, &dir, &weight, &band, tally);
+        spectrum_push(world, stack, &at, &dir, &weight, &band, sample);
     }
 }
 

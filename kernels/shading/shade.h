@@ -1,4 +1,4 @@
-/* What comes of a traced ray: light for its pixel, new rays, and a response to the light sources. */
+/* What comes of a traced ray: light for its pixel, new rays, and a shading point for the light sources. */
 #ifndef KERNELS_SHADING_SHADE_H
 #define KERNELS_SHADING_SHADE_H
 
@@ -7,18 +7,18 @@
 
 /* The light that a surface gives without any lamp: its emission, and the ambient term. */
 INLINE vvec unlit_color(const World *world, const Ray *ray, const Query *hit, const Surface *s,
-                        const Look *look) {
+                        const Bsdf *bsdf) {
     if (!HAS(world, FEATURE_PATH))
-        return along(look->emission, mul(look->color, splat3(world->frame.ambient)), look->ambient);
+        return along(bsdf->emission, mul(bsdf->color, splat3(world->frame.ambient)), bsdf->ambient);
     const vmask counted = ray->sampled & s->at.outside & (LEAF_TAG(hit->leaf) == TAG_SPHERE);
-    return only3(vnot(counted), look->emission);
+    return only3(vnot(counted), bsdf->emission);
 }
 
 INLINE void shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
-                  Tally *tally, Response *r) {
+                  PixelSample *sample, ShadingPoint *r) {
     Surface s;
     surface_make(world, ray->line.origin, ray->line.dir, hit, live, &s);
-    /* Each part of the response is set as soon as it is known, which frees a GPU's registers. */
+    /* Each part of the shading point is set as soon as it is known, which frees a GPU's registers. */
     r->live = live;
     r->depth = ray->depth;
     r->point = s.at.point;
@@ -35,62 +35,64 @@ INLINE void shade(const World *world, const Ray *ray, const Query *hit, vmask li
     vvec paint = zero3();
     const vfloat travelled = HAS(world, FEATURE_PATTERNS) ? ray->travelled + only(live, hit->t) : splat(0.0f);
     if (painted != 0) {
-        const Spot at = s.at;
+        const SurfacePoint at = s.at;
         const Footprint patch = footprint_make(&at, ray->line.dir, travelled * world->frame.spread);
         vvec color = zero3();
         paint_surface(world, &at, &patch, hit, painted, &color);
         paint = color;
     }
-    Look look;
-    look_make(world, s.at.material, live, &look);
+    Bsdf bsdf;
+    bsdf_make(world, s.at.material, live, &bsdf);
     if (painted != 0)
-        look.color = pick3(mask_of(painted), paint, look.color);
+        bsdf.color = pick3(mask_of(painted), paint, bsdf.color);
     Ray landed; /* new rays will take the place of `ray` */
     ray_copy(&landed, ray);
-    landed.weight = only3(live, ray->weight);
+    landed.throughput = only3(live, ray->throughput);
     landed.travelled = travelled;
-    tally->color = add(tally->color, mul(landed.weight, unlit_color(world, ray, hit, &s, &look)));
-    r->diffuse = mul(landed.weight, scale(look.color, look.diffuse));
-    r->specular = scale(landed.weight, look.specular);
-    r->shininess = look.shininess;
-    r->shiny = any_lane(live & (look.specular > 0.0f));
+    sample->color = add(sample->color, mul(landed.throughput, unlit_color(world, ray, hit, &s, &bsdf)));
+    r->diffuse = mul(landed.throughput, scale(bsdf.color, bsdf.diffuse));
+    r->specular = scale(landed.throughput, bsdf.specular);
+    r->shininess = bsdf.shininess;
+    r->shiny = any_lane(live & (bsdf.specular > 0.0f));
     if (ray->depth < world->frame.depth)
-        scatter(world, &landed, &s.at, &look, r, stack, tally);
+        scatter(world, &landed, &s.at, &bsdf, r, stack, sample);
 }
 
-INLINE void tally_cost(Tally *tally, const Query *query) {
+INLINE void count_tests(PixelSample *sample, const Query *query) {
     if (COMPILED(FEATURE_COST)) {
-        tally->node_tests += query->node_tests;
-        tally->primitive_tests += query->primitive_tests;
+        sample->node_tests += query->node_tests;
+        sample->primitive_tests += query->primitive_tests;
     }
 }
 
 /* Takes the top ray off the stack, with the result of its search. True if some lane met a surface, for which
  * `r` is then set. */
-INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, Tally *tally, Response *r) {
+INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, PixelSample *sample,
+                     ShadingPoint *r) {
     const Ray *top = &stack->rays[--stack->size];
     const vmask met = hit->leaf != LINK_NONE;
-    tally_cost(tally, hit);
+    count_tests(sample, hit);
     if (mask_bits(met) != ALL_LANES)
-        tally->color = add(tally->color, only3(vnot(met), mul(top->weight, splat3(world->frame.background))));
+        sample->color =
+            add(sample->color, only3(vnot(met), mul(top->throughput, splat3(world->frame.background))));
     if (!any_lane(met))
         return false;
     if (top->depth == 1)
-        tally_rays(tally, COUNT_EYE_HITS, count_lanes(met));
-    shade(world, top, hit, met, stack, tally, r);
+        count_rays(sample, COUNT_EYE_HITS, count_lanes(met));
+    shade(world, top, hit, met, stack, sample, r);
     return true;
 }
 
-/* The same for a shadow search, whose `light` began as the glint's colour. */
-INLINE void glint_land(const Query *shadow, Tally *tally) {
-    tally_cost(tally, shadow);
-    tally->color = add(tally->color, only3(shadow->t >= 0.0f, shadow->light));
+/* The same for a shadow search, whose `light` began as the light sample's colour. */
+INLINE void shadow_land(const Query *shadow, PixelSample *sample) {
+    count_tests(sample, shadow);
+    sample->color = add(sample->color, only3(shadow->t >= 0.0f, shadow->light));
 }
 
-INLINE void glint_begin(const Glint *glint, Query *shadow, const Tally *tally) {
-    query_begin(shadow, glint->lanes, glint->reach, true);
-    shadow->light = glint->color;
-    tally_rays(tally, COUNT_SHADOW, count_lanes(glint->lanes));
+INLINE void shadow_begin(const LightSample *lit, Query *shadow, const PixelSample *sample) {
+    query_begin(shadow, lit->lanes, lit->reach, true);
+    shadow->light = lit->color;
+    count_rays(sample, COUNT_SHADOW, count_lanes(lit->lanes));
 }
 
 #endif

@@ -8,8 +8,8 @@
 
 /* A pixel's state between rays. Traversal reads none of it. */
 typedef struct {
-    Tally tally;
-    Response response;
+    PixelSample sample;
+    ShadingPoint shading;
     Source source;
     RayStack stack;
     Ray waiting[RAY_STACK];
@@ -26,11 +26,11 @@ INLINE bool pixel_next_ray(const World *world, Pixel *p, Line *line, Query *quer
         *line = p->waiting[p->stack.size - 1].line;
         return false;
     }
-    const Glint glint =
-        source_glint(world, &p->source, source_position(world, &p->source), &p->response, p->tally.key);
-    line->origin = p->response.start;
-    line->dir = glint.dir;
-    glint_begin(&glint, query, &p->tally);
+    const LightSample lit =
+        sample_source(world, &p->source, source_position(world, &p->source), &p->shading, p->sample.key);
+    line->origin = p->shading.start;
+    line->dir = lit.dir;
+    shadow_begin(&lit, query, &p->sample);
     p->source = source_after(world, p->source);
     return true;
 }
@@ -41,7 +41,7 @@ INLINE void render_pixel(const World *world, Targets targets, int x, int y, RayC
     /* Reading `kept` anew hides where `p` points, so the state stays in private memory and traversal gets the
      * registers. */
     Pixel pixel, *volatile kept = &pixel, *p = kept;
-    const Ray eye = packet_begin(world, x, y, counts, &p->tally);
+    const Ray eye = packet_begin(world, x, y, counts, &p->sample);
     const RayStack stack = {p->waiting, 1, 0.0f};
     ray_copy(p->waiting, &eye);
     p->stack = stack;
@@ -56,12 +56,12 @@ INLINE void render_pixel(const World *world, Targets targets, int x, int y, RayC
         trace(world, &line, &query, shadow);
         p = kept;
         if (shadow)
-            glint_land(&query, &p->tally);
-        else if (ray_land(world, &query, &p->stack, &p->tally, &p->response))
+            shadow_land(&query, &p->sample);
+        else if (ray_land(world, &query, &p->stack, &p->sample, &p->shading))
             p->source = source_first_of(world, 0);
         p = kept;
     } while (p->stack.size > 0 || source_exists(world, &p->source));
-    packet_end(world, p->targets, p->x, p->y, &p->tally);
+    packet_end(world, p->targets, p->x, p->y, &p->sample);
 }
 
 INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {
