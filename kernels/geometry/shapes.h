@@ -70,12 +70,10 @@ INLINE void prefetch_face(const World *world, int index) {
     prefetch_at((size_t)&world->faces[index].style);
 }
 
-/* In `lanes`, the line passes through triangle `index`. True if some ray gets that far. */
-INLINE bool cross_triangle(const World *world, const Line *line, const Outline *outline, int index,
-                           int instance, vmask lanes, Query *query, bool shadow) {
-    GLOBAL const PackedTriangle *triangle = &world->triangles[index];
-    const vfloat area = outline_area(outline),
-                 t = plane_distance(line, splat3(triangle->a), splat3(triangle->normal));
+/* In `lanes`, the line passes through triangle `index` at distance `t`. True if some ray gets that far. */
+INLINE bool cross_triangle(const World *world, vfloat t, const Outline *outline, int index, int instance,
+                           vmask lanes, Query *query, bool shadow) {
+    const vfloat area = outline_area(outline);
     lanes = query_within(query, lanes & (area != 0.0f), t);
     if (!any_lane(lanes))
         return false;
@@ -95,17 +93,34 @@ INLINE bool cross_triangle(const World *world, const Line *line, const Outline *
     return true;
 }
 
+/* A GPU reads a triangle as three vectors; packets spread each number from memory. */
+INLINE Corners load_triangle(GLOBAL const PackedTriangle *triangle, vvec *normal) {
+#if LANES == 1
+    GLOBAL const float *words = &triangle->a.x;
+    const Quad p = load_aligned_quad(words), q = load_aligned_quad(words + 4),
+               r = load_aligned_quad(words + 8);
+    const Corners at = {vec(QUAD(p, 0), QUAD(p, 1), QUAD(p, 2)), vec(QUAD(p, 3), QUAD(q, 0), QUAD(q, 1)),
+                        vec(QUAD(q, 2), QUAD(q, 3), QUAD(r, 0))};
+    *normal = vec(QUAD(r, 1), QUAD(r, 2), QUAD(r, 3));
+#else
+    const Corners at = {splat3(triangle->a), splat3(triangle->b), splat3(triangle->c)};
+    *normal = splat3(triangle->normal);
+#endif
+    return at;
+}
+
 INLINE void test_triangles(const World *world, const Line *line, int first, int count, int instance,
                            vmask lanes, Query *query, bool shadow) {
     const Shear shear = shear_make(line);
     query_count(&query->primitive_tests, lanes, count);
     for (int i = first; i < first + count; i++) {
-        GLOBAL const PackedTriangle *triangle = &world->triangles[i];
-        const Corners at = {splat3(triangle->a), splat3(triangle->b), splat3(triangle->c)};
+        vvec normal;
+        const Corners at = load_triangle(&world->triangles[i], &normal);
         const Outline outline = outline_of(&shear, &at);
         const vmask met = lanes & outline_is_hit(&outline);
         if (any_lane(met))
-            cross_triangle(world, line, &outline, i, instance, met, query, shadow);
+            cross_triangle(world, plane_distance(line, at.a, normal), &outline, i, instance, met, query,
+                           shadow);
     }
 }
 

@@ -17,6 +17,17 @@ INLINE float float_from_bits(unsigned bits) {
     return value;
 }
 
+typedef float Quad __attribute__((vector_size(16)));
+#define QUAD(quad, i) ((quad)[i])
+
+INLINE Quad load_quad(const void *from) {
+    Quad quad;
+    memcpy(&quad, from, sizeof quad);
+    return quad;
+}
+
+INLINE Quad load_aligned_quad(const void *from) { return load_quad(from); }
+
 #if LANES == 1
 
 typedef float vfloat;
@@ -76,14 +87,6 @@ INLINE vint load_ints(const int *from) {
 }
 
 INLINE void store_ints(int *to, vint v) { memcpy(to, &v, sizeof v); }
-
-typedef float Quad __attribute__((vector_size(16)));
-
-INLINE Quad load_quad(const void *from) {
-    Quad quad;
-    memcpy(&quad, from, sizeof quad);
-    return quad;
-}
 
 INLINE void store_quad(float *to, vfloat v, int quad) {
     const Quad part = {v[4 * quad], v[4 * quad + 1], v[4 * quad + 2], v[4 * quad + 3]};

@@ -15,6 +15,12 @@ typedef WIDE(int) vint;
 typedef WIDE(uint) vuint;
 typedef WIDE(int) vmask;
 
+typedef float4 Quad;
+
+/* One 16-byte load, from an address that is a multiple of 16. */
+INLINE Quad load_aligned_quad(GLOBAL const void *from) { return *(GLOBAL const Quad *)from; }
+#define QUAD(quad, i) ((quad).s##i)
+
 #define MATH(name) name
 #define LANE(v, i) (((const float *)&(v))[i])
 #define LANE_INT(v, i) (((const int *)&(v))[i])
@@ -65,7 +71,6 @@ INLINE vfloat load_row(GLOBAL const float *row) { return *(GLOBAL const vfloat *
 INLINE vint load_ints(const int *from) { return WIDE(vload)(0, from); }
 INLINE void store_ints(int *to, vint v) { WIDE(vstore)(v, 0, to); }
 
-typedef float4 Quad;
 INLINE Quad load_quad(GLOBAL const void *from) { return vload4(0, (GLOBAL const float *)from); }
 INLINE Quad load_private_quad(const void *from) { return vload4(0, (const float *)from); }
 INLINE void store_quad(GLOBAL float *to, vfloat v, int quad) { vstore4(((const Quad *)&v)[quad], 0, to); }

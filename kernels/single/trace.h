@@ -20,15 +20,10 @@ INLINE Probe probe_make(Line line, int instance) {
 }
 
 /* Where the ray enters a child's box, or FAR_AWAY. */
-INLINE float box_entry(const Probe *p, GLOBAL const float *box, float reach) {
-    const float x0 = (box[0] - p->line.origin.x) * p->inverse.x,
-                x1 = (box[2] - p->line.origin.x) * p->inverse.x;
-    const float y0 = (box[4] - p->line.origin.y) * p->inverse.y,
-                y1 = (box[6] - p->line.origin.y) * p->inverse.y;
-    const float z0 = (box[8] - p->line.origin.z) * p->inverse.z,
-                z1 = (box[10] - p->line.origin.z) * p->inverse.z;
-    const float entry = vmax(vmax(vmin(x0, x1), vmin(y0, y1)), vmax(vmin(z0, z1), 0.0f));
-    const float leave = vmin(vmin(vmax(x0, x1), vmax(y0, y1)), vmin(vmax(z0, z1), reach));
+INLINE float box_entry(const Probe *p, vvec low, vvec high, float reach) {
+    const vvec a = mul(sub(low, p->line.origin), p->inverse), b = mul(sub(high, p->line.origin), p->inverse);
+    const float entry = vmax(vmax(vmin(a.x, b.x), vmin(a.y, b.y)), vmax(vmin(a.z, b.z), 0.0f));
+    const float leave = vmin(vmin(vmax(a.x, b.x), vmax(a.y, b.y)), vmin(vmax(a.z, b.z), reach));
     return entry <= leave * SLAB_SLACK ? entry : FAR_AWAY;
 }
 
@@ -36,9 +31,15 @@ INLINE float box_entry(const Probe *p, GLOBAL const float *box, float reach) {
 INLINE int descend(const World *world, const Probe *p, int link, int *stack, int *size, Query *query) {
     while (link >= 0) {
         GLOBAL const float *node = world->nodes + (size_t)link * NODE_WORDS;
-        GLOBAL const int *links = (GLOBAL const int *)node + NODE_LINK_ROW * 2;
-        const float left = box_entry(p, node, query->t), right = box_entry(p, node + 1, query->t);
-        const int nearer = left <= right ? links[0] : links[1], farther = left <= right ? links[1] : links[0];
+        /* All four loads are on their way before the first is needed. */
+        const Quad x = load_aligned_quad(node), y = load_aligned_quad(node + 4),
+                   z = load_aligned_quad(node + 8), links = load_aligned_quad(node + NODE_LINK_ROW * 2);
+        const float left = box_entry(p, vec(QUAD(x, 0), QUAD(y, 0), QUAD(z, 0)),
+                                     vec(QUAD(x, 2), QUAD(y, 2), QUAD(z, 2)), query->t),
+                    right = box_entry(p, vec(QUAD(x, 1), QUAD(y, 1), QUAD(z, 1)),
+                                      vec(QUAD(x, 3), QUAD(y, 3), QUAD(z, 3)), query->t);
+        const int first = bits_of(QUAD(links, 0)), second = bits_of(QUAD(links, 1));
+        const int nearer = left <= right ? first : second, farther = left <= right ? second : first;
         query_count(&query->node_tests, 1, 1);
         if (vmax(left, right) < FAR_AWAY)
             stack[(*size)++] = farther;
