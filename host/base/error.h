@@ -17,6 +17,7 @@ typedef struct {
     char message[ERROR_SIZE];
     void (*warn)(void *user, const char *message); /* may be null */
     void *user;
+    void (*note)(void *user, const char *message); /* the same for news of a long wait, from any thread */
 } Error;
 
 PRINTF_LIKE(2) void error_describe(Error *error, const char *format, ...);

@@ -179,7 +179,7 @@ static int run(const Arguments *arguments) {
                measuring = !comparing && !cli_value(arguments, "report");
     Benchmark s = {arguments, output ? output : "glasswing-bench",
                    .quiet = cli_value(arguments, "quiet") != NULL, .start = clock_now(),
-                   .error = {.warn = cli_warn}};
+                   .error = {.warn = cli_warn, .note = cli_note}};
     s.results_path = path_join(s.folder, "results.json");
     int status = measuring ? measure(&s) : read_saved(&s, comparing);
     status = status == EXIT_DONE ? publish(&s, comparing) : status;

@@ -30,6 +30,12 @@ void cli_warn(void *user, const char *message) {
     fprintf(stderr, "warning: %s\n", message);
 }
 
+void cli_note(void *user, const char *message) {
+    (void)user;
+    progress_clear();
+    fprintf(stderr, "%s\n", message);
+}
+
 static int print_help(const Command *command) {
     printf("Usage: glasswing %s %s%s[options]\n\n%s.\n%s\nOptions:\n", command->name, command->operands,
            *command->operands ? " " : "", command->summary, command->details);

@@ -66,6 +66,7 @@ bool cli_number(const Arguments *arguments, const char *name, double low, double
 PRINTF_LIKE(2) int cli_misuse(const Arguments *arguments, const char *format, ...);
 int cli_fail(const char *message);
 void cli_warn(void *user, const char *message);
+void cli_note(void *user, const char *message);
 
 /* Draws a bar with the time left, on a terminal only. `start` is by clock_now. */
 void progress_draw(const char *label, double fraction, double start);

@@ -1,4 +1,5 @@
 /* `glasswing render`, on the public API. */
+#include "api/handles.h"
 #include "base/system.h"
 #include "cli/heatmap.h"
 #include "cli/scene_options.h"
@@ -197,6 +198,7 @@ static int run_render(const Arguments *arguments) {
     if (cli_value(arguments, "animate") && run.frames == 0)
         return cli_misuse(arguments, "--animate needs --frames");
     system_on_interrupt(on_interrupt);
+    api_error()->note = run.quiet ? NULL : cli_note;
     int leads = 1, status = cli_check_scene_options(arguments);
     if (status == EXIT_DONE)
         status =
