@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-BELOW = {"kernels": "", "base": "", "scene": "base", "formats": "scene", "pack": "scene kernels", "device": "pack",
-         "render": "device", "api": "render formats", "viewer": "render formats", "lab": "render formats",
+BELOW = {"kernels": "", "base": "", "scene": "base", "formats": "scene", "pack": "scene kernels",
+         "device": "pack formats", "render": "device", "api": "render", "viewer": "render", "lab": "render",
          "cli": "api viewer lab"}
 
 

@@ -1,4 +1,4 @@
-/* Every struct that crosses from the host to a device. All fields are 32 bits wide. */
+/* The scene and the view as they cross from the host to a device. All fields are 32 bits wide. */
 #ifndef KERNELS_LAYOUT_H
 #define KERNELS_LAYOUT_H
 
@@ -42,6 +42,13 @@ enum {
     /* Pixels that one work-item traces when it has packets. Tiles start on this grid. */
     BLOCK_SIDE = 16
 };
+
+/* A depth-first walk keeps one waiting ray for each level that can branch, and one spectrum. */
+#define RAY_STACK_FOR(features)                                                                              \
+    ((((features)&FEATURE_DEEP) != 0           ? DEEPEST_DEPTH                                               \
+      : ((features)&FEATURE_TRANSPARENCY) != 0 ? SHALLOW_DEPTH                                               \
+                                               : 1) +                                                        \
+     (((features)&FEATURE_PATH) != 0 ? 1 : 0) + (((features)&FEATURE_DISPERSION) != 0 ? SPECTRUM_BANDS : 0))
 
 /* A BVH node of width W is 8 W words: rows of W floats for low x, high x, low y, high y, low z and high z,
  * a row of W child links, and the order row. Bits 4 k to 4 k + 3 of its word i name the child that comes
@@ -166,12 +173,12 @@ typedef struct {
 enum {
     FRAME_JITTER = 1,
     FRAME_FILMIC = 2,
-    FRAME_WRITE_LINEAR = 4,
+    FRAME_WRITE_LINEAR = 4, /* after the last sample too; earlier ones always do */
     FRAME_WRITE_DISPLAY = 8,
     FRAME_PREFETCH = 16 /* the geometry is too large to stay in a processor's caches */
 };
 
-/* One launch: a sample of each pixel in a tile. */
+/* A range of samples of each pixel in a tile. */
 typedef struct {
     Triple eye;
     Triple forward, step_x, step_y; /* pixel offsets from the image's centre to a direction */
@@ -180,17 +187,15 @@ typedef struct {
     float spread; /* a pixel's width at distance 1, for texture filtering */
     Triple background, ambient;
     float cutoff, gain;
-    float disk_cos, disk_sin, disk_shift; /* this sample's turn and radial shift of disk light points */
     int features, flags, depth, shading;
     int root_count, light_count, glow_count; /* glowing spheres follow the lights in their buffer */
-    unsigned seed, sample;
+    unsigned seed;
+    unsigned first_sample, end_sample;
     int x, y, width, height;
     int linear_stride, display_stride; /* pixels in a row of each target */
 } PackedFrame;
 
 enum { COUNT_EYE, COUNT_EYE_HITS, COUNT_REFLECTION, COUNT_REFRACTION, COUNT_SHADOW, COUNT_KINDS };
-/* Work-groups spread their counts over this many cache lines. */
-enum { COUNTER_SLOTS = 64, COUNTER_STRIDE = 16 };
 
 /* The scene's buffers, in the order of the kernel's arguments: X(element type, name). */
 #define SCENE_BUFFERS(X)                                                                                     \
@@ -222,6 +227,6 @@ ASSERT_SIZE(PackedShape, 80);
 ASSERT_SIZE(PackedInstance, 144);
 ASSERT_SIZE(PackedMaterial, 160);
 ASSERT_SIZE(PackedLight, 80);
-ASSERT_SIZE(PackedFrame, 192);
+ASSERT_SIZE(PackedFrame, 184);
 
 #endif

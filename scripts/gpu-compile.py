@@ -20,15 +20,17 @@ VARIANTS = {"plain": "FEATURE_INSTANCES+FEATURE_SMOOTH+FEATURE_TRANSPARENCY", "f
 LESSER = ["0", *("+".join(kept) for size in (1, 2) for kept in combinations(VARIANTS["plain"].split("+"), size))]
 GREATER = [f"{VARIANTS['plain']}+FEATURE_{name}" for name in
            ("SHAPES", "DEEP", "PATTERNS+FEATURE_IMAGES", "GOURAUD", "DISK_LIGHTS+FEATURE_LENS", "DISPERSION", "PATH")]
+LEAN, DIRECT = "-DLEAN=1", "-DLEAN=0"
 TARGETS = ["skl", "tgllp", "adl-p", "gfx90c", "gfx1030", "sm_75"]
 # The plain kernel's budget on gfx90c, where 84 VGPRs allow a third wave. Nothing may spill.
 VGPRS_MOST, PRIVATE_BYTES_MOST = 84, 1023
 CLANG = ["clang-15", "-x", "cl", "-cl-std=CL1.2", "-O3", "-Wall", "-Werror", "-S"]
 
 
-def run(command: list[str]) -> str:
+def run(command: list[str], may_spill: bool = False) -> str:
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
-    if done.returncode != 0 or "warning" in done.stdout.lower():
+    warnings = [line for line in done.stdout.lower().splitlines() if "warning" in line]
+    if done.returncode != 0 or any(not (may_spill and "spilled" in line) for line in warnings):
         raise SystemExit(f"{' '.join(command)}\n{done.stdout}")
     return done.stdout
 
@@ -39,13 +41,13 @@ def number(pattern: str, text: str) -> int:
 
 
 def is_plain(defines: list[str]) -> bool:
-    """Whether this is the plain kernel or a lesser one, which have budgets to keep."""
-    return any(f"-DFEATURES=({features})" in defines for features in (VARIANTS["plain"], *LESSER))
+    """Whether this is the lean form of the plain kernel or of a lesser one, which have budgets to keep."""
+    return LEAN in defines and any(f"-DFEATURES=({features})" in defines for features in (VARIANTS["plain"], *LESSER))
 
 
 def intel(source: str, defines: list[str], target: str, folder: Path) -> str:
     run(["ocloc", "compile", "-file", source, "-device", target, "--format", "zebin", "-out_dir", str(folder),
-         "-options", " ".join(["-cl-std=CL1.2", *defines])])
+         "-options", " ".join(["-cl-std=CL1.2", *defines])], may_spill=DIRECT in defines)
     notes = next(folder.glob("*.bin")).read_bytes().decode("latin-1")
     scratch = re.findall(r"type:\s*scratch\s*usage:\s*\w+\s*size:\s*(\d+)", notes)
     width = min(map(int, re.findall(r"simd_size:\s*(\d+)", notes)))  # the compiler may add a wide, empty kernel
@@ -79,21 +81,25 @@ def nvidia(source: str, defines: list[str], target: str, folder: Path) -> str:
     return f"{number('Used', log)} registers, {spills} B spilled, {stack} B private"
 
 
-def compile_one(job: tuple[str, str]) -> str:
-    target, features = job
+def compile_one(job: tuple[str, str, str]) -> str:
+    target, features, form = job
     compiler = amd if target.startswith("gfx") else nvidia if target.startswith("sm") else intel
     with tempfile.TemporaryDirectory() as folder:
-        return compiler(f"{sys.argv[1]}/kernel.cl", ["-DLANES=1", f"-DFEATURES=({features})"], target, Path(folder))
+        defines = ["-DLANES=1", f"-DFEATURES=({features})", form]
+        defines += ["-DSMALL_KERNEL"] * is_plain(defines)
+        return compiler(f"{sys.argv[1]}/kernel.cl", defines, target, Path(folder))
 
 
 def main() -> None:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = pool.map(compile_one, [(target, features) for target in TARGETS for features in VARIANTS.values()])
-        print("| target | plain kernel | full kernel |\n|---|---|---|")
+        columns = [(VARIANTS["plain"], LEAN), (VARIANTS["plain"], DIRECT), (VARIANTS["full"], LEAN)]
+        results = pool.map(compile_one, [(target, *column) for target in TARGETS for column in columns])
+        print("| target | plain kernel, lean | plain kernel, direct | full kernel, lean |\n|---|---|---|---|")
         for target in TARGETS:
-            print(f"| {target} | {next(results)} | {next(results)} |", flush=True)
-        others = [(target, features) for target in ("gfx90c", "tgllp") for features in (*LESSER, *GREATER)]
-        others += [(target, "FEATURES_FULL") for target in ("skl", "tgllp")]
+            print(f"| {target} | {' | '.join(next(results) for _ in columns)} |", flush=True)
+        others = [(target, features, LEAN) for target in ("gfx90c", "tgllp") for features in (*LESSER, *GREATER)]
+        others += [(target, "FEATURES_FULL", LEAN) for target in ("skl", "tgllp")]
+        others += [(target, "FEATURES_FULL", DIRECT) for target in ("tgllp", "gfx90c", "sm_75")]
         print(f"{len(list(pool.map(compile_one, others)))} more builds, of other sets of features, passed.")
 
 

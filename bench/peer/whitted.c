@@ -4,7 +4,7 @@
 #include "pack/parts.h"
 #include "peer.h"
 
-#include "kernels/shading/pixels.h"
+#include "kernels/shading/camera.h"
 
 enum { RECORD_EVERY = 7 };
 
@@ -147,11 +147,12 @@ static void add_light(Work *w, const PackedLight *light, const Lit *surfaces, in
 }
 
 /* Returns the number of rays. */
-static inline unsigned spawn(const Frame *f, Wave *wave, const Spot *at, vvec dir, vvec weight, vvec *color) {
+static inline unsigned spawn(const Frame *f, Wave *wave, const SurfacePoint *at, vvec dir, vvec weight,
+                             vvec *color) {
     const vmask live = (largest(weight) > 0.0f) & (largest(weight) >= f->world.frame.cutoff);
     if (any_lane(live))
-        wave_add(wave, spot_exit(at, dir), dir, pick(live, splat(FAR_AWAY), splat(-1)), only3(live, weight),
-                 color);
+        wave_add(wave, spawn_origin(at, dir), dir, pick(live, splat(FAR_AWAY), splat(-1)),
+                 only3(live, weight), color);
     return (unsigned)count_lanes(live);
 }
 
@@ -169,33 +170,33 @@ static __attribute__((flatten)) void follow(Work *w, const Wave *wave, int depth
         if (!any_lane(met))
             continue;
         Surface s;
-        Look look;
+        Bsdf bsdf;
         find_surface(f->peer, &wave->packets[i], &hits[i], met, &s);
-        look_make(&f->world, s.at.material, met, &look);
+        bsdf_make(&f->world, s.at.material, met, &bsdf);
         const vvec dir = wave->packets[i].dir, weight = only3(met, wave->weights[i]),
                    mirrored = along(dir, s.at.normal, -2.0f * dot3(dir, s.at.normal));
-        *color = add(*color, mul(weight, along(look.emission, mul(look.color, splat3(f->world.frame.ambient)),
-                                               look.ambient)));
+        *color = add(*color, mul(weight, along(bsdf.emission, mul(bsdf.color, splat3(f->world.frame.ambient)),
+                                               bsdf.ambient)));
         Lit *lit = &surfaces[count++];
         lit->start = along(add(s.at.point, s.lift), s.at.face, s.at.gap);
         lit->normal = s.at.normal;
         lit->mirrored = mirrored;
-        lit->diffuse = mul(weight, scale(look.color, look.diffuse));
-        lit->specular = scale(weight, look.specular);
-        lit->shininess = look.shininess;
+        lit->diffuse = mul(weight, scale(bsdf.color, bsdf.diffuse));
+        lit->specular = scale(weight, bsdf.specular);
+        lit->shininess = bsdf.shininess;
         lit->live = met;
         lit->color = color;
-        lit->shiny = any_lane(met & (look.specular > 0.0f));
+        lit->shiny = any_lane(met & (bsdf.specular > 0.0f));
         if (depth == f->world.frame.depth)
             continue;
-        if (any_lane(met & (look.transparency > 0.0f))) {
-            const Refraction r = refract_ray(dir, s.at.normal, s.at.outside, look.ior);
-            look.mirror = add(look.mirror, grey(look.transparency * r.mirrored));
+        if (any_lane(met & (bsdf.transparency > 0.0f))) {
+            const Refraction r = refract_ray(dir, s.at.normal, s.at.outside, bsdf.ior);
+            bsdf.mirror = add(bsdf.mirror, grey(bsdf.transparency * r.mirrored));
             w->rays.of[COUNT_REFRACTION] +=
-                spawn(f, &refracted, &s.at, r.dir, mul(weight, scale(look.pass, 1.0f - r.mirrored)), color);
+                spawn(f, &refracted, &s.at, r.dir, mul(weight, scale(bsdf.pass, 1.0f - r.mirrored)), color);
         }
         w->rays.of[COUNT_REFLECTION] +=
-            spawn(f, &reflected, &s.at, mirrored, mul(weight, look.mirror), color);
+            spawn(f, &reflected, &s.at, mirrored, mul(weight, bsdf.mirror), color);
     }
     for (int i = 0; count > 0 && i < f->world.frame.light_count; i++)
         add_light(w, &f->world.lights[i], surfaces, count);

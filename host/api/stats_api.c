@@ -9,11 +9,11 @@ static void write_devices(const Renderer *renderer, uint64_t samples, Text *text
         const DeviceInfo *info = &member->device->info;
         text_printf(text, "%s{\"name\": \"%s\", \"description\": ", i > 0 ? ", " : "", info->name);
         text_add_json(text, info->label);
-        text_printf(text,
-                    ", \"kind\": \"%s\", \"threads\": %d, \"lanes\": %d, \"share\": %s, \"failed\": %s}",
+        text_printf(text, ", \"kind\": \"%s\", \"threads\": %d, \"lanes\": %d, \"share\": %s, \"failed\": %s",
                     device_kind_name(info->kind), info->threads, info->lanes,
                     number_exact(samples > 0 ? (double)member->rays.of[COUNT_EYE] / (double)samples : 0).text,
                     member->failed ? "true" : "false");
+        text_printf(text, *info->tuning ? ", \"kernel\": \"%s\"}" : "}", info->tuning);
     }
 }
 

@@ -43,7 +43,7 @@ static bool find_opencl(const char *name, int *index, Error *error) {
     else if (ok && (size_t)*index >= list.count)
         ok = FAIL(error, "there is no device %s; the last is cl:%zu. `glasswing devices` lists them", name,
                   list.count - 1);
-    else if (ok && strcmp(name, "gpu") == 0 && list.items[0].kind != DEVICE_GPU)
+    else if (ok && strcmp(name, "gpu") == 0 && !device_is_usable_gpu(&list.items[0]))
         ok = FAIL(error, "no GPU was found. Install its OpenCL driver (intel-opencl-icd, mesa-opencl-icd or "
                          "nvidia-opencl-icd); or use --device cpu");
     free(list.items);
@@ -65,11 +65,12 @@ const char *device_kind_name(int kind) {
     return NAMES[kind];
 }
 
-PackedFrame job_frame(const Job *job, PackedFrame frame, int sample) {
-    const bool last = sample + 1 == job->end_sample;
-    pack_frame_sample(&frame, sample);
-    frame.flags |= (job->film->linear || !last ? FRAME_WRITE_LINEAR : 0) |
-                   (job->film->display && last ? FRAME_WRITE_DISPLAY : 0);
+PackedFrame job_frame(const Job *job, PackedFrame frame) {
+    frame.first_sample = (unsigned)job->first_sample;
+    frame.end_sample = (unsigned)job->end_sample;
+    frame.flags |=
+        (job->film->linear ? FRAME_WRITE_LINEAR : 0) | (job->film->display ? FRAME_WRITE_DISPLAY : 0);
+    frame.linear_stride = frame.display_stride = job->tile.width;
     frame.x = job->tile.x;
     frame.y = job->tile.y;
     frame.width = job->tile.width;

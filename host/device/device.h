@@ -23,14 +23,21 @@ typedef struct {
     int threads; /* or compute units */
     int lanes;
     bool partitionable;
+    bool outdated;   /* it cannot compile OpenCL C 1.2 */
+    char tuning[48]; /* on a GPU, the kernel's form and the work-group that were chosen */
 } DeviceInfo;
 
 typedef ARRAY(DeviceInfo) DeviceList;
+
+/* The two builds of the one-lane kernel, which differ in where they keep a sample's state. */
+typedef enum { FORM_MEASURED, FORM_LEAN, FORM_DIRECT } KernelForm;
 
 typedef struct {
     int threads, lanes; /* zero: the device's best */
     /* Compiled in whether needed or not. If any are, a kernel is kept for as long as it suffices. */
     int spare_features;
+    int form;       /* a KernelForm */
+    int steps_most; /* that a one-lane work-item may take in a launch; zero leaves it to the measured pace */
 } DeviceOptions;
 
 typedef struct {
@@ -52,6 +59,8 @@ typedef struct {
     int first_sample, end_sample;
     const atomic_bool *cancel; /* once set, the job may end early and still succeed */
     atomic_ullong *done;       /* pixel samples */
+    bool keep; /* the tile is the whole film, whose linear layer is to stay on the device until it is fetched
+                */
 } Job;
 
 typedef struct Device Device;
@@ -63,6 +72,9 @@ typedef struct {
     /* Each of the device's workers may call this at once. */
     bool (*trace)(Device *device, int worker, const Job *job, Rays *rays, Error *error);
     void (*close)(Device *device);
+    /* Reads back the linear layer that jobs have kept. Null for a device that writes straight into the film.
+     */
+    bool (*fetch)(Device *device, const Film *film, Error *error);
 } DeviceOps;
 
 struct Device {
@@ -70,9 +82,16 @@ struct Device {
     DeviceInfo info;
     int workers;
     int node_width;      /* of the pack that it reads; zero if it reads none */
-    double tile_seconds; /* how long one sample of a tile should take */
-    bool has_watchdog;   /* a launch cannot be stopped, and a long one may reset the device */
+    double tile_seconds; /* how long a tile should take */
+    /* Not zero for a device that divides a tile into launches itself: the pixel samples that it takes to fill
+     * it. */
+    size_t appetite;
 };
+
+/* Whether `auto` would use it. Such devices head the list. */
+static inline bool device_is_usable_gpu(const DeviceInfo *info) {
+    return info->kind == DEVICE_GPU && !info->outdated;
+}
 
 /* OpenCL devices, best first, then `cpu` and `reference`. */
 bool device_list(DeviceList *list, Error *error);
@@ -94,7 +113,7 @@ static inline void rays_add(Rays *sum, const Rays *more) {
         sum->of[i] += more->of[i];
 }
 
-/* The launch constants for one sample of a job, but for the targets' strides. */
-PackedFrame job_frame(const Job *job, PackedFrame frame, int sample);
+/* The launch constants for a job, with targets as wide as its tile. */
+PackedFrame job_frame(const Job *job, PackedFrame frame);
 
 #endif

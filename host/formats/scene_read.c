@@ -100,7 +100,9 @@ static bool read_paint(const Reader *r, const cJSON *node, const Field *field, P
         return false;
     paint->kind = COLOR_IMAGE;
     paint->color = vec_all(1);
-    paint->image = texture_load(r->scene->assets, path_in(r, image->valuestring).text, r->json->error);
+    paint->image = assets_find_texture(r->scene->assets, image->valuestring); /* a built-in one */
+    if (!paint->image)
+        paint->image = texture_load(r->scene->assets, path_in(r, image->valuestring).text, r->json->error);
     return paint->image || JSON_LOCATE(r->json, image);
 }
 

@@ -25,7 +25,7 @@ bool pack_lights(Pack *pack, const Scene *scene) {
     Buffer *buffer = PACK_BUFFER(pack, lights);
     buffer_drop_tail(buffer);
     pack->ambient = vec_all(0);
-    pack->light_count = pack->glow_count = pack->shadow_rays = 0;
+    pack->light_count = pack->glow_count = 0;
     for (size_t i = 0; i < scene->lights.count; i++) {
         const Light *light = &scene->lights.items[i];
         const Vec3 color = vec_scale(light->color, light->intensity);
@@ -37,7 +37,6 @@ bool pack_lights(Pack *pack, const Scene *scene) {
         if (!buffer_append(buffer, &packed, sizeof packed))
             return false;
         pack->light_count++;
-        pack->shadow_rays += packed.samples;
         pack->features |= light->kind == LIGHT_DISK ? FEATURE_DISK_LIGHTS : 0;
     }
     for (size_t i = 0; i < scene->objects.count; i++) {

@@ -68,14 +68,6 @@ int pack_features(const Pack *pack, const View *view) {
     return features | (view->aperture > 0 ? FEATURE_LENS : 0) | (view->show_cost ? FEATURE_COST : 0);
 }
 
-double pack_ray_bound(const Pack *pack, const View *view) {
-    const bool path = view->settings.integrator == INTEGRATOR_PATH;
-    double hits =
-        (pack->features & FEATURE_TRANSPARENCY) && !path ? exp2(view->settings.depth) : view->settings.depth;
-    hits *= pack->features & FEATURE_DISPERSION ? SPECTRUM_BANDS : 1;
-    return fmin(hits, RAYS_MOST) * (1 + pack->shadow_rays + (path ? MIN(pack->glow_count, GLOW_SAMPLES) : 0));
-}
-
 PackedFrame pack_frame(const Pack *pack, const View *view) {
     const Settings *settings = &view->settings;
     return (PackedFrame){
@@ -106,15 +98,6 @@ PackedFrame pack_frame(const Pack *pack, const View *view) {
         .glow_count = pack->glow_count,
         .seed = (unsigned)settings->seed,
     };
-}
-
-/* All pixels share a sample's points on a disk light, which keeps their shadow rays coherent. */
-void pack_frame_sample(PackedFrame *frame, int sample) {
-    const double turn = 2 * PI * (sample * 0.7548776662466927);
-    frame->sample = (unsigned)sample;
-    frame->disk_cos = (float)cos(turn);
-    frame->disk_sin = (float)sin(turn);
-    frame->disk_shift = (float)fmod(0.5 + sample * 0.5698402909980532, 1);
 }
 
 World pack_world(const Pack *pack, const View *view) {

@@ -47,7 +47,7 @@ typedef struct {
     Vec3 origin;          /* packed coordinates are measured from here, which keeps a far-off scene precise */
     Vec3 background, ambient;
     int object_features, features;
-    int light_count, glow_count, shadow_rays; /* the last is the most at one hit, without glows */
+    int light_count, glow_count;
     bool has_attributes;
 } Pack;
 
@@ -58,12 +58,8 @@ void pack_free(Pack *pack);
 /* The kernel features that this view of the scene needs. */
 int pack_features(const Pack *pack, const View *view);
 
-/* The most rays that one sample of one pixel can trace. */
-double pack_ray_bound(const Pack *pack, const View *view);
-
-/* The launch constants, but for the tile, the targets and the sample. */
+/* The launch constants, but for the tile, the targets and the samples. */
 PackedFrame pack_frame(const Pack *pack, const View *view);
-void pack_frame_sample(PackedFrame *frame, int sample);
 
 /* The same, with pointers to the buffers, for a kernel that runs in this process. */
 World pack_world(const Pack *pack, const View *view);

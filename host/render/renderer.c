@@ -36,18 +36,34 @@ static bool open_named(Renderer *renderer, const char *name, Error *error) {
     return renderer_add(renderer, device_open(name, &renderer->options, error), error);
 }
 
-/* `auto` is the best GPU that opens, else `cpu`. `all` is every real OpenCL device that opens, and `cpu`. */
+/* Opens the best GPU that `auto` has not tried yet, or else `cpu`. */
+static bool open_next(Renderer *renderer, Error *error) {
+    while (renderer->next_gpu < renderer->gpus) {
+        char name[16];
+        text_format(name, sizeof name, "cl:%d", renderer->next_gpu++);
+        if (open_named(renderer, name, error))
+            return true;
+        error_warn(error, "%s; going on without it", error->message);
+    }
+    renderer->may_fall_back = false;
+    return open_named(renderer, "cpu", error);
+}
+
+/* `all` is every real OpenCL device that opens, and `cpu`. */
 static bool open_by_survey(Renderer *renderer, bool all, Error *error) {
     DeviceList list = {0};
     if (!device_list(&list, error))
         error_warn(error, "%s; using cpu", error->message);
-    for (size_t i = 0; i < list.count && (all || renderer->members.count == 0); i++)
-        if (list.items[i].kind <= (all ? DEVICE_OPENCL_CPU : DEVICE_GPU) &&
-            !open_named(renderer, list.items[i].name, error))
+    for (size_t i = 0; i < list.count; i++) {
+        const DeviceInfo *info = &list.items[i];
+        renderer->gpus += !all && device_is_usable_gpu(info);
+        if (all && info->kind <= DEVICE_OPENCL_CPU && !info->outdated &&
+            !open_named(renderer, info->name, error))
             error_warn(error, "%s; going on without it", error->message);
+    }
     free(list.items);
-    renderer->may_fall_back = !all && renderer->members.count > 0;
-    return renderer->may_fall_back || open_named(renderer, "cpu", error);
+    renderer->may_fall_back = true;
+    return open_next(renderer, error);
 }
 
 bool renderer_open(Renderer *renderer, const RendererOptions *options, Error *error) {
@@ -99,7 +115,9 @@ static void report_failure(Renderer *renderer, const Member *member, const char 
     error_describe(&cause, "%s (%s): %s", info->name, info->label, message);
     if (any_working(renderer) || renderer->may_fall_back)
         error_warn(error, "%s; finishing on %s", cause.message,
-                   any_working(renderer) ? "the other devices" : "cpu");
+                   any_working(renderer)                 ? "the other devices"
+                   : renderer->next_gpu < renderer->gpus ? "the next GPU"
+                                                         : "cpu");
     memcpy(error->message, cause.message, sizeof cause.message);
 }
 
@@ -127,26 +145,39 @@ static bool prepare_members(Renderer *renderer, const View *view, Error *error) 
     return true;
 }
 
-/* True if some device is ready, after falling back to `cpu` if need be. */
+/* True if some device is ready, after falling back if need be. */
 static bool ensure_a_device(Renderer *renderer, const View *view, Error *error) {
-    if (!any_working(renderer) && renderer->may_fall_back) {
-        renderer->may_fall_back = false;
-        for (int i = 0; i < PACK_WIDTHS; i++)
+    while (!any_working(renderer) && renderer->may_fall_back) {
+        for (int i = 0; i < PACK_WIDTHS && renderer->next_gpu == renderer->gpus; i++)
             pack_free(&renderer->packs[i]);
-        return open_named(renderer, "cpu", error) && prepare_members(renderer, view, error);
+        if (!open_next(renderer, error) || !prepare_members(renderer, view, error))
+            return false;
     }
     return any_working(renderer);
 }
 
 bool renderer_prepare(Renderer *renderer, const Scene *scene, const View *view, Error *error) {
     renderer->scene = scene;
+    renderer->kept = NULL;
     if (!any_working(renderer))
         return FAIL(error, "every device has failed");
     return prepare_members(renderer, view, error) && ensure_a_device(renderer, view, error);
 }
 
-RenderResult renderer_trace(Renderer *renderer, const View *view, const Film *film, int first_sample,
-                            int end_sample, const Control *control, Error *error) {
+/* The one device that works, if it can keep this film's linear layer. */
+static Device *keeper_of(const Renderer *renderer, const Film *film) {
+    Device *keeper = NULL;
+    size_t working = 0;
+    for (size_t i = 0; i < renderer->members.count; i++) {
+        working += !renderer->members.items[i].failed;
+        keeper = renderer->members.items[i].failed ? keeper : renderer->members.items[i].device;
+    }
+    return working == 1 && keeper->ops->fetch && film->linear && tile_pixels(film->area) <= TILE_MOST ? keeper
+                                                                                                      : NULL;
+}
+
+static RenderResult trace(Renderer *renderer, const View *view, const Film *film, int first_sample,
+                          int end_sample, bool keep, const Control *control, Error *error) {
     atomic_bool own_cancel = false;
     Control c = control ? *control : (Control){0};
     c.cancel = c.cancel ? c.cancel : &own_cancel;
@@ -158,8 +189,12 @@ RenderResult renderer_trace(Renderer *renderer, const View *view, const Film *fi
     bool ok = ARRAY_PUSH(&s.waiting, film->area) || FAIL_MEMORY(error);
     while (ok && s.waiting.count > 0 && !atomic_load(c.cancel)) {
         const double start = clock_now();
+        s.job.keep = keep && keeper_of(renderer, film) && s.pixels_left == tile_pixels(film->area);
         ok = schedule_run(&s, &c, report_failure, error);
         renderer->costs.trace += clock_now() - start;
+        renderer->kept = s.job.keep && any_working(renderer) ? film : NULL;
+        if (s.job.keep && !any_working(renderer))
+            s.job.first_sample = 0;
         ok = ok && ensure_a_device(renderer, view, error);
     }
     free(s.waiting.items);
@@ -168,6 +203,21 @@ RenderResult renderer_trace(Renderer *renderer, const View *view, const Film *fi
     if (ok && !cancelled && c.progress)
         c.progress(c.user, 1);
     return !ok ? RENDER_FAILED : cancelled ? RENDER_CANCELLED : RENDER_DONE;
+}
+
+RenderResult renderer_trace(Renderer *renderer, const View *view, const Film *film, int first_sample,
+                            int end_sample, const Control *control, Error *error) {
+    return trace(renderer, view, film, first_sample, end_sample, false, control, error);
+}
+
+RenderResult renderer_refine(Renderer *renderer, const View *view, const Film *film, int first_sample,
+                             int end_sample, const Control *control, Error *error) {
+    return trace(renderer, view, film, first_sample, end_sample, true, control, error);
+}
+
+bool renderer_fetch(Renderer *renderer, const Film *film, Error *error) {
+    Device *keeper = renderer->kept == film ? keeper_of(renderer, film) : NULL;
+    return !keeper || keeper->ops->fetch(keeper, film, error);
 }
 
 Rays renderer_rays(const Renderer *renderer) {

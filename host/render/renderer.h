@@ -14,8 +14,8 @@ typedef struct {
 typedef struct {
     Device *device;
     bool failed;
-    double pace, ray_pace; /* pixel samples and rays a second for one worker; zero until measured */
-    size_t last_pixels;    /* of the latest tile */
+    double pace;        /* pixel samples a second for one worker; zero until measured */
+    size_t last_pixels; /* of the latest tile */
     Rays rays;
 } Member;
 
@@ -25,7 +25,9 @@ typedef struct {
     ARRAY(Member) members;
     Pack packs[PACK_WIDTHS];
     DeviceOptions options;
-    bool may_fall_back; /* to `cpu`, once */
+    bool may_fall_back; /* to the next GPU, and at last to `cpu` */
+    int next_gpu, gpus; /* the N of cl:N */
+    const Film *kept;   /* whose linear layer is on a device, and not in the host's memory */
     const Scene *scene;
     Costs costs;
 } Renderer;
@@ -58,6 +60,12 @@ bool renderer_prepare(Renderer *renderer, const Scene *scene, const View *view, 
 /* Adds samples `first_sample` up to `end_sample` to all of `film`. */
 RenderResult renderer_trace(Renderer *renderer, const View *view, const Film *film, int first_sample,
                             int end_sample, const Control *control, Error *error);
+
+/* The same for a film that is shown as it fills. A lone GPU keeps the linear layer to itself from call to
+ * call, until renderer_fetch asks for it. If that GPU fails, the earlier samples are traced again. */
+RenderResult renderer_refine(Renderer *renderer, const View *view, const Film *film, int first_sample,
+                             int end_sample, const Control *control, Error *error);
+bool renderer_fetch(Renderer *renderer, const Film *film, Error *error);
 
 Rays renderer_rays(const Renderer *renderer);
 

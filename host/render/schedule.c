@@ -4,13 +4,10 @@
 
 enum {
     BLOCK_PIXELS = BLOCK_SIDE * BLOCK_SIDE,
-    TILE_MOST = 1 << 22, /* pixels; as floats, well under the smallest buffer limit that OpenCL allows */
-    GROWTH = 4           /* a tile is at most this many times the one before */
+    GROWTH = 4 /* a tile is at most this many times the one before */
 };
 
 #define PROGRESS_SECONDS 0.05
-/* Even if every pixel of a launch traced all the rays that it could, it should end within this. */
-#define WORST_LAUNCH_SECONDS 0.25
 
 typedef struct {
     Schedule *schedule;
@@ -23,25 +20,24 @@ typedef struct {
 
 static size_t pixels_wanted(const Schedule *s, const Member *member) {
     const Device *device = member->device;
-    const double ray_bound =
-        device->has_watchdog ? pack_ray_bound(renderer_pack(s->renderer, device), s->job.view) : 0;
-    if (member->pace == 0)
-        return device->has_watchdog && ray_bound < 1000 ? 16 * BLOCK_PIXELS : BLOCK_PIXELS;
-    const double launches = device->has_watchdog ? 1 : s->job.end_sample - s->job.first_sample;
-    double pixels = fmin(member->pace * device->tile_seconds / launches,
-                         fmin(TILE_MOST, (double)member->last_pixels * GROWTH));
-    if (device->has_watchdog)
-        pixels = fmin(pixels, member->ray_pace * WORST_LAUNCH_SECONDS / ray_bound);
-    /* Towards the end tiles shrink, so that all workers finish together. A lone OpenCL device's two streams
-     * feed the same cores and need no such care. */
+    const int samples = s->job.end_sample - s->job.first_sample;
     double all_pace = 0;
-    for (size_t i = 0; i < s->renderer->members.count; i++)
-        all_pace += s->renderer->members.items[i].failed
-                        ? 0
-                        : s->renderer->members.items[i].pace * s->renderer->members.items[i].device->workers;
-    if (s->renderer->members.count > 1 || !device->has_watchdog)
-        pixels = fmin(pixels, (double)s->pixels_left * member->pace / all_pace / 2);
-    return (size_t)fmax(pixels, BLOCK_PIXELS);
+    size_t working = 0;
+    for (const Member *m = s->renderer->members.items;
+         m < s->renderer->members.items + s->renderer->members.count; m++) {
+        all_pace += m->failed ? 0 : m->pace * m->device->workers;
+        working += !m->failed;
+    }
+    if (device->appetite > 0 && working == 1)
+        return TILE_MOST;
+    const size_t least = MAX(device->appetite / (size_t)samples, BLOCK_PIXELS);
+    if (member->pace == 0)
+        return least;
+    /* Towards the end tiles shrink, so that all workers finish together. */
+    const double pixels = fmin(fmin(member->pace * device->tile_seconds / samples,
+                                    (double)s->pixels_left * member->pace / all_pace / 2),
+                               fmin(TILE_MOST, (double)member->last_pixels * GROWTH));
+    return MAX((size_t)pixels, least);
 }
 
 /* Cuts the start of a row of blocks from the top of the stack, where rows that are begun wait; or whole rows
@@ -50,7 +46,9 @@ static Tile cut_tile(Schedule *s, size_t pixels) {
     const size_t index =
         pixels >= (size_t)(s->waiting.items[0].width + BLOCK_SIDE) * BLOCK_SIDE ? 0 : s->waiting.count - 1;
     Tile *rest = &s->waiting.items[index], tile = *rest;
-    tile.height = MIN(rest->height, MAX((int)(pixels / (size_t)rest->width) / BLOCK_SIDE, 1) * BLOCK_SIDE);
+    if (tile_pixels(tile) > pixels)
+        tile.height =
+            MIN(rest->height, MAX((int)(pixels / (size_t)rest->width) / BLOCK_SIDE, 1) * BLOCK_SIDE);
     rest->y += tile.height;
     rest->height -= tile.height;
     if (rest->height == 0)
@@ -73,7 +71,6 @@ static void record(Member *member, const Job *job, size_t wanted, const Rays *ra
                                      seconds < member->device->tile_seconds))
         return;
     member->pace = (double)samples / seconds;
-    member->ray_pace = (double)rays_total(rays) / seconds;
     member->last_pixels = tile_pixels(job->tile);
 }
 

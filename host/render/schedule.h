@@ -5,6 +5,9 @@
 #include "base/thread.h"
 #include "render/renderer.h"
 
+/* Pixels; as floats, under the smallest buffer limit that OpenCL allows. A 4K frame fits. */
+enum { TILE_MOST = 9 << 20 };
+
 typedef struct {
     Renderer *renderer;
     Job job;             /* the whole of it */

@@ -6,7 +6,7 @@
 
 #include "kernels/packets/frustum.h"
 #include "kernels/packets/trace.h"
-#include "kernels/shading/pixels.h"
+#include "kernels/shading/camera.h"
 #include "kernels/shading/shade.h"
 
 enum {
@@ -38,13 +38,14 @@ INLINE void shadows_finish(const World *world, Wave *shadows) {
 /* Shadow rays bear on no other ray, so they can wait until there is a full wave of them. */
 OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *const *paths, int count,
                          Wave *shadows) {
-    for (Source source = source_first_of(world, 0); source_exists(world, &source);
+    for (Source source = source_first_of(0); count > 0 && source_exists(world, &source);
          source = source_after(world, source)) {
-        const Triple position = source_position(world, &source);
+        const Triple position = source_position(world, &source, paths[0]->sample.sampler.index);
         if (shadows->count + count > BLOCK_PACKETS)
             shadows_finish(world, shadows);
         for (int i = 0; i < count; i++) {
-            const LightSample lit = sample_source(world, &source, position, &points[i], paths[i]->sample.key);
+            const LightSample lit =
+                sample_source(world, &source, position, &points[i], paths[i]->sample.sampler);
             if (!any_lane(lit.lanes))
                 continue;
             const int at = shadows->count++;
@@ -108,27 +109,29 @@ INLINE bool block_is_empty(const World *world, int left, int top) {
     return !HAS(world, FEATURE_LENS | FEATURE_COST) && !frustum_may_hit(world, &corners);
 }
 
-OUTLINE void block_fill(const World *world, Targets targets, int left, int top, RayCounts *counts) {
+OUTLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
+                        RayCounts *counts) {
     for (int y = top; y < top + BLOCK_SIDE; y += PACKET_HEIGHT) {
         for (int x = left; x < left + BLOCK_SIDE; x += PACKET_WIDTH) {
             const int live = mask_bits(packet_in_tile(world, x, y));
             if (live != 0)
-                store_pixels(world, targets, x, y, live, splat3(world->frame.background));
+                film_add(world, targets, x, y, live, sample, splat3(world->frame.background));
             counts->of[COUNT_EYE] += (unsigned)count_bits(live);
         }
     }
 }
 
 /* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
-INLINE void render_block(const World *world, Targets targets, int left, int top, RayCounts *counts) {
+INLINE void render_block(const World *world, Targets targets, int left, int top, unsigned sample,
+                         RayCounts *counts) {
     Ray pool[RAY_POOL];
     Path paths[BLOCK_PACKETS];
     const int places = stack_places(world);
-    if (world->frame.flags & FRAME_WRITE_LINEAR)
+    if ((world->frame.flags & FRAME_WRITE_LINEAR) || world->frame.end_sample > 1)
         film_prefetch(targets.linear + 3 * pixel_offset(left, top, 0, world->frame.linear_stride),
                       world->frame.linear_stride);
     if (block_is_empty(world, left, top)) {
-        block_fill(world, targets, left, top, counts);
+        block_fill(world, targets, left, top, sample, counts);
         return;
     }
     for (int next = 0; next < BLOCK_PACKETS;) {
@@ -140,7 +143,7 @@ INLINE void render_block(const World *world, Targets targets, int left, int top,
             if (path->x >= world->frame.width || path->y >= world->frame.height)
                 continue;
             const RayStack stack = {pool + count++ * places, 1, splat(0.0f)};
-            const Ray ray = packet_begin(world, path->x, path->y, counts, &path->sample);
+            const Ray ray = packet_begin(world, path->x, path->y, sample, counts, &path->sample);
             path->stack = stack;
             ray_copy(stack.rays, &ray);
         }

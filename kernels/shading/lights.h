@@ -7,8 +7,7 @@
 
 /* Shadow rays stop just short of the light, so that a lamp set flush in a ceiling still shines. */
 #define SHADOW_REACH 0.9999f
-#define GOLDEN_COS (-0.73736888f)
-#define GOLDEN_SIN 0.67549029f
+#define GOLDEN_TURN 0x61c88647U /* the golden angle, as a fraction of 2^32 */
 
 /* How a surface answers to light; the weights include the ray's throughput. */
 typedef struct {
@@ -95,12 +94,12 @@ INLINE int glow_slots(const World *world) {
 
 /* Samples the cone that a glowing sphere fills. Where there are many, slot `slot` picks one at random from
  * its share of them. */
-INLINE LightSample sample_glow(const World *world, int slot, const ShadingPoint *r, vuint key) {
+INLINE LightSample sample_glow(const World *world, int slot, const ShadingPoint *r, Sampler sampler) {
     const int count = world->frame.glow_count, slots = glow_slots(world), depth = r->depth;
     const float share = (float)count / (float)slots;
     vint choice = splat_int(slot);
     if (count > slots)
-        choice = to_int(vmin((surface_sample(world, key, depth, DIMENSION_GLOW_CHOICE) + (float)slot) * share,
+        choice = to_int(vmin((surface_sample(sampler, depth, DIMENSION_GLOW_CHOICE) + (float)slot) * share,
                              splat((float)(count - 1))));
     vvec centre = zero3(), glow = zero3();
     vfloat radius = splat(0.0f);
@@ -116,12 +115,11 @@ INLINE LightSample sample_glow(const World *world, int slot, const ShadingPoint 
     const vvec offset = sub(centre, r->start);
     const vfloat d = length3(offset), sine_squared = vmin(radius * radius / (d * d), splat(1.0f));
     const vfloat cap = sine_squared / (1.0f + vsqrt(1.0f - sine_squared)); /* 1 - cos, exact when small */
-    const vfloat drop = cap * surface_sample(world, key, depth, DIMENSION_GLOW),
-                 off_axis = drop * (2.0f - drop);
+    const vfloat drop = cap * surface_sample(sampler, depth, DIMENSION_GLOW), off_axis = drop * (2.0f - drop);
     LightSample g;
-    g.dir = unit(around(
-        scale(offset, 1.0f / d),
-        on_circle(vsqrt(off_axis), surface_sample(world, key, depth, DIMENSION_GLOW + 1), 1.0f - drop)));
+    g.dir = unit(
+        around(scale(offset, 1.0f / d),
+               on_circle(vsqrt(off_axis), surface_sample(sampler, depth, DIMENSION_GLOW + 1), 1.0f - drop)));
     g.reach =
         (d * (1.0f - drop) - vsqrt(vmax(radius * radius - d * d * off_axis, splat(0.0f)))) * SHADOW_REACH -
         radius * 1e-3f;
@@ -133,37 +131,39 @@ INLINE LightSample sample_glow(const World *world, int slot, const ShadingPoint 
     return g;
 }
 
-/* Point `i` of a sunflower spiral over a disk light; (`x`, `y`) is its direction from the centre. */
-INLINE Triple disk_point(const World *world, GLOBAL const PackedLight *light, int i, float x, float y) {
-    const float radius = MATH(sqrt)(((float)i + world->frame.disk_shift) / (float)light->samples);
-    const Triple p = {light->position.x + radius * (x * light->disk_u.x + y * light->disk_v.x),
-                      light->position.y + radius * (x * light->disk_u.y + y * light->disk_v.y),
-                      light->position.z + radius * (x * light->disk_u.z + y * light->disk_v.z)};
-    return p;
-}
-
 /* A place in the round of a scene's light sources: each point of each lamp, then the glowing spheres. One
  * loop over them all keeps one copy of the shadow traversal in the kernel. */
 typedef struct {
     int light, point;
-    float x, y; /* the point's direction from a disk's centre */
 } Source;
 
 INLINE bool source_is_disk(const World *world, const Source *source) {
     return COMPILED(FEATURE_DISK_LIGHTS) && world->lights[source->light].kind == LAMP_DISK;
 }
 
-INLINE Source source_first_of(const World *world, int light) {
-    const Source source = {light, 0, world->frame.disk_cos, world->frame.disk_sin};
+INLINE Source source_first_of(int light) {
+    const Source source = {light, 0};
     return source;
 }
 
 INLINE Source source_after(const World *world, Source s) {
     if (!source_is_disk(world, &s) || s.point + 1 >= world->lights[s.light].samples)
-        return source_first_of(world, s.light + 1);
-    const Source next = {s.light, s.point + 1, s.x * GOLDEN_COS - s.y * GOLDEN_SIN,
-                         s.x * GOLDEN_SIN + s.y * GOLDEN_COS};
-    return next;
+        return source_first_of(s.light + 1);
+    s.point++;
+    return s;
+}
+
+/* Point `i` of a sunflower spiral over a disk light, turned and shifted by the sample's number. All pixels
+ * share a sample's points, which keeps their shadow rays coherent. */
+INLINE Triple disk_point(GLOBAL const PackedLight *light, int i, unsigned sample) {
+    const float turn = (float)((sample * SEQUENCE_STEPS[0] + (unsigned)i * GOLDEN_TURN) >> 8) * 0x1p-24f,
+                shift = (float)((sample * SEQUENCE_STEPS[1] + 0x80000000U) >> 8) * 0x1p-24f;
+    const vvec disk =
+        on_circle(vsqrt(splat(((float)i + shift) / (float)light->samples)), splat(turn), splat(0.0f));
+    const vvec p =
+        along(along(splat3(light->position), splat3(light->disk_u), disk.x), splat3(light->disk_v), disk.y);
+    const Triple point = {LANE(p.x, 0), LANE(p.y, 0), LANE(p.z, 0)};
+    return point;
 }
 
 INLINE int source_lights(const World *world) { return world->frame.light_count + glow_slots(world); }
@@ -171,16 +171,15 @@ INLINE bool source_exists(const World *world, const Source *source) {
     return source->light < source_lights(world);
 }
 
-INLINE Triple source_position(const World *world, const Source *source) {
+INLINE Triple source_position(const World *world, const Source *source, unsigned sample) {
     GLOBAL const PackedLight *light = &world->lights[source->light];
-    return source_is_disk(world, source) ? disk_point(world, light, source->point, source->x, source->y)
-                                         : light->position;
+    return source_is_disk(world, source) ? disk_point(light, source->point, sample) : light->position;
 }
 
 INLINE LightSample sample_source(const World *world, const Source *source, Triple position,
-                                 const ShadingPoint *r, vuint key) {
+                                 const ShadingPoint *r, Sampler sampler) {
     if (COMPILED(FEATURE_PATH) && source->light >= world->frame.light_count)
-        return sample_glow(world, source->light - world->frame.light_count, r, key);
+        return sample_glow(world, source->light - world->frame.light_count, r, sampler);
     return sample_lamp(world, &world->lights[source->light], position, r);
 }
 

@@ -24,6 +24,11 @@ CONSTANT unsigned SEQUENCE_STEPS[SEQUENCE_DIMENSIONS] = {0xc13fa9a9U, 0x91e10da5
                                                          0x9e3779b9U, 0xa54ff53aU, 0x510e527fU, 0x9b05688cU,
                                                          0x5be0cd19U, 0xcbbb9d5dU, 0x629a292aU};
 
+typedef struct {
+    vuint key;      /* of the pixel and the seed */
+    unsigned index; /* the sample's number */
+} Sampler;
+
 INLINE vuint scramble(vuint x) {
     x = (x ^ (x >> 16)) * 0x7feb352dU;
     x = (x ^ (x >> 15)) * 0x846ca68bU;
@@ -35,16 +40,16 @@ INLINE vuint pixel_key(const World *world, vint x, vint y) {
 }
 
 /* In [0, 1). Each pixel shifts the sequence by its own amount; later dimensions are white noise. */
-INLINE vfloat sample_value(const World *world, vuint key, int dimension) {
-    const unsigned sample = world->frame.sample;
-    const vuint shift = scramble(key + (unsigned)dimension * 0x632be5abU);
+INLINE vfloat sample_value(Sampler sampler, int dimension) {
+    const unsigned sample = sampler.index;
+    const vuint shift = scramble(sampler.key + (unsigned)dimension * 0x632be5abU);
     const vuint value = dimension < SEQUENCE_DIMENSIONS ? shift + sample * SEQUENCE_STEPS[dimension]
                                                         : scramble(shift + sample * 0x85ebca6bU);
     return to_float(signed_of(value >> 8)) * 0x1p-24f;
 }
 
-INLINE vfloat surface_sample(const World *world, vuint key, int depth, int dimension) {
-    return sample_value(world, key, DIMENSION_SURFACE + (depth - 1) * DIMENSIONS_PER_SURFACE + dimension);
+INLINE vfloat surface_sample(Sampler sampler, int depth, int dimension) {
+    return sample_value(sampler, DIMENSION_SURFACE + (depth - 1) * DIMENSIONS_PER_SURFACE + dimension);
 }
 
 #endif

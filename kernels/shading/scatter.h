@@ -5,13 +5,7 @@
 #include "kernels/shading/lights.h"
 #include "kernels/shading/materials.h"
 
-/* A depth-first walk keeps one waiting ray for each level that can branch, and one spectrum. */
-enum {
-    RAY_STACK = (COMPILED(FEATURE_DEEP)           ? DEEPEST_DEPTH
-                 : COMPILED(FEATURE_TRANSPARENCY) ? SHALLOW_DEPTH
-                                                  : 1) +
-                (COMPILED(FEATURE_PATH) ? 1 : 0) + (COMPILED(FEATURE_DISPERSION) ? SPECTRUM_BANDS : 0)
-};
+enum { RAY_STACK = RAY_STACK_FOR(FEATURES) };
 
 typedef struct {
     unsigned of[COUNT_KINDS];
@@ -20,7 +14,7 @@ typedef struct {
 /* What one sample of a packet's pixels has gathered so far. */
 typedef struct {
     vvec color;
-    vuint key;
+    Sampler sampler;
     vfloat node_tests, primitive_tests;
     RayCounts *counts;
 } PixelSample;
@@ -86,8 +80,8 @@ INLINE int ray_push(const World *world, RayStack *stack, const SurfacePoint *s, 
 
 /* White light in dispersive glass becomes SPECTRUM_BANDS rays, whose wavelengths shift from sample to
  * sample and pixel to pixel to fill the spectrum. */
-INLINE vfloat band_wavelength(const World *world, vuint key, int band) {
-    return SPECTRUM_START + BAND_WIDTH * ((float)band + sample_value(world, key, DIMENSION_SPECTRUM));
+INLINE vfloat band_wavelength(Sampler sampler, int band) {
+    return SPECTRUM_START + BAND_WIDTH * ((float)band + sample_value(sampler, DIMENSION_SPECTRUM));
 }
 
 /* The colour that such glass mirrors of white light. */
@@ -95,7 +89,7 @@ OUTLINE void spectrum_mirrored(const World *world, const SurfacePoint *s, const 
                                const PixelSample *sample, vvec *mirrored) {
     vvec sum = zero3();
     for (int band = 0; band < SPECTRUM_BANDS; band++) {
-        const vfloat wavelength = band_wavelength(world, sample->key, band);
+        const vfloat wavelength = band_wavelength(sample->sampler, band);
         const vfloat ior = sellmeier(world, s->material, mask_of(splitting), wavelength);
         sum = along(sum, band_color(wavelength), refract_ray(*dir, s->normal, s->outside, ior).mirrored);
     }
@@ -107,7 +101,7 @@ OUTLINE void spectrum_push(const World *world, RayStack *stack, const SurfacePoi
                            const vvec *weight, Ray *next, const PixelSample *sample) {
     const vmask lanes = largest(*weight) > 0.0f;
     for (int band = 0; band < SPECTRUM_BANDS; band++) {
-        next->wavelength = band_wavelength(world, sample->key, band);
+        next->wavelength = band_wavelength(sample->sampler, band);
         const Refraction r =
             refract_ray(*dir, s->normal, s->outside, sellmeier(world, s->material, lanes, next->wavelength));
         count_rays(sample, COUNT_REFRACTION,
@@ -123,16 +117,16 @@ typedef struct {
 } Lobes;
 
 /* Keeps one of the diffuse, mirrored and refracted rays in each lane, with odds in step with its weight. */
-INLINE void choose_lobe(const World *world, const SurfacePoint *s, vvec diffuse, vvec refracted, vuint key,
-                        int depth, Lobes *lobes) {
+INLINE void choose_lobe(const SurfacePoint *s, vvec diffuse, vvec refracted, Sampler sampler, int depth,
+                        Lobes *lobes) {
     const vfloat d = largest(diffuse), m = largest(lobes->weight), t = largest(refracted), sum = d + m + t;
-    const vfloat choice = surface_sample(world, key, depth, DIMENSION_LOBE) * sum;
+    const vfloat choice = surface_sample(sampler, depth, DIMENSION_LOBE) * sum;
     const vmask passes = choice >= d + m;
     lobes->diffuse = choice < d;
     const vfloat boost = sum / vmax(pick(lobes->diffuse, d, pick(passes, t, m)), splat(1e-30f));
-    const vfloat spread = surface_sample(world, key, depth, DIMENSION_BOUNCE);
+    const vfloat spread = surface_sample(sampler, depth, DIMENSION_BOUNCE);
     const vvec bounce =
-        around(s->normal, on_circle(vsqrt(spread), surface_sample(world, key, depth, DIMENSION_BOUNCE + 1),
+        around(s->normal, on_circle(vsqrt(spread), surface_sample(sampler, depth, DIMENSION_BOUNCE + 1),
                                     vsqrt(1.0f - spread)));
     /* A shading normal can aim the bounce under the true surface; fold it back out. */
     const vvec folded = along(bounce, s->face, -2.0f * vmin(dot3(bounce, s->face), splat(0.0f)));
@@ -170,7 +164,7 @@ INLINE void scatter(const World *world, const Ray *ray, const SurfacePoint *s, c
         lobes.through = mul(ray->throughput, bsdf->pass);
     }
     if (HAS(world, FEATURE_PATH))
-        choose_lobe(world, s, r->diffuse, mul(lobes.through, sub(grey(splat(1.0f)), fresnel)), sample->key,
+        choose_lobe(s, r->diffuse, mul(lobes.through, sub(grey(splat(1.0f)), fresnel)), sample->sampler,
                     ray->depth, &lobes);
 
     Ray next;

@@ -4,9 +4,22 @@
 #define KERNELS_SINGLE_TRACE_H
 
 #include "kernels/geometry/shapes.h"
+#include "kernels/launch.h"
 
 /* Two trees, two marks, and the ray as it was outside an instance. */
 enum { NODE_WORDS = NODE_ROWS * 2, WALK_STACK = 2 * TREE_DEPTH_FOR(2) + 2 + 6 };
+
+/* A mesh without a tree is tested this many triangles at a time. A link with TAG_REST names the next. */
+enum { RUN_TRIANGLES = 64, TAG_REST = TAG_INSTANCE + 1 };
+
+/* Only OpenCL has a watchdog to fear, and counts down the steps that are left. */
+#ifdef __OPENCL_C_VERSION__
+INLINE void spend(int *steps, int cost) { *steps -= cost; }
+INLINE bool can_step(const int *steps) { return *steps > 0; }
+#else
+INLINE void spend(const int *steps, int cost) { (void)steps, (void)cost; }
+INLINE bool can_step(const int *steps) { return (void)steps, true; }
+#endif
 
 typedef struct {
     Line line;
@@ -27,9 +40,10 @@ INLINE float box_entry(const Probe *p, vvec low, vvec high, float reach) {
     return entry <= leave * SLAB_SLACK ? entry : FAR_AWAY;
 }
 
-/* Goes down from `link` to the next leaf; LINK_NONE when the stack runs out. */
-INLINE int descend(const World *world, const Probe *p, int link, int *stack, int *size, Query *query) {
-    while (link >= 0) {
+/* Goes down from `link` to the next leaf; LINK_NONE when the stack runs out, and a node when the steps do. */
+INLINE int descend(const World *world, const Probe *p, int link, int *stack, int *size, Query *query,
+                   int *steps) {
+    for (; (link >= 0) & can_step(steps); spend(steps, 1)) {
         GLOBAL const float *node = world->nodes + (size_t)link * NODE_WORDS;
         /* All four loads are on their way before the first is needed. */
         const Quad x = load_aligned_quad(node), y = load_aligned_quad(node + 4),
@@ -66,8 +80,7 @@ INLINE void enter_instance(const World *world, int index, Probe *p, int *stack, 
     push_vector(stack, size, p->line.dir);
     *p = probe_make(line_in_instance(instance, &p->line), index);
     stack[(*size)++] = LINK_LEAVE;
-    stack[*size] = instance->root;
-    *size += instance->root != LINK_NONE;
+    stack[(*size)++] = instance->root != LINK_NONE ? instance->root : LEAF(TAG_REST, instance->first);
 }
 
 INLINE void leave_instance(Probe *p, const int *stack, int *size) {
@@ -76,31 +89,48 @@ INLINE void leave_instance(Probe *p, const int *stack, int *size) {
     *p = probe_make(p->line, -1);
 }
 
-/* The loop has one exit and its cases no `else`: GPU compilers copy the query for each of those. */
-INLINE void trace(const World *world, const Line *line, Query *query, bool shadow) {
-    Probe p = probe_make(*line, -1);
-    int stack[WALK_STACK], size = 0, roots = 0;
-    while (query->t >= 0.0f && (size > 0 || roots < world->frame.root_count)) {
-        if (size == 0) {
-            stack[size++] = LINK_NONE;
-            stack[size++] = world->roots[roots++];
+/* How far a search has come, apart from its stack of links. */
+typedef struct {
+    Probe probe;
+    int size, roots; /* on the stack, and begun */
+} Walk;
+
+INLINE Walk walk_begin(Line line) {
+    const Walk walk = {probe_make(line, -1), 0, 0};
+    return walk;
+}
+
+/* Goes on until the search ends or the steps run out. The loop has one exit and its cases no `else`: GPU
+ * compilers copy the query for each of those. */
+INLINE void trace(const World *world, Walk *w, int *stack, Query *query, bool shadow, int *steps) {
+    Probe *p = &w->probe;
+    while ((query->t >= 0.0f) & ((w->size > 0) | (w->roots < world->frame.root_count)) & can_step(steps)) {
+        if (w->size == 0) {
+            stack[w->size++] = LINK_NONE;
+            stack[w->size++] = world->roots[w->roots++];
         }
-        const int top = stack[--size], leaf = descend(world, &p, top, stack, &size, query),
-                  tag = LEAF_TAG(leaf);
-        int first = LEAF_INDEX(leaf), triangles = tag < TAG_SPHERE ? tag + 1 : 0;
+        const int top = stack[--w->size], leaf = descend(world, p, top, stack, &w->size, query, steps),
+                  tag = LEAF_TAG(leaf), index = LEAF_INDEX(leaf);
+        int triangles = tag < TAG_SPHERE ? tag + 1 : 0;
+        if (leaf >= 0)
+            stack[w->size++] = leaf;
         if (COMPILED(FEATURE_INSTANCES) && leaf == LINK_LEAVE)
-            leave_instance(&p, stack, &size);
+            leave_instance(p, stack, &w->size);
         if (COMPILED(FEATURE_INSTANCES) && tag == TAG_INSTANCE &&
-            near_instance(&world->instances[first], &p.line, 1, query)) {
-            GLOBAL const PackedInstance *instance = &world->instances[first];
-            enter_instance(world, first, &p, stack, &size);
-            first = instance->first;
-            triangles = instance->root == LINK_NONE ? instance->count : 0;
+            near_instance(&world->instances[index], &p->line, 1, query))
+            enter_instance(world, index, p, stack, &w->size);
+        if (COMPILED(FEATURE_INSTANCES) && tag == TAG_REST) {
+            const int left =
+                world->instances[p->instance].first + world->instances[p->instance].count - index;
+            triangles = left < RUN_TRIANGLES ? left : RUN_TRIANGLES;
+            stack[w->size] = leaf + RUN_TRIANGLES;
+            w->size += left > RUN_TRIANGLES;
         }
+        spend(steps, triangles > 0 ? triangles : STEPS_SHAPE);
         if (tag >= TAG_SPHERE && tag < TAG_INSTANCE)
-            test_analytic(world, &p.line, leaf, 1, query, shadow);
+            test_analytic(world, &p->line, leaf, 1, query, shadow);
         if (triangles > 0)
-            test_triangles(world, &p.line, first, triangles, p.instance, 1, query, shadow);
+            test_triangles(world, &p->line, index, triangles, p->instance, 1, query, shadow);
     }
 }
 

@@ -65,14 +65,13 @@ static void trace_block(CpuKernel *kernel, World *world, const PackedFrame *fram
     float scratch[BLOCK_SIDE * BLOCK_SIDE * 3];
     const Film *film = job->film;
     const size_t corner = film_index(film, job->tile.x, job->tile.y);
+    world->frame = job_frame(job, *frame);
+    world->frame.linear_stride = film->linear ? film->area.width : BLOCK_SIDE;
+    world->frame.display_stride = film->area.width;
     for (int sample = job->first_sample;
-         sample < job->end_sample && !atomic_load_explicit(job->cancel, memory_order_relaxed); sample++) {
-        world->frame = job_frame(job, *frame, sample);
-        world->frame.linear_stride = film->linear ? film->area.width : BLOCK_SIDE;
-        world->frame.display_stride = film->area.width;
+         sample < job->end_sample && !atomic_load_explicit(job->cancel, memory_order_relaxed); sample++)
         kernel(world, film->linear ? film->linear + 3 * corner : scratch,
-               film->display ? film->display + corner : NULL, rays->of);
-    }
+               film->display ? film->display + corner : NULL, (unsigned)sample, rays->of);
 }
 
 static bool cpu_trace(Device *device, int worker, const Job *job, Rays *rays, Error *error) {

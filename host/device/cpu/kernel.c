@@ -4,15 +4,19 @@
 #define FEATURES_OF(set) FEATURES_##set
 #define EXPANDED(macro, ...) macro(__VA_ARGS__)
 #define FEATURES EXPANDED(FEATURES_OF, FEATURE_SET)
-#include "kernels/render.h"
+#if LANES == 1
+#include "kernels/single/block.h"
+#else
+#include "kernels/packets/render.h"
+#endif
 
 void EXPANDED(CPU_KERNEL_NAME, LANES, FEATURE_SET)(const World *world, float *linear, uint32_t *display,
-                                                   uint64_t *counts) {
+                                                   unsigned sample, uint64_t *counts) {
     RayCounts block = {{0}};
     Targets targets;
     targets.linear = linear;
     targets.display = display;
-    render_block(world, targets, 0, 0, &block);
+    render_block(world, targets, 0, 0, sample, &block);
     for (int i = 0; i < COUNT_KINDS; i++)
         counts[i] += block.of[i];
 }

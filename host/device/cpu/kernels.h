@@ -6,8 +6,9 @@
 
 #include <stdint.h>
 
-/* Traces the frame's tile, which is at most one block, and adds to COUNT_KINDS `counts`. */
-typedef void CpuKernel(const World *world, float *linear, uint32_t *display, uint64_t *counts);
+/* Traces one sample of the frame's tile, which is at most one block, and adds to COUNT_KINDS `counts`. */
+typedef void CpuKernel(const World *world, float *linear, uint32_t *display, unsigned sample,
+                       uint64_t *counts);
 
 #define CPU_KERNEL_NAME(lanes, set) cpu_kernel_##lanes##_##set
 #ifdef GLASSWING_ONE_FEATURE_SET

@@ -1,8 +1,8 @@
-/* Finds OpenCL devices and ranks them; names OpenCL's errors. */
+#include "device/opencl/discover.h"
+
 #include "base/text.h"
 #include "base/thread.h"
 #include "device/backends.h"
-#include "device/opencl/opencl.h"
 
 enum { PLATFORMS_MOST = 16, DEVICES_MOST = 64 };
 
@@ -12,79 +12,16 @@ typedef struct {
     bool integrated;
 } Found;
 
-bool cl_check(cl_int status, const char *call, Error *error) {
-    static const char *const RUN_TIME[] = {"SUCCESS",
-                                           "DEVICE_NOT_FOUND",
-                                           "DEVICE_NOT_AVAILABLE",
-                                           "COMPILER_NOT_AVAILABLE",
-                                           "MEM_OBJECT_ALLOCATION_FAILURE",
-                                           "OUT_OF_RESOURCES",
-                                           "OUT_OF_HOST_MEMORY",
-                                           "PROFILING_INFO_NOT_AVAILABLE",
-                                           "MEM_COPY_OVERLAP",
-                                           "IMAGE_FORMAT_MISMATCH",
-                                           "IMAGE_FORMAT_NOT_SUPPORTED",
-                                           "BUILD_PROGRAM_FAILURE",
-                                           "MAP_FAILURE",
-                                           "MISALIGNED_SUB_BUFFER_OFFSET",
-                                           "EXEC_STATUS_ERROR_FOR_EVENTS_IN_WAIT_LIST",
-                                           "COMPILE_PROGRAM_FAILURE",
-                                           "LINKER_NOT_AVAILABLE",
-                                           "LINK_PROGRAM_FAILURE",
-                                           "DEVICE_PARTITION_FAILED",
-                                           "KERNEL_ARG_INFO_NOT_AVAILABLE"};
-    static const char *const INVALID[] = {"VALUE",
-                                          "DEVICE_TYPE",
-                                          "PLATFORM",
-                                          "DEVICE",
-                                          "CONTEXT",
-                                          "QUEUE_PROPERTIES",
-                                          "COMMAND_QUEUE",
-                                          "HOST_PTR",
-                                          "MEM_OBJECT",
-                                          "IMAGE_FORMAT_DESCRIPTOR",
-                                          "IMAGE_SIZE",
-                                          "SAMPLER",
-                                          "BINARY",
-                                          "BUILD_OPTIONS",
-                                          "PROGRAM",
-                                          "PROGRAM_EXECUTABLE",
-                                          "KERNEL_NAME",
-                                          "KERNEL_DEFINITION",
-                                          "KERNEL",
-                                          "ARG_INDEX",
-                                          "ARG_VALUE",
-                                          "ARG_SIZE",
-                                          "KERNEL_ARGS",
-                                          "WORK_DIMENSION",
-                                          "WORK_GROUP_SIZE",
-                                          "WORK_ITEM_SIZE",
-                                          "GLOBAL_OFFSET",
-                                          "EVENT_WAIT_LIST",
-                                          "EVENT",
-                                          "OPERATION",
-                                          "GL_OBJECT",
-                                          "BUFFER_SIZE",
-                                          "MIP_LEVEL",
-                                          "GLOBAL_WORK_SIZE",
-                                          "PROPERTY",
-                                          "IMAGE_DESCRIPTOR",
-                                          "COMPILER_OPTIONS",
-                                          "LINKER_OPTIONS",
-                                          "DEVICE_PARTITION_COUNT"};
-    if (status == CL_SUCCESS)
-        return true;
-    if (status < 0 && status > -(int)COUNT_OF(RUN_TIME))
-        return FAIL(error, "%s failed with CL_%s", call, RUN_TIME[-status]);
-    if (status <= CL_INVALID_VALUE && status > CL_INVALID_VALUE - (int)COUNT_OF(INVALID))
-        return FAIL(error, "%s failed with CL_INVALID_%s", call, INVALID[CL_INVALID_VALUE - status]);
-    return FAIL(error, "%s failed with the driver's own error %d", call, status);
-}
-
 #define ASK(id, what, place) CL_CALL(error, clGetDeviceInfo, id, what, sizeof(place), &(place), NULL)
 
+/* Of "OpenCL C 1.1 ..." and the like. */
+static bool is_outdated(const char *version) {
+    const char *number = version + strcspn(version, "0123456789");
+    return strncmp(number, "1.0", 3) == 0 || strncmp(number, "1.1", 3) == 0;
+}
+
 static bool describe(cl_device_id id, Found *found, Error *error) {
-    char name[512] = "", version[512] = "", driver[512] = "";
+    char name[512] = "", version[512] = "", driver[512] = "", language[512] = "";
     cl_device_type type;
     cl_uint units, vector_width, parts = 0;
     cl_bool unified = CL_FALSE;
@@ -93,7 +30,8 @@ static bool describe(cl_device_id id, Found *found, Error *error) {
           ASK(id, CL_DEVICE_MAX_COMPUTE_UNITS, units) &&
           ASK(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, vector_width)))
         return false;
-    /* Old drivers do not know the first, and new ones may have dropped the second. */
+    /* Old drivers do not know the first two, and new ones may have dropped the third. */
+    clGetDeviceInfo(id, CL_DEVICE_OPENCL_C_VERSION, sizeof language - 1, language, NULL);
     clGetDeviceInfo(id, CL_DEVICE_PARTITION_MAX_SUB_DEVICES, sizeof parts, &parts, NULL);
     clGetDeviceInfo(id, CL_DEVICE_HOST_UNIFIED_MEMORY, sizeof unified, &unified, NULL);
 
@@ -106,16 +44,19 @@ static bool describe(cl_device_id id, Found *found, Error *error) {
                      {.kind = kind,
                       .threads = (int)units,
                       .lanes = lanes,
-                      .partitionable = kind == DEVICE_OPENCL_CPU && parts > 1},
+                      .partitionable = kind == DEVICE_OPENCL_CPU && parts > 1,
+                      .outdated = is_outdated(*language ? language : version)},
                      unified == CL_TRUE};
     text_format(found->info.label, sizeof found->info.label, "%s", name + strspn(name, " "));
-    text_format(found->info.driver, sizeof found->info.driver, "%.*s, driver %s",
-                (int)(strstr(version, " HSTR") ? strstr(version, " HSTR") - version : 80), version, driver);
+    text_format(found->info.driver, sizeof found->info.driver, "%.*s, driver %s%s",
+                (int)(strstr(version, " HSTR") ? strstr(version, " HSTR") - version : 80), version, driver,
+                found->info.outdated ? "; too old, as OpenCL C 1.2 is needed" : "");
     return true;
 }
 
 static int rank(const Found *found) {
-    return 2 * found->info.kind + (found->info.kind == DEVICE_GPU && found->integrated);
+    return 2 * (found->info.outdated ? DEVICE_CPU : found->info.kind) +
+           (found->info.kind == DEVICE_GPU && found->integrated);
 }
 
 /* One broken driver must not hide the others, so its failure is an error only if nothing else is found. */

@@ -1,72 +1,68 @@
 /* An OpenCL device's life: opening, getting ready for a scene, closing. */
-#include "device/opencl/opencl.h"
-
 #include "base/system.h"
 #include "device/backends.h"
+#include "device/opencl/buffers.h"
+#include "device/opencl/compile.h"
+#include "device/opencl/discover.h"
+#include "device/opencl/program.h"
+#include "device/opencl/trace.h"
 
-/* Two launches overlap, so each takes about half of this. */
-#define TILE_SECONDS 0.04
+/* Beside other devices, this is long enough to hide the pause between two tiles. */
+#define TILE_SECONDS 0.1
 
-/* A stored binary that fails in any way gives way to the source. CPU drivers keep caches of their own, and
- * PoCL would compile everything a second time to hand a binary over. */
-static bool compile(OpenCl *cl, int features, Error *error) {
-    const bool uses_cache = cl->device.info.kind == DEVICE_GPU;
-    uint64_t key;
-    bool cached = uses_cache;
-    bool ok = opencl_build(cl, features, &key, &cached, error) && opencl_self_test(cl, key, error);
-    if (!ok && cached) {
-        cached = false;
-        ok = opencl_build(cl, features, &key, &cached, error) && opencl_self_test(cl, key, error);
-    }
-    if (!ok)
-        opencl_release_program(cl);
-    else if (uses_cache && !cached)
-        opencl_store_binary(cl, key);
-    return ok;
-}
+enum {
+    VENDOR_INTEL = 0x8086,
+    GPU_THREADS_LEAST = 1 << 15,
+    GPU_THREADS_MOST = 1 << 18,
+    MUCH_CHANGED_BYTES = 1 << 20
+};
 
 static bool opencl_prepare(Device *device, const Scene *scene, const Pack *pack, const View *view,
                            Costs *costs, Error *error) {
     (void)scene;
     OpenCl *cl = (OpenCl *)device;
-    const int features = pack_features(pack, view) | cl->spare_features;
+    const int features = pack_features(pack, view) | cl->options.spare_features;
     const double start = clock_now();
-    if (!cl->program || features != cl->features) {
-        if (!compile(cl, features, error))
+    if (!cl->program.program || features != cl->program.features) {
+        if (!opencl_compile(cl, features, error))
             return false;
         costs->kernels_built++;
     }
-    if (cl->spare_features != 0)
-        cl->spare_features = features & FEATURES_FULL;
+    if (cl->options.spare_features != 0)
+        cl->options.spare_features = features & FEATURES_FULL;
     const double compiled = clock_now();
+    const uint64_t uploaded = costs->uploaded_bytes;
     const bool ok = opencl_upload(cl, pack, costs, error);
+    if (costs->uploaded_bytes - uploaded > MUCH_CHANGED_BYTES) /* steps through more memory may be slower */
+        cl->pace = fmin(cl->pace, cl->tuning.pace);
     costs->compile += compiled - start;
     costs->transfer += clock_now() - compiled;
     return ok;
 }
 
-static void release_buffer(const ClBuffer *buffer) {
-    if (buffer->memory)
-        clReleaseMemObject(buffer->memory);
-}
-
 static void opencl_close(Device *device) {
     OpenCl *cl = (OpenCl *)device;
-    opencl_release_program(cl);
-    for (int i = 0; i < BUFFER_COUNT; i++)
-        release_buffer(&cl->buffers[i]);
-    for (int i = 0; i < STREAMS; i++) {
-        release_buffer(&cl->streams[i].linear);
-        release_buffer(&cl->streams[i].display);
-        release_buffer(&cl->streams[i].counters);
-        if (cl->streams[i].queue)
-            clReleaseCommandQueue(cl->streams[i].queue);
-    }
+    program_release(&cl->program);
+    opencl_release_buffers(cl);
+    if (cl->queue)
+        clReleaseCommandQueue(cl->queue);
     if (cl->context)
         clReleaseContext(cl->context);
     if (cl->owns_id)
         clReleaseDevice(cl->id);
     free(cl);
+}
+
+/* OpenCL does not say how many work-items a GPU holds at once, so this is twice or more what any is known to.
+ * Intel's compute units hold about 128, and other makers' up to 1024 or so. */
+static size_t threads_to_fill(const OpenCl *cl) {
+    const DeviceInfo *info = &cl->device.info;
+    cl_uint vendor = 0;
+    clGetDeviceInfo(cl->id, CL_DEVICE_VENDOR_ID, sizeof vendor, &vendor, NULL);
+    if (info->kind != DEVICE_GPU) /* CPU drivers deal out work-groups by the dozen */
+        return (size_t)info->threads * (info->lanes > 1 ? 64 : 4096);
+    return CLAMP((size_t)info->threads * (vendor == VENDOR_INTEL ? 256 : 2048), GPU_THREADS_LEAST,
+                 GPU_THREADS_MOST);
 }
 
 static bool partition(OpenCl *cl, int threads, Error *error) {
@@ -86,6 +82,9 @@ static bool partition(OpenCl *cl, int threads, Error *error) {
     return cl->owns_id;
 }
 
+static const DeviceOps PACKET_OPS = {opencl_prepare, opencl_trace, opencl_close, NULL},
+                       SINGLE_OPS = {opencl_prepare, opencl_trace, opencl_close, layers_fetch};
+
 static bool start(OpenCl *cl, int index, const DeviceOptions *options, Error *error) {
     DeviceInfo *info = &cl->device.info;
     if (!opencl_find(index, &cl->id, info, error) ||
@@ -101,25 +100,24 @@ static bool start(OpenCl *cl, int index, const DeviceOptions *options, Error *er
     cl->device.node_width = NODE_WIDTH_FOR(info->lanes);
     cl_int status;
     cl->context = clCreateContext(NULL, 1, &cl->id, NULL, NULL, &status);
-    bool ok = cl_check(status, "clCreateContext", error);
-    for (int i = 0; ok && i < STREAMS; i++) {
-        cl->streams[i].queue = clCreateCommandQueue(cl->context, cl->id, 0, &status);
-        ok = cl_check(status, "clCreateCommandQueue", error);
-    }
-    /* Emulators are not all safe to drive from two threads, and gain nothing from it. */
-    cl->device.workers = info->kind == DEVICE_EMULATED ? 1 : STREAMS;
-    return ok;
+    if (!cl_check(status, "clCreateContext", error))
+        return false;
+    cl->queue = clCreateCommandQueue(cl->context, cl->id, 0, &status);
+    cl->threads = threads_to_fill(cl);
+    cl->device.appetite = cl->threads * (info->lanes > 1 ? BLOCK_SIDE : 4);
+    cl->device.ops = info->lanes > 1 ? &PACKET_OPS : &SINGLE_OPS;
+    return cl_check(status, "clCreateCommandQueue", error) &&
+           (info->lanes == 1 || opencl_make_stop_word(cl, error));
 }
 
 Device *opencl_open(int index, const DeviceOptions *options, Error *error) {
-    static const DeviceOps OPS = {opencl_prepare, opencl_trace, opencl_close};
     OpenCl *cl = calloc(1, sizeof *cl);
     if (!cl) {
         error_describe(error, "out of memory");
         return NULL;
     }
-    cl->device = (Device){.ops = &OPS, .tile_seconds = TILE_SECONDS, .has_watchdog = true};
-    cl->spare_features = options->spare_features;
+    cl->device = (Device){.workers = 1, .tile_seconds = TILE_SECONDS};
+    cl->options = *options;
     if (start(cl, index, options, error))
         return &cl->device;
     error_locate(error, "cl:%d: ", index);

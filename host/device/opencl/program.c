@@ -1,112 +1,106 @@
-/* Compiles the kernel for one set of features, and caches what that takes long to find. */
-#include "base/file.h"
+#include "device/opencl/program.h"
+
 #include "base/hash.h"
-#include "base/system.h"
-#include "device/opencl/opencl.h"
+#include "base/text.h"
+#include "device/opencl/cache.h"
 
-static bool cache_path(uint64_t key, const char *kind, Path *path) {
-    char name[48];
-    text_format(name, sizeof name, "%016llx.%s", (unsigned long long)key, kind);
-    if (!system_user_folder(FOLDER_CACHE, path))
-        return false;
-    *path = path_join(path->text, name);
-    return true;
+/* The whole kernel, with its includes expanded. */
+extern const unsigned char KERNEL_SOURCE[];
+
+void program_release(Program *program) {
+    if (program->render)
+        clReleaseKernel(program->render);
+    if (program->resolve)
+        clReleaseKernel(program->resolve);
+    if (program->program)
+        clReleaseProgram(program->program);
+    *program = (Program){0};
 }
 
-/* A file ends in the hash of the rest, because drivers crash on damaged binaries. */
-bool opencl_cache_read(uint64_t key, const char *kind, Bytes *bytes) {
-    Path path;
-    Error ignored = {0};
-    uint64_t check;
-    if (!cache_path(key, kind, &path) || !file_read(path.text, 1 << 28, bytes, &ignored) ||
-        bytes->count <= sizeof check)
-        return false;
-    bytes->count -= sizeof check;
-    memcpy(&check, bytes->items + bytes->count, sizeof check);
-    return check == hash_bytes(key, bytes->items, bytes->count);
+/* PoCL keeps a cache of its own, and would compile everything a second time to hand a binary over. */
+static bool needs_cache(const DeviceInfo *info) {
+    return info->kind == DEVICE_GPU || (info->kind == DEVICE_OPENCL_CPU && !strstr(info->driver, "PoCL") &&
+                                        !strstr(info->driver, "pocl"));
 }
 
-void opencl_cache_write(uint64_t key, const char *kind, const void *data, size_t size) {
-    const uint64_t check = hash_bytes(key, data, size);
-    Path path;
-    NewFile file;
-    Error ignored = {0};
-    if (!cache_path(key, kind, &path) || !file_begin(&file, path.text, &ignored))
-        return;
-    file_put(&file, data, size);
-    file_put(&file, &check, sizeof check);
-    file_commit(&file, &ignored);
-}
-
-void opencl_release_program(OpenCl *cl) {
-    for (int i = 0; i < STREAMS; i++) {
-        if (cl->streams[i].kernel)
-            clReleaseKernel(cl->streams[i].kernel);
-        cl->streams[i].kernel = NULL;
-    }
-    if (cl->program)
-        clReleaseProgram(cl->program);
-    cl->program = NULL;
-}
-
-static bool build_from_cache(OpenCl *cl, uint64_t key, const char *options) {
+static bool build_from_cache(const OpenCl *cl, Program *p, const char *options) {
     Bytes binary = {0};
     cl_int status = CL_INVALID_BINARY;
-    if (opencl_cache_read(key, "bin", &binary))
-        cl->program = clCreateProgramWithBinary(cl->context, 1, &cl->id, &binary.count,
-                                                (const unsigned char *[]){binary.items}, NULL, &status);
+    if (opencl_cache_read(p->key, "bin", &binary))
+        p->program = clCreateProgramWithBinary(cl->context, 1, &cl->id, &binary.count,
+                                               (const unsigned char *[]){binary.items}, NULL, &status);
     free(binary.items);
-    if (status == CL_SUCCESS && clBuildProgram(cl->program, 1, &cl->id, options, NULL, NULL) == CL_SUCCESS)
+    if (status == CL_SUCCESS && clBuildProgram(p->program, 1, &cl->id, options, NULL, NULL) == CL_SUCCESS)
         return true;
-    opencl_release_program(cl);
+    if (p->program)
+        clReleaseProgram(p->program);
+    p->program = NULL;
     return false;
 }
 
-static bool build_from_source(OpenCl *cl, const char *options, Error *error) {
+static bool build_from_source(const OpenCl *cl, Program *p, const char *options, Error *error) {
     cl_int status;
-    cl->program = clCreateProgramWithSource(cl->context, 1, (const char *[]){(const char *)KERNEL_SOURCE},
-                                            NULL, &status);
+    p->program = clCreateProgramWithSource(cl->context, 1, (const char *[]){(const char *)KERNEL_SOURCE},
+                                           NULL, &status);
     if (!cl_check(status, "clCreateProgramWithSource", error))
         return false;
-    if (CL_CALL(error, clBuildProgram, cl->program, 1, &cl->id, options, NULL, NULL))
+    if (CL_CALL(error, clBuildProgram, p->program, 1, &cl->id, options, NULL, NULL))
         return true;
     size_t size = 0;
-    clGetProgramBuildInfo(cl->program, cl->id, CL_PROGRAM_BUILD_LOG, 0, NULL, &size);
+    clGetProgramBuildInfo(p->program, cl->id, CL_PROGRAM_BUILD_LOG, 0, NULL, &size);
     char *log = calloc(size + 1, 1);
     if (log)
-        clGetProgramBuildInfo(cl->program, cl->id, CL_PROGRAM_BUILD_LOG, size, log, NULL);
+        clGetProgramBuildInfo(p->program, cl->id, CL_PROGRAM_BUILD_LOG, size, log, NULL);
     const Error call = *error;
     error_describe(error, "%.200s; the build log:\n%s", call.message, log && *log ? log : "(empty)");
     free(log);
     return false;
 }
 
-bool opencl_build(OpenCl *cl, int features, uint64_t *key, bool *cached, Error *error) {
-    const DeviceInfo *info = &cl->device.info;
-    char options[96];
-    text_format(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d -DFEATURES=%d", info->lanes, features);
-    *key = hash_text(hash_text(hash_text(hash_text(0, (const char *)KERNEL_SOURCE), options), info->label),
-                     info->driver);
-    opencl_release_program(cl);
-    *cached = *cached && build_from_cache(cl, *key, options);
-    bool ok = *cached || build_from_source(cl, options, error);
-    for (int i = 0; ok && i < STREAMS; i++) {
-        cl_int status;
-        cl->streams[i].kernel = clCreateKernel(cl->program, "render", &status);
-        ok = cl_check(status, "clCreateKernel", error);
-    }
-    cl->features = features;
+static bool make_kernel(const OpenCl *cl, Program *p, const char *name, cl_kernel *kernel, Error *error) {
+    cl_int status;
+    size_t limit = 1;
+    *kernel = clCreateKernel(p->program, name, &status);
+    const bool ok = cl_check(status, "clCreateKernel", error) &&
+                    CL_CALL(error, clGetKernelWorkGroupInfo, *kernel, cl->id, CL_KERNEL_WORK_GROUP_SIZE,
+                            sizeof limit, &limit, NULL);
+    p->group_most = CLAMP(limit, 1, p->group_most);
     return ok;
 }
 
-void opencl_store_binary(const OpenCl *cl, uint64_t key) {
+uint64_t program_key(const OpenCl *cl) {
+    return hash_text(hash_text(hash_text(0, (const char *)KERNEL_SOURCE), cl->device.info.label),
+                     cl->device.info.driver);
+}
+
+bool program_build(OpenCl *cl, int features, int form, bool cached, Error *error) {
+    const DeviceInfo *info = &cl->device.info;
+    char options[128];
+    text_format(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d -DFEATURES=%d -DLEAN=%d%s", info->lanes,
+                features, form == FORM_LEAN,
+                info->kind == DEVICE_GPU && features < FEATURE_DEEP ? " -DSMALL_KERNEL" : "");
+    Program *p = &cl->program;
+    program_release(p);
+    *p = (Program){.group_most = SIZE_MAX,
+                   .key = hash_text(program_key(cl), options),
+                   .features = features,
+                   .form = form};
+    p->from_cache = cached && needs_cache(info) && build_from_cache(cl, p, options);
+    return (p->from_cache || build_from_source(cl, p, options, error)) &&
+           make_kernel(cl, p, "render", &p->render, error) &&
+           (info->lanes > 1 || make_kernel(cl, p, "resolve", &p->resolve, error));
+}
+
+void program_store(const OpenCl *cl) {
+    const Program *p = &cl->program;
     size_t size = 0;
-    if (clGetProgramInfo(cl->program, CL_PROGRAM_BINARY_SIZES, sizeof size, &size, NULL) != CL_SUCCESS ||
+    if (p->from_cache || !needs_cache(&cl->device.info) ||
+        clGetProgramInfo(p->program, CL_PROGRAM_BINARY_SIZES, sizeof size, &size, NULL) != CL_SUCCESS ||
         size == 0)
         return;
     unsigned char *binary = malloc(size);
     if (binary &&
-        clGetProgramInfo(cl->program, CL_PROGRAM_BINARIES, sizeof binary, &binary, NULL) == CL_SUCCESS)
-        opencl_cache_write(key, "bin", binary, size);
+        clGetProgramInfo(p->program, CL_PROGRAM_BINARIES, sizeof binary, &binary, NULL) == CL_SUCCESS)
+        opencl_cache_write(p->key, "bin", binary, size);
     free(binary);
 }

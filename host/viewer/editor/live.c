@@ -136,7 +136,8 @@ static void refine(Live *live) {
 static void export_picture(Live *live, const char *path) {
     const Film *film = &live->tracer.films[0];
     const bool has_picture = film->linear && (live->progress.samples > 0 || live->job.final);
-    const bool ok = has_picture ? image_write(path, film, system_threads(), &live->error)
+    const bool ok = has_picture ? renderer_fetch(&live->tracer.renderers[0], film, &live->error) &&
+                                      image_write(path, film, system_threads(), &live->error)
                                 : FAIL(&live->error, "there is no finished picture to export");
     if (ok)
         error_describe(&live->error, "Exported %s (%d x %d)", path, film->area.width, film->area.height);

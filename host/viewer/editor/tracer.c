@@ -99,7 +99,7 @@ RenderResult tracer_trace(Tracer *tracer, const View *view, int first_sample, in
         Renderer *renderer = &tracer->renderers[i];
         const Rays before = renderer_rays(renderer);
         const double start = clock_now();
-        result = renderer_trace(renderer, view, &tracer->films[i], first_sample, end_sample, control, error);
+        result = renderer_refine(renderer, view, &tracer->films[i], first_sample, end_sample, control, error);
         const Rays after = renderer_rays(renderer);
         const double seconds = clock_now() - start;
         status->side_seconds[i] = seconds / (end_sample - first_sample);

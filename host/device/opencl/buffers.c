@@ -1,0 +1,86 @@
+#include "device/opencl/buffers.h"
+
+#include "base/system.h"
+
+enum { PAGE = 4096, LARGE_BUFFER = 2 << 20 };
+
+static void CL_CALLBACK free_backing(cl_mem memory, void *backing) {
+    (void)memory;
+    system_free_aligned(backing);
+}
+
+/* Takes over `backing`, which may be null, on failure too. */
+static cl_mem lend(const OpenCl *cl, cl_mem_flags access, size_t size, void *backing, cl_int *status) {
+    cl_mem memory =
+        clCreateBuffer(cl->context, access | (backing ? CL_MEM_USE_HOST_PTR : 0), size, backing, status);
+    if (backing && memory &&
+        (*status = clSetMemObjectDestructorCallback(memory, free_backing, backing)) != CL_SUCCESS) {
+        clReleaseMemObject(memory);
+        memory = NULL;
+    }
+    if (!memory)
+        system_free_aligned(backing);
+    return memory;
+}
+
+bool opencl_reserve(const OpenCl *cl, ClBuffer *buffer, size_t size, cl_mem_flags access, const char *name,
+                    Error *error) {
+    if (buffer->memory && size <= buffer->capacity)
+        return true;
+    if (size > cl->largest_buffer)
+        return FAIL(error, "the %s need %zu MiB, and the device's largest buffer is %llu MiB", name,
+                    size >> 20, (unsigned long long)(cl->largest_buffer >> 20));
+    if (buffer->memory)
+        clReleaseMemObject(buffer->memory);
+    cl_int status;
+    *buffer = (ClBuffer){.capacity = (size_t)MIN(size + size / 16 + 4096, cl->largest_buffer)};
+    /* For a large buffer a CPU driver is given memory of ours, which unlike its own is on huge pages. */
+    const bool ours = cl->device.info.kind == DEVICE_OPENCL_CPU && buffer->capacity >= LARGE_BUFFER;
+    buffer->memory =
+        lend(cl, access, buffer->capacity, ours ? system_alloc_aligned(buffer->capacity) : NULL, &status);
+    return cl_check(status, "clCreateBuffer", error);
+}
+
+bool opencl_upload(OpenCl *cl, const Pack *pack, Costs *costs, Error *error) {
+#define BUFFER_NAME(type, name) #name,
+    static const char *const NAMES[] = {SCENE_BUFFERS(BUFFER_NAME)};
+    cl->pack = pack;
+    for (int i = 0; i < BUFFER_COUNT; i++) {
+        const Buffer *from = &pack->buffers[i];
+        ClBuffer *to = &cl->buffers[i];
+        if (!opencl_reserve(cl, to, from->size, CL_MEM_READ_ONLY, NAMES[i], error))
+            return false;
+        const size_t start = to->head_stamp != from->head_stamp   ? 0
+                             : to->tail_stamp != from->tail_stamp ? from->head_size
+                                                                  : from->size;
+        if (start < from->size && !CL_CALL(error, clEnqueueWriteBuffer, cl->queue, to->memory, CL_TRUE, start,
+                                           from->size - start, from->data + start, 0, NULL, NULL))
+            return false;
+        costs->uploaded_bytes += from->size - start;
+        to->head_stamp = from->head_stamp;
+        to->tail_stamp = from->tail_stamp;
+    }
+    /* A blocking write may still be on its way, and would then be timed as tracing. */
+    return CL_CALL(error, clFinish, cl->queue);
+}
+
+void opencl_release_buffers(OpenCl *cl) {
+    const ClBuffer *others[] = {&cl->linear, &cl->display, &cl->board, &cl->slots, &cl->ring, &cl->stop};
+    for (size_t i = 0; i < BUFFER_COUNT + COUNT_OF(others); i++) {
+        const ClBuffer *buffer = i < BUFFER_COUNT ? &cl->buffers[i] : others[i - BUFFER_COUNT];
+        if (buffer->memory)
+            clReleaseMemObject(buffer->memory);
+    }
+}
+
+bool opencl_make_stop_word(OpenCl *cl, Error *error) {
+    /* Drivers copy memory that is lent to them unless it is well aligned, which large blocks are. */
+    cl_int status;
+    void *word = system_alloc_aligned(LARGE_BUFFER);
+    if (!word)
+        return FAIL_MEMORY(error);
+    memset(word, 0, PAGE);
+    cl->stop_word = word;
+    cl->stop.memory = lend(cl, CL_MEM_READ_ONLY, PAGE, word, &status);
+    return cl_check(status, "clCreateBuffer", error);
+}

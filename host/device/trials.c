@@ -1,0 +1,156 @@
+#include "device/trials.h"
+
+#include "device/reference/reference.h"
+#include "formats/scene_files.h"
+
+/* Rounding moves a few edge pixels by more than this; a broken compiler or driver moves many. */
+#define TOLERANCE 0.02
+#define EDGE_SHARE 0.04
+
+/* Scene text, with single quotes for double ones. */
+#define CAMERA(more) "'cameras': [{'position': [0.3, 1.5, 3.2], 'look_at': [0, 0, 0]" more "}]"
+#define LAMP(kind)                                                                                           \
+    "'lights': [{'type': 'ambient', 'intensity': 0.2}, {'position': [3, 5, 4], 'type': " kind "}]"
+#define STAGE CAMERA("") ", " LAMP("'point'")
+#define ON_FLOOR(objects)                                                                                    \
+    "'background': [0.2, 0.4, 0.8], 'objects': [{'type': 'plane', 'position': [0, -1, 0]}, " objects "]"
+#define BALL(material) ON_FLOOR("{'type': 'sphere', 'material': {" material "}}")
+
+static const struct {
+    const char *name;
+    int feature;
+    bool exact;
+    const char *text;
+} TRIALS[] = {
+    {"mirrors and shadows", 0, false,
+     STAGE
+     ", " ON_FLOOR("{'type': 'mesh', 'file': 'facets', 'material': {'specular': 0.4, 'reflectivity': 0.4}}, "
+                   "{'type': 'sphere', 'position': [1.2, -0.5, 0.7], 'radius': 0.5, 'material': "
+                   "{'reflectivity': 0.6}}")},
+    /* From the centre of a closed mesh, whole rows, columns and diagonals of rays fall on its edges. */
+    {"shared edges", 0, true,
+     "'cameras': [{'fov': 120}], 'background': [1, 1, 1], 'objects': [{'type': 'mesh', 'file': 'facets'}]"},
+    {"boxes and cones", FEATURE_SHAPES, false,
+     STAGE ", " ON_FLOOR("{'type': 'box', 'position': [-0.7, 0, 0], 'rotation': [20, 30, 0]}, {'type': "
+                         "'cone', 'position': [0.7, -0.9, 0], 'scale': [0.7, 2, 0.7]}")},
+    {"instances", FEATURE_INSTANCES, false,
+     STAGE
+     ", " ON_FLOOR("{'type': 'mesh', 'file': 'facets', 'position': [-0.8, 0, 0], 'scale': [0.6, 1, 0.6]}, "
+                   "{'type': 'mesh', 'file': 'facets', 'position': [0.8, 0, 0], 'rotation': [40, 0, 20], "
+                   "'scale': 0.7}")},
+    {"smooth shading", FEATURE_SMOOTH, false,
+     STAGE ", " ON_FLOOR("{'type': 'mesh', 'file': 'smooth', 'material': {'specular': 1}}")},
+    {"glass", FEATURE_TRANSPARENCY, false,
+     STAGE ", " BALL("'transparency': 0.9, 'ior': 1.5, 'tint': [1, 0.7, 0.5]")},
+    {"deep glass", FEATURE_TRANSPARENCY | FEATURE_DEEP, false,
+     "'render': {'depth': 12}, " STAGE ", " BALL("'transparency': 1, 'ior': 2.4")},
+    {"checkers", FEATURE_PATTERNS, false,
+     STAGE ", " BALL("'color': {'checker': [[1, 0, 0], [0, 1, 0]], 'size': 0.7}")},
+    {"textures", FEATURE_PATTERNS | FEATURE_IMAGES, false,
+     STAGE ", " BALL("'color': {'image': 'ramps', 'scale': [3, 2]}")},
+    {"Gouraud shading", FEATURE_SMOOTH | FEATURE_GOURAUD, false,
+     "'render': {'shading': 'gouraud'}, " STAGE
+     ", " ON_FLOOR("{'type': 'mesh', 'file': 'smooth', 'material': {'specular': 1}}")},
+    {"disk lights", FEATURE_DISK_LIGHTS, false,
+     CAMERA("") ", " LAMP("'disk', 'radius': 3, 'samples': 3") ", " BALL("")},
+    {"depth of field", FEATURE_LENS, false,
+     CAMERA(", 'aperture': 0.4, 'focus_distance': 9") ", " LAMP("'point'") ", " BALL("")},
+    {"dispersion", FEATURE_TRANSPARENCY | FEATURE_DISPERSION, false,
+     "'render': {'depth': 4}, " STAGE ", " BALL("'transparency': 1, 'ior': 'sf11'")},
+    {"path tracing", FEATURE_PATH, false,
+     "'render': {'integrator': 'path', 'depth': 3, 'samples': 2}, " STAGE
+     ", " BALL("'emission': [1, 0.5, 0]")},
+};
+
+int trial_count(void) { return COUNT_OF(TRIALS); }
+int trial_feature(int number) { return TRIALS[number].feature; }
+
+/* A ball of triangles about the origin, with edges in the planes of the axes and their diagonals. */
+static bool add_ball(Assets *assets, const char *name, bool smooth, Error *error) {
+    enum { AROUND = 16, DOWN = 8 };
+    Mesh mesh = {0};
+    bool ok = true;
+    for (int i = 0; ok && i < AROUND * (DOWN + 1); i++) {
+        const int ring = i / AROUND, next = ring * AROUND + (i + 1) % AROUND;
+        const double turn = 2 * PI * i / AROUND, drop = PI * ring / DOWN;
+        const Vec3 p = vec3(sin(drop) * cos(turn), sin(drop) * sin(turn), cos(drop));
+        const Point corner =
+            point_of(vec_scale(vec3(round(p.x * 4096), round(p.y * 4096), round(p.z * 4096)), 1.0 / 4096));
+        const int quad[] = {i, i + AROUND, next + AROUND, i, next + AROUND, next};
+        ok = ARRAY_PUSH(&mesh.positions, corner) && (!smooth || ARRAY_PUSH(&mesh.normals, corner));
+        for (const int *at = quad; ok && ring < DOWN && at < quad + COUNT_OF(quad); at += 3) {
+            const Face face = {{{at[0], at[0], -1}, {at[1], at[1], -1}, {at[2], at[2], -1}}, 0};
+            ok = ARRAY_PUSH(&mesh.faces, face);
+        }
+    }
+    ok = (ok || FAIL_MEMORY(error)) && mesh_finish(&mesh, error) &&
+         (assets_add_mesh(assets, name, &mesh) || FAIL_MEMORY(error));
+    mesh_clear(&mesh);
+    return ok;
+}
+
+static bool add_ramps(Assets *assets, Error *error) {
+    enum { SIDE = 8 };
+    unsigned char rgb[SIDE * SIDE][3];
+    for (int i = 0; i < SIDE * SIDE; i++)
+        memcpy(
+            rgb[i],
+            (const unsigned char[]){(unsigned char)(32 * (i % SIDE)), (unsigned char)(32 * (i / SIDE)), 200},
+            3);
+    Texture *texture = texture_create(rgb, SIDE, SIDE, false);
+    return (texture && assets_add_texture(assets, "ramps", texture)) || FAIL_MEMORY(error);
+}
+
+static bool read_scene(const char *source, Scene *scene, Error *error) {
+    char text[2048];
+    text_format(text, sizeof text, "{%s}", source);
+    for (char *quote = strchr(text, '\''); quote; quote = strchr(quote, '\''))
+        *quote = '"';
+    Json json;
+    const bool ok = json_parse(&json, "(trial)", text, error) && scene_read_json(&json, ".", scene);
+    json_close(&json);
+    return ok;
+}
+
+bool trial_open(int number, int side, Trial *trial, Error *error) {
+    *trial = (Trial){.name = TRIALS[number].name, .allowed = TRIALS[number].exact ? 0 : EDGE_SHARE};
+    Scene *scene = &trial->scene;
+    if (!scene_init(scene, error) || !add_ball(scene->assets, "facets", false, error) ||
+        !add_ball(scene->assets, "smooth", true, error) || !add_ramps(scene->assets, error) ||
+        !read_scene(TRIALS[number].text, scene, error))
+        return false;
+    scene->settings.width = scene->settings.height = side;
+    trial->view = view_make(scene, &scene->cameras.items[0], &scene->settings);
+    if (!film_create(&trial->film, (Tile){0, 0, side, side}, FILM_LINEAR, error))
+        return false;
+    for (size_t i = 0; i < 3 * tile_pixels(trial->film.area);
+         i++) /* so that a pixel left untouched is wrong */
+        trial->film.linear[i] = -1;
+    return true;
+}
+
+void trial_close(Trial *trial) {
+    film_free(&trial->film);
+    scene_free(&trial->scene);
+}
+
+bool trial_judge(const Trial *trial, double *wrong, Error *error) {
+    const Settings *settings = &trial->view.settings;
+    Reference reference;
+    if (!reference_init(&reference, &trial->scene, true, error))
+        return false;
+    Rays rays = {{0}};
+    int differing = 0;
+    for (int i = 0; i < settings->width * settings->height; i++) {
+        Vec3 gap = film_color(&trial->film, (size_t)i);
+        for (int sample = 0; sample < settings->samples; sample++)
+            gap = vec_along(gap,
+                            reference_sample(&reference, &trial->view, i % settings->width,
+                                             i / settings->width, sample, NULL, &rays),
+                            -1.0 / settings->samples);
+        differing += !(fabs(gap.x) <= TOLERANCE && fabs(gap.y) <= TOLERANCE && fabs(gap.z) <= TOLERANCE);
+    }
+    reference_free(&reference);
+    *wrong = (double)differing / (double)tile_pixels(trial->film.area);
+    return true;
+}

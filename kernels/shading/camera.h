@@ -1,0 +1,73 @@
+/* From pixels to eye rays. */
+#ifndef KERNELS_SHADING_CAMERA_H
+#define KERNELS_SHADING_CAMERA_H
+
+#include "kernels/shading/film.h"
+#include "kernels/shading/scatter.h"
+
+/* Towards the point (`dx`, `dy`) from the top left corner of a pixel of the image; not of unit length. */
+INLINE vvec pixel_direction(const PackedFrame *f, vint x, vint y, vfloat dx, vfloat dy) {
+    return along(along(splat3(f->forward), splat3(f->step_x), to_float(x) - f->centre_x + dx),
+                 splat3(f->step_y), to_float(y) - f->centre_y + dy);
+}
+
+INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, Sampler sampler) {
+    const PackedFrame *f = &world->frame;
+    vfloat dx = splat(0.5f), dy = splat(0.5f);
+    if (f->flags & FRAME_JITTER) {
+        dx = sample_value(sampler, DIMENSION_PIXEL);
+        dy = sample_value(sampler, DIMENSION_PIXEL + 1);
+    }
+    Ray ray;
+    ray.line.origin = splat3(f->eye);
+    ray.line.dir = pixel_direction(f, x, y, dx, dy);
+    if (HAS(world, FEATURE_LENS)) {
+        const vvec disk = on_circle(vsqrt(sample_value(sampler, DIMENSION_LENS)),
+                                    sample_value(sampler, DIMENSION_LENS + 1), splat(0.0f));
+        const vvec shift = along(scale(splat3(f->lens_x), disk.x), splat3(f->lens_y), disk.y);
+        ray.line.origin = add(ray.line.origin, shift);
+        ray.line.dir = sub(scale(ray.line.dir, splat(f->focus)), shift);
+    }
+    ray.line.dir = unit(ray.line.dir);
+    ray.throughput = grey(only(live, splat(1.0f)));
+    ray.travelled = ray.wavelength = splat(0.0f);
+    ray.sampled = mask_of(0);
+    ray.depth = 1;
+    return ray;
+}
+
+INLINE vint packet_columns(int x) { return (lane_numbers() & (PACKET_WIDTH - 1)) + x; }
+INLINE vint packet_rows(int y) { return (lane_numbers() >> PACKET_SHIFT) + y; }
+INLINE vmask packet_in_tile(const World *world, int x, int y) {
+    return (packet_columns(x) < world->frame.width) & (packet_rows(y) < world->frame.height);
+}
+
+/* Starts one sample of the packet whose top left pixel is (x, y) within the tile. Returns its eye rays. */
+INLINE Ray packet_begin(const World *world, int x, int y, unsigned index, RayCounts *counts,
+                        PixelSample *sample) {
+    const PackedFrame *f = &world->frame;
+    const vint column = packet_columns(x + f->x), row = packet_rows(y + f->y);
+    const vmask live = packet_in_tile(world, x, y);
+    sample->color = zero3();
+    sample->sampler.key = unsigned_of(splat_int(0));
+    sample->sampler.index = index;
+    sample->counts = counts;
+    if (COMPILED(FEATURE_COST))
+        sample->node_tests = sample->primitive_tests = splat(0.0f);
+    if ((f->flags & FRAME_JITTER) || HAS(world, FEATURE_LENS | FEATURE_DISPERSION | FEATURE_PATH))
+        sample->sampler.key = pixel_key(world, column, row);
+    count_rays(sample, COUNT_EYE, count_lanes(live));
+    return eye_ray(world, column, row, live, sample->sampler);
+}
+
+INLINE vvec sample_result(const World *world, const PixelSample *sample) {
+    return HAS(world, FEATURE_COST) ? vec(sample->node_tests, sample->primitive_tests, splat(0.0f))
+                                    : sample->color;
+}
+
+INLINE void packet_end(const World *world, Targets targets, int x, int y, const PixelSample *sample) {
+    film_add(world, targets, x, y, mask_bits(packet_in_tile(world, x, y)), sample->sampler.index,
+             sample_result(world, sample));
+}
+
+#endif

@@ -1,0 +1,103 @@
+/* From light back to pixels. */
+#ifndef KERNELS_SHADING_FILM_H
+#define KERNELS_SHADING_FILM_H
+
+#include "kernels/lanes/maths.h"
+#include "kernels/shading/block.h"
+#if LANES > 1
+#include "kernels/lanes/shuffles.h"
+#endif
+
+/* Where a launch writes. Both start at the tile's top left pixel. */
+typedef struct {
+    GLOBAL float *linear;     /* RGB: the mean of the samples so far */
+    GLOBAL unsigned *display; /* RGBA8, tone-mapped sRGB */
+} Targets;
+
+/* Exposure, the tone map and sRGB encoding. The filmic curve is Narkowicz's fit to ACES. */
+INLINE vint display_byte(const World *world, vfloat light) {
+    vfloat x = vclamp(light * world->frame.gain, 0.0f, 1e4f);
+    if (world->frame.flags & FRAME_FILMIC)
+        x = x * (2.51f * x + 0.03f) / (x * (2.43f * x + 0.59f) + 0.14f);
+    x = vmin(x, splat(1.0f));
+    return to_int(pick(x <= 0.0031308f, 12.92f * x, 1.055f * vpow(x, splat(1.0f / 2.4f)) - 0.055f) * 255.0f +
+                  0.5f);
+}
+
+/* Zero in place of NaN, and no infinity. */
+INLINE vfloat tidy(vfloat x) { return vmin(only(x > 0.0f, x), splat(FAR_AWAY)); }
+
+INLINE size_t pixel_offset(int x, int y, int lane, int stride) {
+    return (size_t)(y + (lane >> PACKET_SHIFT)) * (size_t)stride + (size_t)(x + (lane & (PACKET_WIDTH - 1)));
+}
+
+/* A block's rows lie far apart in memory, where the processor would not foresee them. */
+INLINE void film_prefetch(GLOBAL const float *corner, int stride) {
+    for (int y = 0; y < BLOCK_SIDE; y++)
+        for (size_t byte = 0; byte <= sizeof(Triple) * BLOCK_SIDE; byte += 64)
+            prefetch_at((size_t)corner + sizeof(Triple) * pixel_offset(0, y, 0, stride) + byte);
+}
+
+/* `corner` is the packet's top left pixel. */
+INLINE void store_linear(GLOBAL float *corner, int stride, int live, vvec color) {
+#if LANES >= 8 /* a row of the packet is then a quad of lanes */
+    if (live == ALL_LANES) {
+        const vvec mixed = interleave(color);
+        for (int row = 0; row < PACKET_HEIGHT; row++, corner += 3 * (size_t)stride) {
+            store_quad(corner, mixed.x, row);
+            store_quad(corner + 4, mixed.y, row);
+            store_quad(corner + 8, mixed.z, row);
+        }
+        return;
+    }
+#endif
+    FOR_EACH_LANE (lane, live) {
+        GLOBAL float *pixel = corner + 3 * pixel_offset(0, 0, lane, stride);
+        pixel[0] = LANE(color.x, lane);
+        pixel[1] = LANE(color.y, lane);
+        pixel[2] = LANE(color.z, lane);
+    }
+}
+
+INLINE vvec load_linear(const World *world, Targets targets, int x, int y, int live) {
+    vvec mean = zero3();
+    FOR_EACH_LANE (lane, live) {
+        GLOBAL const float *pixel = targets.linear + 3 * pixel_offset(x, y, lane, world->frame.linear_stride);
+        SET_LANE(mean.x, lane, pixel[0]);
+        SET_LANE(mean.y, lane, pixel[1]);
+        SET_LANE(mean.z, lane, pixel[2]);
+    }
+    return mean;
+}
+
+INLINE void store_display(const World *world, Targets targets, int x, int y, int live, vvec color) {
+    const vint rgb =
+        display_byte(world, color.x) | display_byte(world, color.y) << 8 | display_byte(world, color.z) << 16;
+    FOR_EACH_LANE (lane, live)
+        targets.display[pixel_offset(x, y, lane, world->frame.display_stride)] =
+            (unsigned)LANE_INT(rgb, lane) | 0xff000000U;
+}
+
+INLINE vvec tidy3(vvec color) { return vec(tidy(color.x), tidy(color.y), tidy(color.z)); }
+
+/* The mean of `count` samples and one more. */
+INLINE vvec mean_with(vvec mean, unsigned count, vvec color) {
+    return along(mean, sub(color, mean), splat(1.0f / (float)(count + 1)));
+}
+
+/* Adds sample number `sample` to the packet whose top left pixel is (x, y) within the tile. */
+INLINE void film_add(const World *world, Targets targets, int x, int y, int live, unsigned sample,
+                     vvec color) {
+    const PackedFrame *f = &world->frame;
+    const bool last = sample + 1 == f->end_sample;
+    color = tidy3(color);
+    if (sample > 0)
+        color = mean_with(load_linear(world, targets, x, y, live), sample, color);
+    if (!last || (f->flags & FRAME_WRITE_LINEAR))
+        store_linear(targets.linear + 3 * pixel_offset(x, y, 0, f->linear_stride), f->linear_stride, live,
+                     color);
+    if (last && (f->flags & FRAME_WRITE_DISPLAY))
+        store_display(world, targets, x, y, live, color);
+}
+
+#endif

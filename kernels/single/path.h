@@ -1,0 +1,60 @@
+/* Follows one eye ray and all that comes of it, with a stack in place of recursion. */
+#ifndef KERNELS_SINGLE_PATH_H
+#define KERNELS_SINGLE_PATH_H
+
+#include "kernels/shading/camera.h"
+#include "kernels/shading/shade.h"
+#include "kernels/single/trace.h"
+
+/* A sample's state between rays. Traversal reads none of it. */
+typedef struct {
+    PixelSample sample;
+    ShadingPoint shading;
+    Source source;
+    RayStack stack;
+} Path;
+
+/* `waiting` has room for RAY_STACK rays. */
+INLINE void path_begin(const World *world, int x, int y, unsigned sample, RayCounts *counts, Ray *waiting,
+                       Path *p) {
+    const Ray eye = packet_begin(world, x, y, sample, counts, &p->sample);
+    const RayStack stack = {waiting, 1, 0.0f};
+    ray_copy(waiting, &eye);
+    p->stack = stack;
+    p->source = source_first_of(source_lights(world));
+}
+
+INLINE bool path_goes_on(const World *world, const Path *p) {
+    return p->stack.size > 0 || source_exists(world, &p->source);
+}
+
+/* A shadow ray, if the last surface has a light source left; else the top ray of the stack. True for the
+ * first. */
+INLINE bool path_next_ray(const World *world, Path *p, Walk *walk, Query *query) {
+    const bool shadow = source_exists(world, &p->source);
+    Line line;
+    query_begin(query, 1, FAR_AWAY, false);
+    query->light = zero3();
+    if (shadow) {
+        const LightSample lit =
+            sample_source(world, &p->source, source_position(world, &p->source, p->sample.sampler.index),
+                          &p->shading, p->sample.sampler);
+        line.origin = p->shading.start;
+        line.dir = lit.dir;
+        shadow_begin(&lit, query, &p->sample);
+        p->source = source_after(world, p->source);
+    } else {
+        line = p->stack.rays[p->stack.size - 1].line;
+    }
+    *walk = walk_begin(line);
+    return shadow;
+}
+
+INLINE void path_land(const World *world, Path *p, const Query *query, bool shadow) {
+    if (shadow)
+        shadow_land(query, &p->sample);
+    else if (ray_land(world, query, &p->stack, &p->sample, &p->shading))
+        p->source = source_first_of(0);
+}
+
+#endif
