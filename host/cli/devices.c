@@ -1,5 +1,5 @@
+#include "cli/check.h"
 #include "cli/cli.h"
-#include "device/device.h"
 
 #include <stdio.h>
 
@@ -26,7 +26,7 @@ static void write_table(const DeviceList *list, Text *out) {
                     info->kind == DEVICE_GPU ? "compute units" : "threads", info->lanes,
                     info->lanes > 1 ? "s" : "", info->driver);
     }
-    if (list->items[0].kind == DEVICE_GPU)
+    if (device_is_usable_gpu(&list->items[0]))
         text_printf(out, "\nauto uses %s.\n", list->items[0].name);
     else
         text_add(out, "\nauto uses cpu. A GPU appears here once its OpenCL driver is installed.\n");
@@ -36,7 +36,14 @@ static int run(const Arguments *arguments) {
     Error error = {.warn = cli_warn};
     DeviceList list = {0};
     Text out = {0};
+    if (cli_value(arguments, "check") && cli_value(arguments, "json"))
+        return cli_misuse(arguments, "--check prints a report to read, and has no --json form");
     const bool listed = device_list(&list, &error);
+    if (listed && cli_value(arguments, "check")) {
+        const bool passed = check_devices(&list);
+        free(list.items);
+        return passed ? EXIT_DONE : EXIT_FAILED;
+    }
     if (listed)
         (cli_value(arguments, "json") ? write_json : write_table)(&list, &out);
     const bool ok = listed && (!out.failed || FAIL_MEMORY(&error));
@@ -47,5 +54,10 @@ static int run(const Arguments *arguments) {
     return ok ? EXIT_DONE : cli_fail(error.message);
 }
 
-const Command DEVICES_COMMAND = {"devices", "", "List every device, with the name that --device takes", "",
-                                 0,         0,  (const Option[]){{"json", NULL, "print JSON"}, {0}},    run};
+static const Option OPTIONS[] = {
+    {"json", NULL, "print JSON"},
+    {"check", NULL, "test and time every feature on each device, and print a report"},
+    {0}};
+
+const Command DEVICES_COMMAND = {
+    "devices", "", "List every device, with the name that --device takes", "", 0, 0, OPTIONS, run};
