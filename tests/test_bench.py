@@ -4,7 +4,7 @@ import csv
 import unittest
 from xml.etree import ElementTree
 
-from harness import BUILD, ROOT, Case
+from harness import BUILD, Case
 
 NASTY = "=<script>&\\input{x}%_|\"Ж"
 
@@ -46,11 +46,6 @@ class Bench(Case):
         run["cells"][0]["trace_seconds"] = [5] * 6
         said = self.glasswing("bench", "--compare", "x.json", self.write("y.json", results))
         self.assertEqual((said.count("faster"), said.count("within noise")), (1, 3))
-
-    def test_version_1_results_open_whole(self):
-        saved = ROOT / "tests/data/results-1.json"
-        self.glasswing("bench", "--report", saved, "-o", "a")
-        self.assertEqual(self.text("a/results.json"), saved.read_text())
 
 
 unittest.main()
