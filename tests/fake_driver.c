@@ -1,14 +1,14 @@
 /* Preloaded in front of OpenCL, this passes the real device off as a GPU with buffers of at most 256 MiB.
- * FAKE_FAIL=call:n fails that call from its n-th use on, and FAKE_FAIL=pixels:1 drops every read-back. */
-#define CL_TARGET_OPENCL_VERSION 120
-#include <CL/cl.h>
-#include <dlfcn.h>
+ *
+ * FAKE_FAIL=call:n fails that call from its n-th use on, call:n:m up to its m-th, and pixels:1 drops
+ * pictures. FAKE_TWINS lists the device twice; FAKE_TWINS=old says that the first has OpenCL C 1.1.
+ * FAKE_PATCH=a@b puts b in place of a, of the same length, in the kernel's source.
+ * FAKE_LOG=file turns on the model in fake_model.c. */
+#include "fake_model.h"
+
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define EXPORT __attribute__((visibility("default")))
-#define REAL(name) (__extension__(__typeof__(&name)) dlsym(RTLD_NEXT, #name))
 
 enum { LARGEST_BUFFER = 256 << 20 };
 
@@ -16,8 +16,11 @@ static int fails(const char *call) {
     static atomic_long uses;
     const char *wanted = getenv("FAKE_FAIL");
     const size_t size = strlen(call);
-    return wanted && strncmp(wanted, call, size) == 0 && wanted[size] == ':' &&
-           ++uses >= strtol(wanted + size + 1, NULL, 10);
+    if (!wanted || strncmp(wanted, call, size) != 0 || wanted[size] != ':')
+        return 0;
+    char *rest;
+    const long use = ++uses, first = strtol(wanted + size + 1, &rest, 10);
+    return use >= first && (*rest != ':' || use <= strtol(rest + 1, NULL, 10));
 }
 
 #define CALL(name, parameters, arguments)                                                                    \
@@ -30,8 +33,6 @@ static int fails(const char *call) {
 #define EVENTS cl_uint waits, const cl_event *list, cl_event *event
 
 CALL(clGetPlatformIDs, (cl_uint n, cl_platform_id *ids, cl_uint *found), (n, ids, found))
-CALL(clGetDeviceIDs, (cl_platform_id p, cl_device_type t, cl_uint n, cl_device_id *ids, cl_uint *found),
-     (p, t, n, ids, found))
 CALL(clBuildProgram,
      (cl_program p, cl_uint n, const cl_device_id *ids, const char *o, void (*f)(cl_program, void *),
       void *u),
@@ -40,13 +41,8 @@ CALL(clGetKernelWorkGroupInfo,
      (cl_kernel k, cl_device_id d, cl_kernel_work_group_info i, size_t n, void *v, size_t *s),
      (k, d, i, n, v, s))
 CALL(clSetKernelArg, (cl_kernel k, cl_uint i, size_t n, const void *v), (k, i, n, v))
-CALL(clEnqueueWriteBuffer,
-     (cl_command_queue q, cl_mem m, cl_bool b, size_t o, size_t n, const void *v, EVENTS),
-     (q, m, b, o, n, v, waits, list, event))
-CALL(clEnqueueNDRangeKernel,
-     (cl_command_queue q, cl_kernel k, cl_uint d, const size_t *o, const size_t *g, const size_t *l, EVENTS),
-     (q, k, d, o, g, l, waits, list, event))
-CALL(clGetEventInfo, (cl_event e, cl_event_info i, size_t n, void *v, size_t *s), (e, i, n, v, s))
+CALL(clSetEventCallback, (cl_event e, cl_int s, void (*f)(cl_event, cl_int, void *), void *u), (e, s, f, u))
+CALL(clWaitForEvents, (cl_uint n, const cl_event *e), (n, e))
 CALL(clFlush, (cl_command_queue q), (q))
 CALL(clFinish, (cl_command_queue q), (q))
 MAKER(cl_context, clCreateContext,
@@ -55,8 +51,6 @@ MAKER(cl_context, clCreateContext,
       (p, n, ids, f, u, status), 0)
 MAKER(cl_command_queue, clCreateCommandQueue,
       (cl_context c, cl_device_id d, cl_command_queue_properties p, cl_int *status), (c, d, p, status), 0)
-MAKER(cl_program, clCreateProgramWithSource,
-      (cl_context c, cl_uint n, const char **s, const size_t *l, cl_int *status), (c, n, s, l, status), 0)
 MAKER(cl_program, clCreateProgramWithBinary,
       (cl_context c, cl_uint n, const cl_device_id *d, const size_t *l, const unsigned char **b, cl_int *s,
        cl_int *status),
@@ -65,18 +59,76 @@ MAKER(cl_kernel, clCreateKernel, (cl_program p, const char *name, cl_int *status
 MAKER(cl_mem, clCreateBuffer, (cl_context c, cl_mem_flags f, size_t n, void *h, cl_int *status),
       (c, f, n, h, status), n > LARGEST_BUFFER)
 
+EXPORT cl_int clGetDeviceIDs(cl_platform_id p, cl_device_type t, cl_uint n, cl_device_id *ids,
+                             cl_uint *found) {
+    const cl_int status =
+        fails("clGetDeviceIDs") ? CL_OUT_OF_RESOURCES : REAL(clGetDeviceIDs)(p, t, n, ids, found);
+    if (status == CL_SUCCESS && getenv("FAKE_TWINS"))
+        ids[(*found)++] = ids[0];
+    return status;
+}
+
+EXPORT cl_program clCreateProgramWithSource(cl_context c, cl_uint n, const char **s, const size_t *l,
+                                            cl_int *status) {
+    const char *patch = getenv("FAKE_PATCH");
+    char *source = strdup(s[0]), *old = patch ? strndup(patch, strcspn(patch, "@")) : NULL;
+    if (old) /* this crashes if the text is not there, so a test cannot pass by patching nothing */
+        memcpy(strstr(source, old), patch + strlen(old) + 1, strlen(old));
+    *status = CL_OUT_OF_RESOURCES;
+    cl_program program = fails("clCreateProgramWithSource")
+                             ? NULL
+                             : REAL(clCreateProgramWithSource)(c, n, (const char *[]){source}, l, status);
+    free(source);
+    free(old);
+    return program;
+}
+
+EXPORT cl_int clEnqueueNDRangeKernel(cl_command_queue q, cl_kernel k, cl_uint d, const size_t *o,
+                                     const size_t *g, const size_t *l, EVENTS) {
+    model_launch(g[0]);
+    return fails("clEnqueueNDRangeKernel")
+               ? CL_OUT_OF_RESOURCES
+               : REAL(clEnqueueNDRangeKernel)(q, k, d, o, g, l, waits, list, event);
+}
+
+EXPORT cl_int clEnqueueWriteBuffer(cl_command_queue q, cl_mem m, cl_bool b, size_t o, size_t n, const void *v,
+                                   EVENTS) {
+    model_write(n);
+    return fails("clEnqueueWriteBuffer") ? CL_OUT_OF_RESOURCES
+                                         : REAL(clEnqueueWriteBuffer)(q, m, b, o, n, v, waits, list, event);
+}
+
 EXPORT cl_int clEnqueueReadBuffer(cl_command_queue q, cl_mem m, cl_bool b, size_t o, size_t n, void *v,
                                   EVENTS) {
-    if (!event && fails("pixels"))
-        return CL_SUCCESS;
-    return fails("clEnqueueReadBuffer") ? CL_OUT_OF_RESOURCES
-                                        : REAL(clEnqueueReadBuffer)(q, m, b, o, n, v, waits, list, event);
+    if (n != sizeof(Board) && fails("pixels"))
+        return clEnqueueMarkerWithWaitList(q, waits, list, event);
+    const cl_int status =
+        fails("clEnqueueReadBuffer")
+            ? CL_OUT_OF_RESOURCES
+            : REAL(clEnqueueReadBuffer)(q, m, b || model_is_on(), o, n, v, waits, list, event);
+    if (status == CL_SUCCESS)
+        model_read(v, n, *event);
+    return status;
+}
+
+EXPORT cl_int clGetEventInfo(cl_event e, cl_event_info i, size_t n, void *v, size_t *s) {
+    const cl_int status = fails("clGetEventInfo") ? CL_OUT_OF_RESOURCES : REAL(clGetEventInfo)(e, i, n, v, s);
+    if (model_is_running(e))
+        *(cl_int *)v = CL_RUNNING;
+    return status;
 }
 
 EXPORT cl_int clGetDeviceInfo(cl_device_id id, cl_device_info what, size_t n, void *value, size_t *s) {
+    static int described;
+    const char *twins = getenv("FAKE_TWINS");
     const cl_int status =
         fails("clGetDeviceInfo") ? CL_OUT_OF_RESOURCES : REAL(clGetDeviceInfo)(id, what, n, value, s);
     if (value && (what == CL_DEVICE_TYPE || what == CL_DEVICE_MAX_MEM_ALLOC_SIZE))
         *(cl_ulong *)value = what == CL_DEVICE_TYPE ? CL_DEVICE_TYPE_GPU : LARGEST_BUFFER;
+    if (value && what == CL_DEVICE_MAX_COMPUTE_UNITS)
+        *(cl_uint *)value = 8;
+    if (value && what == CL_DEVICE_OPENCL_C_VERSION && twins && strcmp(twins, "old") == 0 &&
+        described++ % 2 == 0)
+        memcpy(value, "OpenCL C 1.1", sizeof "OpenCL C 1.1");
     return status;
 }

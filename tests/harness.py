@@ -11,6 +11,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("GLASSWING_BUILD", ROOT / "build"))
 SHARED = Path(os.environ.get("GLASSWING_SHARED", ROOT.parent / "shared"))
+FAKE_GPU = {"LD_PRELOAD": str(BUILD / "tests/libfake_driver.so"), "POCL_CACHE_DIR": str(BUILD / "tests/cache/pocl")}
 PROGRAM = str(BUILD / "glasswing")
 THREADS = ROOT / "scenes/threads.json"
 
@@ -22,6 +23,12 @@ class Case(unittest.TestCase):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
+
+    def cache(self, name):
+        """A cache folder that outlives the test."""
+        folder = BUILD / "tests/cache" / name
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
 
     def write(self, name, content):
         if isinstance(content, dict):

@@ -2,11 +2,12 @@
 
 import unittest
 
-from harness import BUILD, Case
+from harness import FAKE_GPU, Case
 
 CALLS = ["clGetPlatformIDs", "clGetDeviceIDs", "clGetDeviceInfo", "clCreateContext", "clCreateCommandQueue",
          "clBuildProgram", "clCreateKernel", "clGetKernelWorkGroupInfo", "clCreateBuffer", "clEnqueueWriteBuffer",
-         "clFinish", "clSetKernelArg", "clEnqueueNDRangeKernel", "clFlush", "clGetEventInfo", "clEnqueueReadBuffer"]
+         "clFinish", "clSetKernelArg", "clEnqueueNDRangeKernel", "clFlush", "clGetEventInfo", "clEnqueueReadBuffer",
+         "clSetEventCallback", "clWaitForEvents"]
 SCENE = {"render": {"width": 301, "height": 203, "samples": 2}, "background": [0, 0, 1],
          "lights": [{"type": "point", "position": [3, 4, 5]}], "objects": [{"type": "sphere"}]}
 
@@ -18,7 +19,7 @@ class Faults(Case):
 
     def on_gpu(self, failure, *options, status=0, **env):
         said = self.glasswing("render", "s.json", *options, status=status,
-                              env={"LD_PRELOAD": str(BUILD / "tests/libfake_driver.so"), "FAKE_FAIL": failure, **env})
+                              env={**FAKE_GPU, "FAKE_FAIL": failure, **env})
         if status == 0:
             self.glasswing("compare", "s.png", "truth.png", "--allow", 0.1)
         return said
@@ -43,11 +44,33 @@ class Faults(Case):
 
     def test_a_device_lost_mid_render_hands_its_tiles_over(self):
         self.on_gpu("")
-        self.assertIn("finishing on cpu", self.on_gpu("clEnqueueNDRangeKernel:6"))
+        # The self-test's two trials take two launches each, or three when one was queued in vain.
+        self.glasswing("render", "s.json", "--device", "cpu", "-o", "truth.png", "--samples", 200)
+        said = self.on_gpu("clEnqueueNDRangeKernel:9", "--samples", 200)
+        self.assertIn("finishing on cpu", said)
+        self.assertNotIn("self-test", said)
         self.assertIn("other devices", self.on_gpu("clEnqueueNDRangeKernel:2", "--device", "cl,reference"))
+
+    def test_auto_tries_the_next_gpu_and_ranks_an_outdated_one_last(self):
+        self.on_gpu("")
+        self.assertIn("on cl:1", self.on_gpu("clCreateContext:1:1", FAKE_TWINS="1"))
+        self.assertRegex(self.on_gpu("clFinish:1:3", FAKE_TWINS="1"), "(?s)finishing on the next GPU.*on cl:1")
+        listed = self.glasswing("devices", env={**FAKE_GPU, "FAKE_TWINS": "old"})
+        self.assertRegex(listed, "(?s)cl:0.*cl:1.*too old.*auto uses cl:0")
+        self.assertEqual(listed.count("too old"), 1)
+
+    def test_the_check_reports_every_feature_and_a_device_that_fails(self):
+        said = self.glasswing("devices", "--check", status=1, env={**FAKE_GPU, "FAKE_FAIL": "clCreateContext:1"})
+        self.assertRegex(said, "(?s)cl:0.*FAILED: .*clCreateContext.*cpu.*shared edges +ok.*path tracing +ok.*1 device")
+        self.assertNotIn("WRONG", said)
 
     def test_wrong_pixels_fail_the_self_test(self):
         self.assertIn("self-test", self.on_gpu("pixels:1"))
+
+    def test_cracks_along_shared_edges_fail_the_self_test(self):
+        said = self.on_gpu("", FAKE_PATCH=">= 0.0f) | (largest(o->weights) <= 0@>  0.0f) | (largest(o->weights) <  0",
+                           XDG_CACHE_HOME=str(self.folder))
+        self.assertIn("self-test on shared edges", said)
 
 
 unittest.main()

@@ -1,0 +1,86 @@
+/* The one-lane kernel on OpenCL: pausing, keeping the film and cancelling leave the picture as it should be.
+ */
+#include "support.h"
+
+static Scene scene;
+static View view;
+
+static void open_gpu(Renderer *renderer, int form, int steps) {
+    REQUIRE(
+        renderer_open(renderer, &(RendererOptions){"cl", {0, 1, FEATURES_FULL, form, steps}}, &test_error) &&
+        renderer_prepare(renderer, &scene, &view, &test_error));
+}
+
+static int set_up(void **state) {
+    (void)state;
+    REQUIRE(scene_load(SOURCE_FOLDER "/tests/data/everything.json", &scene, &test_error));
+    scene.settings.width = 45;
+    scene.settings.height = 29;
+    scene.settings.samples = 3;
+    view = view_make(&scene, &scene.cameras.items[0], &scene.settings);
+    return 0;
+}
+
+static void pausing_after_every_few_steps_changes_no_pixel_and_no_count(void **state) {
+    (void)state;
+    for (int form = FORM_LEAN; form <= FORM_DIRECT; form++) {
+        Renderer whole, paused;
+        open_gpu(&whole, form, 0);
+        open_gpu(&paused, form, 23);
+        for (scene.settings.integrator = 0; scene.settings.integrator <= INTEGRATOR_PATH;
+             scene.settings.integrator++) {
+            Film a = draw(&whole, &scene), b = draw(&paused, &scene);
+            ASSERT_NEAR(film_compare(&a, &b, 0, NULL).largest, 0, 0);
+            assert_memory_equal(&whole.members.items[0].rays, &paused.members.items[0].rays, sizeof(Rays));
+            film_free(&a);
+            film_free(&b);
+        }
+        scene.settings.integrator = view.settings.integrator;
+        renderer_close(&whole);
+        renderer_close(&paused);
+    }
+}
+
+static void a_refining_film_stays_on_the_device_until_it_is_fetched(void **state) {
+    (void)state;
+    Renderer renderer;
+    open_gpu(&renderer, FORM_LEAN, 0);
+    Film truth = draw(&renderer, &scene), film;
+    REQUIRE(film_create(&film, truth.area, FILM_LINEAR | FILM_DISPLAY, &test_error));
+    for (int sample = 0; sample < 3; sample++)
+        REQUIRE(renderer_refine(&renderer, &view, &film, sample, sample + 1, NULL, &test_error) ==
+                RENDER_DONE);
+    assert_int_equal(film.display[0] >> 24, 255);
+    ASSERT_NEAR(film.linear[0], 0, 0);
+    REQUIRE(renderer_fetch(&renderer, &film, &test_error));
+    ASSERT_NEAR(film_compare(&film, &truth, 0, NULL).largest, 0, 0);
+    film_free(&film);
+    film_free(&truth);
+    renderer_close(&renderer);
+}
+
+static bool until_begun(void *user, double fraction) { return fraction * *(const int *)user < 2; }
+
+static void cancelling_shows_each_pixel_with_the_samples_that_it_has(void **state) {
+    (void)state;
+    Renderer renderer;
+    Film film;
+    int samples = 1 << 20;
+    open_gpu(&renderer, FORM_LEAN, 0);
+    REQUIRE(film_create(&film, (Tile){0, 0, 45, 29}, FILM_DISPLAY, &test_error));
+    REQUIRE(renderer_trace(&renderer, &view, &film, 0, samples, &(Control){NULL, until_begun, &samples},
+                           &test_error) == RENDER_CANCELLED);
+    for (size_t i = 0; i < tile_pixels(film.area); i++)
+        assert_int_equal(film.display[i] >> 24, 255);
+    assert_in_range(film.display[0] & 255, srgb_byte(0.2) - 1, srgb_byte(0.2) + 1); /* the background */
+    film_free(&film);
+    renderer_close(&renderer);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(pausing_after_every_few_steps_changes_no_pixel_and_no_count),
+        cmocka_unit_test(a_refining_film_stays_on_the_device_until_it_is_fetched),
+        cmocka_unit_test(cancelling_shows_each_pixel_with_the_samples_that_it_has)};
+    return cmocka_run_group_tests(tests, set_up, NULL);
+}
