@@ -11,6 +11,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("GLASSWING_BUILD", ROOT / "build"))
+SHARED = Path(os.environ.get("GLASSWING_SHARED", ROOT.parent / "shared"))
 WORK = BUILD / "bench-scenes"
 
 
