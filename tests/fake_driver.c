@@ -1,8 +1,8 @@
 /* Preloaded in front of OpenCL, this passes the real device off as a GPU with buffers of at most 256 MiB.
  *
  * FAKE_FAIL=call:n fails that call from its n-th use on, call:n:m up to its m-th, and pixels:1 drops
- * pictures. FAKE_TWINS lists the device twice; FAKE_TWINS=old says that the first has OpenCL C 1.1.
- * FAKE_PATCH=a@b puts b in place of a, of the same length, in the kernel's source.
+ * pictures. FAKE_TWINS lists the device twice, and only the first fails; FAKE_TWINS=old says that the first
+ * has OpenCL C 1.1. FAKE_PATCH=a@b puts b in place of a, of the same length, in the kernel's source.
  * FAKE_LOG=file turns on the model in fake_model.c. */
 #include "fake_model.h"
 
@@ -12,11 +12,15 @@
 
 enum { LARGEST_BUFFER = 256 << 20 };
 
+static atomic_int contexts;
+
 static int fails(const char *call) {
     static atomic_long uses;
     const char *wanted = getenv("FAKE_FAIL");
     const size_t size = strlen(call);
-    if (!wanted || strncmp(wanted, call, size) != 0 || wanted[size] != ':')
+    contexts += strcmp(call, "clCreateContext") == 0;
+    if (!wanted || (getenv("FAKE_TWINS") && contexts > 1) || strncmp(wanted, call, size) != 0 ||
+        wanted[size] != ':')
         return 0;
     char *rest;
     const long use = ++uses, first = strtol(wanted + size + 1, &rest, 10);

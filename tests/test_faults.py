@@ -49,12 +49,12 @@ class Faults(Case):
         said = self.on_gpu("clEnqueueNDRangeKernel:9", "--samples", 200)
         self.assertIn("finishing on cpu", said)
         self.assertNotIn("self-test", said)
-        self.assertIn("other devices", self.on_gpu("clEnqueueNDRangeKernel:2", "--device", "cl,reference"))
+        self.assertIn("other devices", self.on_gpu("clEnqueueNDRangeKernel:2", "--device", "cl,cpu", "--samples", 200))
 
     def test_auto_tries_the_next_gpu_and_ranks_an_outdated_one_last(self):
         self.on_gpu("")
-        self.assertIn("on cl:1", self.on_gpu("clCreateContext:1:1", FAKE_TWINS="1"))
-        self.assertRegex(self.on_gpu("clFinish:1:3", FAKE_TWINS="1"), "(?s)finishing on the next GPU.*on cl:1")
+        self.assertIn("on cl:1", self.on_gpu("clCreateContext:1", FAKE_TWINS="1"))
+        self.assertRegex(self.on_gpu("clFinish:1", FAKE_TWINS="1"), "(?s)finishing on the next GPU.*on cl:1")
         listed = self.glasswing("devices", env={**FAKE_GPU, "FAKE_TWINS": "old"})
         self.assertRegex(listed, "(?s)cl:0.*cl:1.*too old.*auto uses cl:0")
         self.assertEqual(listed.count("too old"), 1)

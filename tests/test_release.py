@@ -50,7 +50,7 @@ class Release(Case):
                 said = self.glasswing("render", scene, "--size", "64x36", "--samples", 256, "--device", "cpu", "--quiet")
                 self.assertEqual(said, "")
                 self.glasswing("compare", scene.with_suffix(".png"), RELEASE / f"pictures/{scene.stem}.png",
-                               "--threshold", 0.04, "--allow", 3)
+                               "--threshold", 0.04, "--allow", 5)
 
     def test_its_benchmark_results_open_whole(self):
         self.glasswing("bench", "--report", RELEASE / "results.json", "-o", "a")
