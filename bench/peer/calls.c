@@ -10,17 +10,13 @@ typedef struct FOR_LANES(RTCRay) WideRay;
 typedef struct FOR_LANES(RTCRayHit) WideRayHit;
 
 typedef struct {
-    struct RTCIntersectContext embree;
+    EmbreeContext embree;
     const Peer *peer;
     vvec *lights; /* a ray's id is its packet's number times LANES, plus its lane */
 } ShadowContext;
 
-static inline struct RTCIntersectContext context_for(Calls calls, RayKind kind) {
-    struct RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
-    if (calls.coherent == COHERENT_ALL || (calls.coherent == COHERENT_EYE && kind == RAYS_EYE))
-        context.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
-    return context;
+static inline bool is_coherent(Calls calls, RayKind kind) {
+    return calls.coherent == COHERENT_ALL || (calls.coherent == COHERENT_EYE && kind == RAYS_EYE);
 }
 
 static inline struct RTCRay single_ray(const Packet *p, int i) {
@@ -49,12 +45,11 @@ static inline void fill_wide_ray(const Packet *p, int number, WideRay *ray) {
         ((vfloat *)ray)[i] = rows[i];
 }
 
-static void closest_singly(const Peer *peer, struct RTCIntersectContext *context, const Packet *packet,
-                           PeerHit *hit) {
+static void closest_singly(const Peer *peer, EmbreeArguments *arguments, const Packet *packet, PeerHit *hit) {
     *hit = (PeerHit){.geometry = splat_int(-1)};
     FOR_EACH_LANE (i, mask_bits(packet->reach > 0.0f)) {
         struct RTCRayHit one = {single_ray(packet, i), {.geomID = RTC_INVALID_GEOMETRY_ID}};
-        rtcIntersect1(peer->scene, context, &one);
+        EMBREE_CALL(rtcIntersect1, peer->scene, arguments, &one);
         hit->t[i] = one.ray.tfar;
         hit->u[i] = one.hit.u;
         hit->v[i] = one.hit.v;
@@ -67,10 +62,12 @@ static void closest_singly(const Peer *peer, struct RTCIntersectContext *context
 }
 
 void peer_closest(const Peer *peer, Calls calls, Batch batch, PeerHit *hits) {
-    struct RTCIntersectContext context = context_for(calls, batch.kind);
+    EmbreeContext context;
+    EmbreeArguments room,
+        *arguments = embree_arguments(&context, &room, is_coherent(calls, batch.kind), NULL);
     if (calls.form == FORM_SINGLE) {
         for (int i = 0; i < batch.count; i++)
-            closest_singly(peer, &context, &batch.packets[i], &hits[i]);
+            closest_singly(peer, arguments, &batch.packets[i], &hits[i]);
         return;
     }
     WideRayHit wide[BLOCK_PACKETS];
@@ -81,11 +78,14 @@ void peer_closest(const Peer *peer, Calls calls, Batch batch, PeerHit *hits) {
             ((vint *)&wide[i].hit)[row] = splat_int(0);
         store_ints((int *)wide[i].hit.geomID, splat_int(-1));
         if (calls.form == FORM_PACKET)
-            FOR_LANES(rtcIntersect)((const int *)&live, peer->scene, &context, &wide[i]);
+            EMBREE_WIDE_CALL(FOR_LANES(rtcIntersect), (const int *)&live, peer->scene, arguments, &wide[i]);
     }
+
+#if EMBREE_VERSION == 3
     if (calls.form == FORM_STREAM)
-        rtcIntersectNM(peer->scene, &context, (struct RTCRayHitN *)wide, LANES, (unsigned)batch.count,
+        rtcIntersectNM(peer->scene, arguments, (struct RTCRayHitN *)wide, LANES, (unsigned)batch.count,
                        sizeof *wide);
+#endif
     for (int i = 0; i < batch.count; i++) {
         hits[i].t = load_row(wide[i].ray.tfar);
         hits[i].u = load_row(wide[i].hit.u);
@@ -124,25 +124,30 @@ static void pass_glass(const struct RTCFilterFunctionNArguments *arguments) {
 }
 
 void peer_shadow(const Peer *peer, Calls calls, Batch batch, vvec *lights) {
-    ShadowContext context = {context_for(calls, RAYS_SHADOW), peer, lights};
-    context.embree.filter = peer->has_glass ? pass_glass : NULL;
+    ShadowContext context = {.peer = peer, .lights = lights};
+    EmbreeArguments room,
+        *arguments = embree_arguments(&context.embree, &room, is_coherent(calls, RAYS_SHADOW),
+                                      peer->has_glass ? pass_glass : NULL);
     WideRay wide[BLOCK_PACKETS];
     for (int i = 0; i < batch.count; i++) {
         const vmask live = batch.packets[i].reach > 0.0f;
         lights[i] = grey(splat(1));
         fill_wide_ray(&batch.packets[i], i, &wide[i]);
         if (calls.form == FORM_PACKET)
-            FOR_LANES(rtcOccluded)((const int *)&live, peer->scene, &context.embree, &wide[i]);
+            EMBREE_WIDE_CALL(FOR_LANES(rtcOccluded), (const int *)&live, peer->scene, arguments, &wide[i]);
         FOR_EACH_LANE (lane, calls.form == FORM_SINGLE ? mask_bits(live) : 0) {
             struct RTCRay one = single_ray(&batch.packets[i], lane);
             one.id = wide[i].id[lane];
-            rtcOccluded1(peer->scene, &context.embree, &one);
+            EMBREE_CALL(rtcOccluded1, peer->scene, arguments, &one);
             wide[i].tfar[lane] = one.tfar;
         }
     }
+
+#if EMBREE_VERSION == 3
     if (calls.form == FORM_STREAM)
-        rtcOccludedNM(peer->scene, &context.embree, (struct RTCRayN *)wide, LANES, (unsigned)batch.count,
+        rtcOccludedNM(peer->scene, arguments, (struct RTCRayN *)wide, LANES, (unsigned)batch.count,
                       sizeof *wide);
+#endif
     for (int i = 0; i < batch.count; i++)
         lights[i] = only3(load_row(wide[i].tfar) > 0.0f, lights[i]);
 }

@@ -68,8 +68,7 @@ void peer_build(Peer *peer, enum RTCBuildQuality quality) {
     const double start = clock_now();
     peer->scene = rtcNewScene(peer->device);
     rtcSetSceneBuildQuality(peer->scene, quality);
-    rtcSetSceneFlags(peer->scene,
-                     peer->has_glass ? RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION : RTC_SCENE_FLAG_NONE);
+    rtcSetSceneFlags(peer->scene, peer->has_glass ? EMBREE_FILTERED_SCENE : RTC_SCENE_FLAG_NONE);
     if (peer->faces.count > 0) {
         RTCGeometry triangles = rtcNewGeometry(peer->device, RTC_GEOMETRY_TYPE_TRIANGLE);
         rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,

@@ -12,13 +12,14 @@
 enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 20, TRIAL_ROUNDS = 3 };
 #define RACE_MARGIN 1.1
 
-static const Calls CALLS[] = {{"stream", FORM_STREAM, COHERENT_NONE},
-                              {"stream,coherent-eye", FORM_STREAM, COHERENT_EYE},
-                              {"stream,coherent", FORM_STREAM, COHERENT_ALL},
-                              {"plain-packet", FORM_PACKET, COHERENT_NONE},
-                              {"packet,coherent-eye", FORM_PACKET, COHERENT_EYE},
-                              {"packet,coherent", FORM_PACKET, COHERENT_ALL},
-                              {"plain-single", FORM_SINGLE, COHERENT_NONE}};
+static const Calls CALLS[] = {
+#if EMBREE_VERSION == 3
+    {"stream", FORM_STREAM, COHERENT_NONE},         {"stream,coherent-eye", FORM_STREAM, COHERENT_EYE},
+    {"stream,coherent", FORM_STREAM, COHERENT_ALL},
+#endif
+
+    {"plain-packet", FORM_PACKET, COHERENT_NONE},   {"packet,coherent-eye", FORM_PACKET, COHERENT_EYE},
+    {"packet,coherent", FORM_PACKET, COHERENT_ALL}, {"plain-single", FORM_SINGLE, COHERENT_NONE}};
 enum { CALLS_KINDS = COUNT_OF(CALLS) };
 
 typedef struct {

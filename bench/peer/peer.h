@@ -16,7 +16,7 @@
 #include "kernels/lanes/maths.h"
 #include "kernels/shading/block.h"
 
-#include <embree3/rtcore.h>
+#include "embree.h"
 
 /* Which of Embree's calls carry the rays, and which rays it is told are coherent. */
 typedef struct {
