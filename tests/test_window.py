@@ -1,12 +1,9 @@
 """Drives the real window under Xvfb. Places are those of its first size, 1400 x 860."""
 
-import os
-import struct
-import subprocess
-import time
 import unittest
 
-from harness import PROGRAM, Case
+from harness import PROGRAM
+from screen import Screen
 
 SCENE = {"render": {"width": 33, "height": 33}, "background": [0, 0, 1], "lights": [{"type": "ambient"}],
          "cameras": [{"position": [0, 0, 8], "look_at": [0, 0, 0]}],
@@ -16,41 +13,14 @@ CENTRE, BESIDE, HEX_BOX = (636, 441), (909, 441), (1300, 335)
 RED, GREEN, BLUE, WHITE = (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 255)
 
 
-class Window(Case):
-    def start(self, *command, **options):
-        process = self.enterContext(subprocess.Popen(command, cwd=self.folder, **options))
-        self.addCleanup(process.terminate)
-        return process
-
+class Window(Screen):
     def setUp(self):
         super().setUp()
-        server = self.start("Xvfb", "-displayfd", "1", "-screen", "0", "1400x860x24", "-nolisten", "tcp", "-noreset",
-                            stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
-        self.env = {**os.environ, "DISPLAY": ":" + server.stdout.readline().strip(), "XDG_STATE_HOME": str(self.folder)}
         self.viewer = self.open(self.write("s.json", SCENE))
         self.expect(CENTRE, RED)
 
     def open(self, *arguments):
         return self.start(PROGRAM, "view", *arguments, "--device", "cpu", env=self.env)
-
-    def do(self, *words):
-        subprocess.run(["xdotool", *map(str, words)], env=self.env, check=True)
-
-    def until(self, condition):
-        deadline = time.time() + 40
-        while not condition():
-            self.assertLess(time.time(), deadline, "the window never got there")
-            time.sleep(0.1)
-
-    def color_at(self, x, y):
-        dump = subprocess.check_output(["xwd", "-root", "-silent"], env=self.env)
-        header = struct.unpack(">25I", dump[:100])
-        at = header[0] + 12 * header[19] + y * header[12] + 4 * x
-        return tuple(dump[at:at + 3][::-1])
-
-    def expect(self, place, color):
-        """Looks a little below and left of `place`, clear of the handles."""
-        self.until(lambda: self.color_at(place[0] - 25, place[1] + 25) == color)
 
     def test_dragging_orbits(self):
         self.expect(BESIDE, WHITE)

@@ -1,6 +1,6 @@
 #include "viewer/blit.h"
 
-#include <glad/gl.h>
+#include "viewer/gl.h"
 
 /* One triangle that covers the viewport. */
 static const char VERTEX_SHADER[] = "out vec2 uv;\n"

@@ -10,6 +10,10 @@
 #include <deque>
 #include <imgui.h>
 
+#if IMGUI_VERSION_NUM < 19090
+#define ImGuiCol_TabSelected ImGuiCol_TabActive
+#endif
+
 namespace {
 
 struct Event {
@@ -22,13 +26,37 @@ struct {
     GLFWwindow *window = nullptr;
     std::deque<Event> events;
     ImVec2 cursor{-1, -1};
-    bool buttons[3] = {};
+    bool buttons[3] = {}, keys[GLFW_KEY_LAST + 1] = {};
     int key = 0;
     ImGuiID typing = 0; /* the number that is being typed into */
     bool typing_starts = false;
     ImGuiID editing = 0; /* the text box whose text is in `text` */
     char text[4096] = "";
 } ui; /* NOLINT(cert-err58-cpp): an empty queue; if that fails, so would anything */
+
+bool held(int left) { return ui.keys[left] || ui.keys[left + GLFW_KEY_RIGHT_SHIFT - GLFW_KEY_LEFT_SHIFT]; }
+bool ctrl_held() { return held(GLFW_KEY_LEFT_CONTROL) || held(GLFW_KEY_LEFT_SUPER); }
+
+/* ImGui's back end asks for the mouse and the modifiers as they are now, which may be many events later. */
+void feed_state() {
+    ImGuiIO &io = ImGui::GetIO();
+#if IMGUI_VERSION_NUM < 18700
+    io.MousePos = ui.cursor;
+    std::copy(std::begin(ui.buttons), std::end(ui.buttons), io.MouseDown);
+#else
+#if IMGUI_VERSION_NUM < 18823
+    const ImGuiKey modifiers[] = {ImGuiKey_ModShift, ImGuiKey_ModCtrl, ImGuiKey_ModAlt, ImGuiKey_ModSuper};
+#else
+    const ImGuiKey modifiers[] = {ImGuiMod_Shift, ImGuiMod_Ctrl, ImGuiMod_Alt, ImGuiMod_Super};
+#endif
+    io.ConfigInputTrickleEventQueue = false; /* feed_events does that */
+    for (int i = 0; i < 4; i++)
+        io.AddKeyEvent(modifiers[i], held(GLFW_KEY_LEFT_SHIFT + i));
+    io.AddMousePosEvent(ui.cursor.x, ui.cursor.y);
+    for (int i = 0; i < 3; i++)
+        io.AddMouseButtonEvent(i, ui.buttons[i]);
+#endif
+}
 
 /* Delivers events up to the first that changes a key or a button. A press waits for the move before it to be
  * seen, and a key for the text before it. */
@@ -37,8 +65,7 @@ void feed_events() {
     for (bool first = true; !ui.events.empty(); first = false) {
         const Event e = ui.events.front();
         const bool printable = e.kind == Event::Key && e.code > GLFW_KEY_SPACE && e.code < GLFW_KEY_ESCAPE;
-        const bool is_text =
-            printable && ImGui::GetIO().WantTextInput && !ImGui::GetIO().KeyCtrl && !ImGui::GetIO().KeySuper;
+        const bool is_text = printable && ImGui::GetIO().WantTextInput && !ctrl_held();
         const bool decisive = e.kind == Event::Button || (e.kind == Event::Key && !is_text);
         if (decisive && !first)
             return;
@@ -46,6 +73,7 @@ void feed_events() {
         switch (e.kind) {
         case Event::Key:
             ImGui_ImplGlfw_KeyCallback(ui.window, e.code, 0, e.action, 0);
+            ui.keys[e.code] = e.action == GLFW_PRESS;
             ui.key = e.action == GLFW_PRESS ? e.code : 0;
             break;
         case Event::Character: ImGui_ImplGlfw_CharCallback(ui.window, static_cast<unsigned>(e.code)); break;
@@ -76,12 +104,15 @@ void apply_style(float scale) {
     paint({ImGuiCol_PopupBg}, 0xff322b28);
     paint({ImGuiCol_FrameBg, ImGuiCol_Tab}, 0xff1d1816);
     paint({ImGuiCol_Button, ImGuiCol_FrameBgHovered, ImGuiCol_TitleBg, ImGuiCol_TitleBgActive}, 0xff4c423c);
-    paint({ImGuiCol_Header, ImGuiCol_TabActive, ImGuiCol_FrameBgActive}, 0xff7c5632);
+    paint({ImGuiCol_Header, ImGuiCol_TabSelected, ImGuiCol_FrameBgActive}, 0xff7c5632);
     paint({ImGuiCol_ButtonHovered, ImGuiCol_HeaderHovered, ImGuiCol_TabHovered}, 0xff96683c);
     paint({ImGuiCol_ModalWindowDimBg}, 0x90000000);
     paint({ImGuiCol_PlotLines}, UI_ACCENT);
     paint({ImGuiCol_PlotHistogram}, 0xffb07840);
     style.ScaleAllSizes(scale);
+#if IMGUI_VERSION_NUM >= 19200
+    style.FontSizeBase = 15 * scale;
+#endif
     ImGui::GetStyle() = style;
 }
 
@@ -108,7 +139,7 @@ void ui_open(GLFWwindow *window) {
     ImGui_ImplGlfw_InitForOpenGL(window, false);
     ImGui_ImplOpenGL3_Init("#version 330 core");
     glfwSetKeyCallback(window, [](GLFWwindow *, int key, int, int action, int) {
-        if (key > 0 && action != GLFW_REPEAT)
+        if (key > 0 && key <= GLFW_KEY_LAST && action != GLFW_REPEAT)
             ui.events.push_back({Event::Key, key, action, {}});
     });
     glfwSetCharCallback(window, [](GLFWwindow *, unsigned code) {
@@ -132,12 +163,19 @@ void ui_set_font(const char *font, float scale, float density) {
                                      0x2010, 0x2026, 0x2116, 0x2116, 0};
     ImGuiIO &io = ImGui::GetIO();
     ImFontConfig config;
+#if IMGUI_VERSION_NUM >= 19200 /* which draws glyphs at any size and density as they are needed */
+    (void)density;
+    config.SizePixels = 15 * scale;
+    const bool loaded = !io.Fonts->Fonts.empty();
+#else
     config.SizePixels = 15 * scale * density;
+    const bool loaded = false;
     io.Fonts->Clear();
-    if (!font || !io.Fonts->AddFontFromFileTTF(font, config.SizePixels, nullptr, RANGES))
-        io.Fonts->AddFontDefault(&config);
     io.FontGlobalScale = 1 / density;
     ImGui_ImplOpenGL3_DestroyDeviceObjects();
+#endif
+    if (!loaded && (!font || !io.Fonts->AddFontFromFileTTF(font, config.SizePixels, nullptr, RANGES)))
+        io.Fonts->AddFontDefault(&config);
     apply_style(scale);
 }
 
@@ -151,8 +189,8 @@ void ui_begin_frame() {
     feed_events();
     ImGui_ImplOpenGL3_NewFrame();
     ImGui_ImplGlfw_NewFrame();
-    ImGui::GetIO().MousePos = ui.cursor;
-    std::copy(std::begin(ui.buttons), std::end(ui.buttons), ImGui::GetIO().MouseDown);
+    feed_state();
+
     ImGui::NewFrame();
 }
 
@@ -164,7 +202,7 @@ void ui_end_frame() {
 float ui_em() { return ImGui::GetFontSize(); }
 float ui_row_height() { return ImGui::GetFrameHeight(); }
 bool ui_input_waits() { return !ui.events.empty(); }
-bool ui_key_is_down(int key) { return ImGui::IsKeyDown(key); }
+bool ui_key_is_down(int key) { return ui.keys[key]; }
 
 UiInput ui_input() {
     const ImGuiIO &io = ImGui::GetIO();
@@ -179,8 +217,8 @@ UiInput ui_input() {
     }
     input.dragged = io.MouseDragMaxDistanceSqr[0] > 16;
     input.over_panel = io.WantCaptureMouse;
-    input.ctrl = io.KeyCtrl || io.KeySuper;
-    input.shift = io.KeyShift;
+    input.ctrl = ctrl_held();
+    input.shift = held(GLFW_KEY_LEFT_SHIFT);
     input.typing = io.WantTextInput;
     input.widget_active = ImGui::IsAnyItemActive();
     input.key = ui.key;

@@ -4,11 +4,9 @@
 #include "scene/override.h"
 #include "viewer/blit.h"
 #include "viewer/editor/navigate.h"
+#include "viewer/gl.h"
 #include "viewer/replay.h"
 
-#include <glad/gl.h>
-
-#include <GLFW/glfw3.h>
 #include <signal.h>
 
 #define IDLE_SECONDS 0.5
@@ -93,10 +91,16 @@ static bool open_window(Window *w, Error *error) {
     glfwWindowHint(GLFW_SCALE_TO_MONITOR, !w->app.options->replay);
     glfwWindowHint(GLFW_DEPTH_BITS, 0);
     glfwWindowHint(GLFW_STENCIL_BITS, 0);
+    /* These tie the window to glasswing.desktop, and so to its icon. */
+    glfwWindowHintString(GLFW_X11_CLASS_NAME, "glasswing");
+    glfwWindowHintString(GLFW_X11_INSTANCE_NAME, "glasswing");
+#ifdef GLFW_WAYLAND_APP_ID
+    glfwWindowHintString(GLFW_WAYLAND_APP_ID, "glasswing");
+#endif
     w->handle = glfwCreateWindow(width, height, "Glasswing", NULL, NULL);
     if (w->handle)
         glfwMakeContextCurrent(w->handle);
-    if (!w->handle || !gladLoadGL(glfwGetProcAddress))
+    if (!w->handle || !GL_LOAD())
         return FAIL(error, "cannot open an OpenGL 3.3 window (%s). `glasswing render` needs none",
                     glfw_message);
     glfwSwapInterval(!w->app.options->replay);
