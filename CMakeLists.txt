@@ -37,19 +37,18 @@ if(GLASSWING_SANITIZE)
   target_link_options(glasswing_flags INTERFACE -fsanitize=${GLASSWING_SANITIZE})
 endif()
 
+include(cmake/Optional.cmake)
 include(cmake/CpuKernels.cmake)
 include(cmake/Library.cmake)
 
 file(GLOB program_sources CONFIGURE_DEPENDS host/cli/*.c host/lab/*.c host/viewer/editor/*.c)
-list(FILTER program_sources EXCLUDE REGEX "/main\\.c$")
+list(FILTER program_sources EXCLUDE REGEX "/cli/(main|view)\\.c$")
 add_library(glasswing_program STATIC ${program_sources})
 target_link_libraries(glasswing_program PUBLIC glasswing_core)
 target_compile_definitions(glasswing_program PRIVATE
   GLASSWING_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}, $<CONFIG>")
 include(cmake/Viewer.cmake)
-
-add_executable(glasswing host/cli/main.c)
-target_link_libraries(glasswing PRIVATE glasswing_program)
+include(cmake/Programs.cmake)
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/scenes" "${PROJECT_BINARY_DIR}/scenes" RESULT ignored SYMBOLIC)
 
 include(cmake/Install.cmake)

@@ -11,6 +11,7 @@ build = Path(sys.argv[1]).resolve()
 # The kernel is compiled a dozen times; its packet and its one-lane form are each checked once.
 commands = [c for c in json.loads((build / "compile_commands.json").read_text())
             if not c["file"].startswith(f"{build}/")
+            and "glasswing-preview" not in c["command"]
             and ("FEATURE_SET=" not in c["command"] or any(f"kernel_{n}_ALL" in c["command"] for n in (1, 8)))]
 (build / "tidy").mkdir(exist_ok=True)
 (build / "tidy/compile_commands.json").write_text(json.dumps(commands))

@@ -193,10 +193,12 @@ Path file_resolve(const char *path) {
 
 bool file_make_folders(const char *path, Error *error) {
     Path partial = path_of(path);
-    for (char *slash = strchr(partial.text, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
+    for (char *c = partial.text; *c; c++) {
+        if (!path_is_separator(*c))
+            continue;
+        *c = '\0';
         mkdir(partial.text, 0777);
-        *slash = '/';
+        *c = '/';
     }
     return file_is_folder(path) || mkdir(path, 0777) == 0 ||
            FAIL(error, "%s: cannot make the folder: %s", path, strerror(errno));

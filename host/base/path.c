@@ -6,7 +6,7 @@
     if (!text_format((path).text, PATH_SIZE, __VA_ARGS__))                                                   \
     (path).text[0] = '\0'
 
-static bool is_separator(char c) {
+bool path_is_separator(char c) {
 #ifdef _WIN32
     return c == '/' || c == '\\';
 #else
@@ -19,7 +19,7 @@ static bool is_absolute(const char *path) {
     if (path[0] && path[1] == ':')
         return true;
 #endif
-    return is_separator(path[0]);
+    return path_is_separator(path[0]);
 }
 
 Path path_of(const char *text) {
@@ -32,13 +32,13 @@ Path path_join(const char *folder, const char *name) {
     if (is_absolute(name) || folder[0] == '\0' || strcmp(folder, ".") == 0)
         return path_of(name);
     Path path;
-    PATH_PRINT(path, "%s%s%s", folder, is_separator(folder[strlen(folder) - 1]) ? "" : "/", name);
+    PATH_PRINT(path, "%s%s%s", folder, path_is_separator(folder[strlen(folder) - 1]) ? "" : "/", name);
     return path;
 }
 
 const char *path_name(const char *path) {
     const char *name = path + strlen(path);
-    while (name > path && !is_separator(name[-1]))
+    while (name > path && !path_is_separator(name[-1]))
         name--;
     return name;
 }

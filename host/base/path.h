@@ -11,6 +11,8 @@ typedef struct {
     char text[PATH_SIZE];
 } Path;
 
+/* Windows takes a backslash too. */
+bool path_is_separator(char c);
 Path path_of(const char *text);
 
 /* `name` inside `folder`, unless `name` is absolute. */

@@ -26,7 +26,6 @@ void clock_sleep(double seconds) {
 }
 
 int system_process_id(void) { return (int)getpid(); }
-bool system_stderr_is_terminal(void) { return isatty(STDERR_FILENO) != 0; }
 
 static void (*interrupt_handler)(void);
 
@@ -63,6 +62,27 @@ bool system_user_folder(UserFolder kind, Path *folder) {
         return false;
     Error ignored = {0};
     return file_make_folders(folder->text, &ignored);
+}
+
+bool system_load_call(const char *library, const char *name, void *call, Error *error) {
+    void *address = system_load_symbol(library, name, error);
+    memcpy(call, &address, sizeof address);
+    return address != NULL;
+}
+
+bool system_find_companion(const char *name, Path *path) {
+    static const char *const PLACES[] = {".", GLASSWING_MODULES_FROM_PROGRAM, "glasswing"};
+    for (size_t i = 0; i < COUNT_OF(PLACES); i++) {
+        *path = path_join(path_join(system_own_folder().text, PLACES[i]).text, name);
+        if (file_exists(path->text))
+            return true;
+    }
+    return false;
+}
+
+bool system_become(char *const *arguments, Error *error) {
+    execv(arguments[0], arguments);
+    return FAIL(error, "%s: cannot run: %s", arguments[0], strerror(errno));
 }
 
 enum { CACHE_LINE = 64 };
@@ -111,7 +131,8 @@ Path system_own_folder(void) {
 
 void *system_load_symbol(const char *library, const char *symbol, Error *error) {
     void *module = dlopen(library, RTLD_NOW | RTLD_GLOBAL);
-    void *address = module ? dlsym(module, symbol) : NULL;
+    /* Looking everywhere lets a preloaded library stand in front, as it would of one that is linked. */
+    void *address = module ? dlsym(RTLD_DEFAULT, symbol) : NULL;
     if (!address)
         error_describe(error, "%s", dlerror());
     return address;

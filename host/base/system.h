@@ -40,6 +40,21 @@ Path system_own_folder(void);
 /* A symbol from a shared library, which then stays loaded. */
 void *system_load_symbol(const char *library, const char *symbol, Error *error);
 
+/* The same for a function, whose address goes in the function pointer at `call`. */
+bool system_load_call(const char *library, const char *name, void *call, Error *error);
+/* A file that was built or installed along with this code. */
+bool system_find_companion(const char *name, Path *path);
+/* Runs `arguments[0]` in place of this program. It returns only on failure. */
+bool system_become(char *const *arguments, Error *error);
+
+/* Gets the terminal ready for UTF-8 and colour codes. */
+void system_prepare_terminal(void);
+/* True if the program was started by a double click or a drop on Windows, and has now closed the console
+ * that came with that. */
+bool system_leave_own_console(void);
+/* Shows a message in a box, if the console was closed. */
+void system_alert(const char *message);
+
 /* Aligned to a cache line and, when large, on huge pages where the system has them. */
 void *system_alloc_aligned(size_t size);
 void system_free_aligned(void *memory);

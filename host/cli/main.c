@@ -1,3 +1,5 @@
+#include "base/file.h"
+#include "base/system.h"
 #include "cli/cli.h"
 #include "glasswing.h"
 
@@ -18,6 +20,10 @@ static void print_overview(FILE *stream) {
 }
 
 static int dispatch(int argc, char **argv) {
+    /* A double click gives no argument, and a drop gives a file. */
+    if ((argc == 1 || (argc == 2 && *path_extension(argv[1]) && file_exists(argv[1]))) &&
+        system_leave_own_console())
+        return cli_run(&VIEW_COMMAND, argc - 1, argv + 1);
     if (argc < 2) {
         print_overview(stderr);
         return EXIT_USAGE;
@@ -44,6 +50,7 @@ static int dispatch(int argc, char **argv) {
 }
 
 int main(int argc, char **argv) {
+    system_prepare_terminal();
     gw_on_warning(cli_warn, NULL);
     const int status = dispatch(argc, argv);
     return fflush(stdout) == 0 || status != EXIT_DONE ? status : cli_fail("cannot write to standard output");

@@ -1,15 +1,56 @@
+#include "base/system.h"
 #include "cli/scene_options.h"
 #include "scene/fields.h"
 #include "scene/limits.h"
 #include "viewer/viewer.h"
 
-#ifndef GLASSWING_HAS_VIEWER
-ViewerResult viewer_run(const ViewerOptions *options, Error *error) {
-    (void)options;
+#if defined(GLASSWING_HAS_VIEWER)
+
+static ViewerResult open_window(const Arguments *arguments, const ViewerOptions *options, Error *error) {
+    (void)arguments;
+    return viewer_run(options, error);
+}
+
+#elif defined(GLASSWING_EDITOR_PROGRAM)
+
+/* The window is in a second program, so that this one starts where no graphics library is installed. */
+static ViewerResult open_window(const Arguments *arguments, const ViewerOptions *options, Error *error) {
+    Path program;
+    Text words[OPTIONS_MOST] = {{0}};
+    char *list[OPTIONS_MOST + 5] = {program.text, (char[]){"view"}}, **next = list + 2;
+    bool ok = system_find_companion(GLASSWING_EDITOR_PROGRAM, &program) ||
+              FAIL(error, "the window needs " GLASSWING_EDITOR_PROGRAM
+                          ", which is not installed beside this program");
+#ifdef GLASSWING_GLFW_LIBRARY
+    ok = ok && (system_load_symbol(GLASSWING_GLFW_LIBRARY, "glfwInit", error) ||
+                FAIL_AT(error, "the window needs GLFW. Install libglfw3, or use `glasswing render`: "));
+#endif
+    for (int i = 0; ok && arguments->command->options[i].name; i++) {
+        const Option *option = &arguments->command->options[i];
+        if (!arguments->values[i])
+            continue;
+        text_printf(&words[i], "--%s%s%s", option->name, option->value ? "=" : "", arguments->values[i]);
+        ok = !words[i].failed || FAIL_MEMORY(error);
+        *next++ = words[i].items;
+    }
+    *next++ = (char[]){"--"};
+    *next = options->path ? arguments->operands[0] : NULL;
+    if (ok)
+        system_become(list, error);
+    for (int i = 0; i < OPTIONS_MOST; i++)
+        text_free(&words[i]);
+    return VIEWER_FAILED;
+}
+
+#else
+
+static ViewerResult open_window(const Arguments *arguments, const ViewerOptions *options, Error *error) {
+    (void)arguments, (void)options;
     error_describe(error, "this build has no window. Install libglfw3-dev, libimgui-dev and python3-glad and "
                           "rebuild; or use `glasswing render`");
     return VIEWER_FAILED;
 }
+
 #endif
 
 static int run(const Arguments *arguments) {
@@ -31,7 +72,9 @@ static int run(const Arguments *arguments) {
     for (const Option *option = SCENE_SETTINGS; option->name; option++)
         if (cli_value(arguments, option->name))
             *next++ = (Override){option->name, cli_value(arguments, option->name)};
-    const ViewerResult result = viewer_run(&options, &error);
+    const ViewerResult result = open_window(arguments, &options, &error);
+    if (result == VIEWER_FAILED)
+        system_alert(error.message);
     return result == VIEWER_FAILED        ? cli_fail(error.message)
            : result == VIEWER_INTERRUPTED ? EXIT_INTERRUPTED
                                           : EXIT_DONE;

@@ -1,9 +1,13 @@
 #include "base/text.h"
 #include "device/backends.h"
 
-#ifdef GLASSWING_HAS_OPENCL
+#if defined(GLASSWING_HAS_OPENCL) && defined(_WIN32)
 #define NO_OPENCL                                                                                            \
-    "no OpenCL device was found. Install your GPU's OpenCL driver (intel-opencl-icd, mesa-opencl-icd or "    \
+    "no OpenCL device was found. Install the newest driver from your GPU's maker; or use --device cpu"
+#elif defined(GLASSWING_HAS_OPENCL)
+#define NO_OPENCL                                                                                            \
+    "no OpenCL device was found. Install ocl-icd-libopencl1 and your GPU's driver (intel-opencl-icd, "       \
+    "mesa-opencl-icd or "                                                                                    \
     "nvidia-opencl-icd), or pocl-opencl-icd to run OpenCL on the CPU; or use --device cpu"
 #else
 #define NO_OPENCL                                                                                            \

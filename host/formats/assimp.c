@@ -43,15 +43,10 @@ typedef struct {
     Error *error;
 } Import;
 
-static bool find_call(const char *name, void *pointer, Error *error) {
-    void *address = system_load_symbol(GLASSWING_ASSIMP_LIBRARY, name, error);
-    memcpy(pointer, &address, sizeof address);
-    return address || FAIL_AT(error, "this format needs Assimp (libassimp-dev), which did not load: ");
-}
-
 static bool find_calls(Calls *calls, Error *error) {
-#define FIND(name) find_call(#name, &calls->name, error) &&
-    return ASSIMP_CALLS(FIND) true;
+#define FIND(name) system_load_call(GLASSWING_ASSIMP_LIBRARY, #name, &calls->name, error) &&
+    return (ASSIMP_CALLS(FIND) true) ||
+           FAIL_AT(error, "this format needs Assimp (libassimp-dev), which did not load: ");
 }
 
 bool assimp_load(Error *error) {

@@ -142,13 +142,9 @@ static bool is_launched(void) {
 }
 
 static const Transport *load_transport(Error *error) {
-    static const char *const PLACES[] = {".", GLASSWING_MODULES_FROM_PROGRAM, "glasswing"};
-    for (size_t i = 0; i < COUNT_OF(PLACES); i++) {
-        const Path module =
-            path_join(path_join(system_own_folder().text, PLACES[i]).text, "glasswing-mpi.so");
-        if (file_exists(module.text))
-            return system_load_symbol(module.text, TRANSPORT_SYMBOL, error);
-    }
+    Path module;
+    if (system_find_companion("glasswing-mpi.so", &module))
+        return system_load_symbol(module.text, TRANSPORT_SYMBOL, error);
     error_describe(error, "this build has no MPI support; install libopenmpi-dev and rebuild");
     return NULL;
 }

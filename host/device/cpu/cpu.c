@@ -5,52 +5,50 @@
 #include "device/cpu/kernels.h"
 
 typedef struct {
-    int lanes;
-    const char *instructions;
-    CpuKernel *kernels[3]; /* for FEATURES_PLAIN, FEATURES_FULL and FEATURES_ALL */
-} Build;
-
-static const Build BUILDS[] = {
-    {1, "scalar", {CPU_KERNELS(1)}},
-#if defined(__x86_64__)
-    {4, "SSE2", {CPU_KERNELS(4)}},
-    {8, "AVX2", {CPU_KERNELS(8)}},
-    {16, "AVX-512", {CPU_KERNELS(16)}},
-#else
-    {4, "NEON", {CPU_KERNELS(4)}},
-#endif
-};
-
-typedef struct {
     Device device;
-    const Build *build;
     const Pack *pack;
 } Cpu;
 
-static const Build *widest_build(void) {
+static int widest_lanes(void) {
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi") &&
         __builtin_cpu_supports("bmi2"))
-        return &BUILDS[__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-                               __builtin_cpu_supports("avx512vl")
-                           ? 3
-                           : 2];
+        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                       __builtin_cpu_supports("avx512vl")
+                   ? 16
+                   : 8;
 #endif
-    return &BUILDS[1];
+    return 4;
 }
 
-static DeviceInfo describe(const Build *build) {
+static const char *instructions_for(int lanes) {
+#if defined(__x86_64__)
+    return lanes == 16 ? "AVX-512" : lanes == 8 ? "AVX2" : lanes == 4 ? "SSE2" : "scalar";
+#else
+    return lanes == 4 ? "NEON" : "scalar";
+#endif
+}
+
+/* The least build that will do; null if there is none. */
+static CpuKernel *find_kernel(int lanes, int features) {
+    const CpuBuild *build = CPU_BUILDS;
+    while (build->lanes != 0 && (build->lanes != lanes || (features & ~build->features) != 0))
+        build++;
+    return build->kernel;
+}
+
+static DeviceInfo describe(int lanes) {
     DeviceInfo info = {.name = "cpu",
                        .kind = DEVICE_CPU,
                        .threads = system_threads(),
-                       .lanes = build->lanes,
+                       .lanes = lanes,
                        .partitionable = true};
     text_format(info.label, sizeof info.label, "%s", system_machine().cpu);
-    text_format(info.driver, sizeof info.driver, "built-in, %s", build->instructions);
+    text_format(info.driver, sizeof info.driver, "built-in, %s", instructions_for(lanes));
     return info;
 }
 
-DeviceInfo cpu_describe(void) { return describe(widest_build()); }
+DeviceInfo cpu_describe(void) { return describe(widest_lanes()); }
 
 static bool cpu_prepare(Device *device, const Scene *scene, const Pack *pack, const View *view, Costs *costs,
                         Error *error) {
@@ -75,12 +73,13 @@ static void trace_block(CpuKernel *kernel, World *world, const PackedFrame *fram
 }
 
 static bool cpu_trace(Device *device, int worker, const Job *job, Rays *rays, Error *error) {
-    (void)worker, (void)error;
+    (void)worker;
     const Cpu *cpu = (const Cpu *)device;
     World world = pack_world(cpu->pack, job->view);
     const PackedFrame frame = world.frame;
-    CpuKernel *kernel =
-        cpu->build->kernels[(frame.features > FEATURES_PLAIN) + (frame.features > FEATURES_FULL)];
+    CpuKernel *kernel = find_kernel(device->info.lanes, frame.features);
+    if (!kernel)
+        return FAIL(error, "this program was built without the kernel that this needs");
     const int right = job->tile.x + job->tile.width, bottom = job->tile.y + job->tile.height;
     Job block = *job;
     for (int y = job->tile.y; y < bottom; y += BLOCK_SIDE) {
@@ -98,12 +97,10 @@ static void cpu_close(Device *device) { free(device); }
 
 Device *cpu_open(const DeviceOptions *options, Error *error) {
     static const DeviceOps OPS = {cpu_prepare, cpu_trace, cpu_close};
-    const Build *widest = widest_build(), *build = widest;
-    while (options->lanes != 0 && build > BUILDS && build->lanes > options->lanes)
-        build--;
-    if (options->lanes != 0 && build->lanes != options->lanes) {
-        error_describe(error, "cpu cannot run %d lanes; this processor's widest is %d (%s)", options->lanes,
-                       widest->lanes, widest->instructions);
+    const int widest = widest_lanes(), lanes = options->lanes != 0 ? options->lanes : widest;
+    if (lanes > widest) {
+        error_describe(error, "cpu cannot run %d lanes; this processor's widest is %d (%s)", lanes, widest,
+                       instructions_for(widest));
         return NULL;
     }
     Cpu *cpu = calloc(1, sizeof *cpu);
@@ -111,11 +108,9 @@ Device *cpu_open(const DeviceOptions *options, Error *error) {
         error_describe(error, "out of memory");
         return NULL;
     }
-    cpu->build = build;
-    cpu->device = (Device){.ops = &OPS,
-                           .info = describe(build),
-                           .node_width = NODE_WIDTH_FOR(build->lanes),
-                           .tile_seconds = 0.0005};
+
+    cpu->device = (Device){
+        .ops = &OPS, .info = describe(lanes), .node_width = NODE_WIDTH_FOR(lanes), .tile_seconds = 0.0005};
     cpu->device.workers = cpu->device.info.threads =
         options->threads > 0 ? options->threads : cpu->device.info.threads;
     return &cpu->device;

@@ -10,6 +10,8 @@
 #include "kernels/packets/render.h"
 #endif
 
+CpuKernel EXPANDED(CPU_KERNEL_NAME, LANES, FEATURE_SET);
+
 void EXPANDED(CPU_KERNEL_NAME, LANES, FEATURE_SET)(const World *world, float *linear, uint32_t *display,
                                                    unsigned sample, uint64_t *counts) {
     RayCounts block = {{0}};

@@ -1,4 +1,4 @@
-/* The builds of the kernel as C: one for each lane count and each of three sets of features. */
+/* The builds of the kernel as C, each for a lane count and a set of features. */
 #ifndef DEVICE_CPU_KERNELS_H
 #define DEVICE_CPU_KERNELS_H
 
@@ -11,14 +11,13 @@ typedef void CpuKernel(const World *world, float *linear, uint32_t *display, uns
                        uint64_t *counts);
 
 #define CPU_KERNEL_NAME(lanes, set) cpu_kernel_##lanes##_##set
-#ifdef GLASSWING_ONE_FEATURE_SET
-#define CPU_KERNELS(lanes)                                                                                   \
-    CPU_KERNEL_NAME(lanes, ALL), CPU_KERNEL_NAME(lanes, ALL), CPU_KERNEL_NAME(lanes, ALL)
-#else
-#define CPU_KERNELS(lanes)                                                                                   \
-    CPU_KERNEL_NAME(lanes, PLAIN), CPU_KERNEL_NAME(lanes, FULL), CPU_KERNEL_NAME(lanes, ALL)
-#endif
 
-CpuKernel CPU_KERNELS(1), CPU_KERNELS(4), CPU_KERNELS(8), CPU_KERNELS(16);
+typedef struct {
+    int lanes, features;
+    CpuKernel *kernel;
+} CpuBuild;
+
+/* Those that this program has, by rising lanes and then features. They end at zero lanes. */
+extern const CpuBuild CPU_BUILDS[];
 
 #endif

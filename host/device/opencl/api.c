@@ -1,6 +1,23 @@
 #include "device/opencl/api.h"
 
 #include "base/array.h"
+#include "base/system.h"
+
+#if defined(_WIN32)
+#define LIBRARY "OpenCL.dll"
+#elif defined(__APPLE__)
+#define LIBRARY "/System/Library/Frameworks/OpenCL.framework/OpenCL"
+#else
+#define LIBRARY "libOpenCL.so.1"
+#endif
+
+OpenClCalls opencl;
+
+bool opencl_load(Error *error) {
+    static bool loaded;
+#define FIND(name) system_load_call(LIBRARY, #name, &opencl.name, error) &&
+    return loaded = loaded || (OPENCL_CALLS(FIND) true);
+}
 
 bool cl_check(cl_int status, const char *call, Error *error) {
     static const char *const RUN_TIME[] = {"SUCCESS",

@@ -11,11 +11,11 @@ static void CL_CALLBACK free_backing(cl_mem memory, void *backing) {
 
 /* Takes over `backing`, which may be null, on failure too. */
 static cl_mem lend(const OpenCl *cl, cl_mem_flags access, size_t size, void *backing, cl_int *status) {
-    cl_mem memory =
-        clCreateBuffer(cl->context, access | (backing ? CL_MEM_USE_HOST_PTR : 0), size, backing, status);
+    cl_mem memory = opencl.clCreateBuffer(cl->context, access | (backing ? CL_MEM_USE_HOST_PTR : 0), size,
+                                          backing, status);
     if (backing && memory &&
-        (*status = clSetMemObjectDestructorCallback(memory, free_backing, backing)) != CL_SUCCESS) {
-        clReleaseMemObject(memory);
+        (*status = opencl.clSetMemObjectDestructorCallback(memory, free_backing, backing)) != CL_SUCCESS) {
+        opencl.clReleaseMemObject(memory);
         memory = NULL;
     }
     if (!memory)
@@ -31,7 +31,7 @@ bool opencl_reserve(const OpenCl *cl, ClBuffer *buffer, size_t size, cl_mem_flag
         return FAIL(error, "the %s need %zu MiB, and the device's largest buffer is %llu MiB", name,
                     size >> 20, (unsigned long long)(cl->largest_buffer >> 20));
     if (buffer->memory)
-        clReleaseMemObject(buffer->memory);
+        opencl.clReleaseMemObject(buffer->memory);
     cl_int status;
     *buffer = (ClBuffer){.capacity = (size_t)MIN(size + size / 16 + 4096, cl->largest_buffer)};
     /* For a large buffer a CPU driver is given memory of ours, which unlike its own is on huge pages. */
@@ -69,7 +69,7 @@ void opencl_release_buffers(OpenCl *cl) {
     for (size_t i = 0; i < BUFFER_COUNT + COUNT_OF(others); i++) {
         const ClBuffer *buffer = i < BUFFER_COUNT ? &cl->buffers[i] : others[i - BUFFER_COUNT];
         if (buffer->memory)
-            clReleaseMemObject(buffer->memory);
+            opencl.clReleaseMemObject(buffer->memory);
     }
 }
 

@@ -31,9 +31,9 @@ static bool describe(cl_device_id id, Found *found, Error *error) {
           ASK(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, vector_width)))
         return false;
     /* Old drivers do not know the first two, and new ones may have dropped the third. */
-    clGetDeviceInfo(id, CL_DEVICE_OPENCL_C_VERSION, sizeof language - 1, language, NULL);
-    clGetDeviceInfo(id, CL_DEVICE_PARTITION_MAX_SUB_DEVICES, sizeof parts, &parts, NULL);
-    clGetDeviceInfo(id, CL_DEVICE_HOST_UNIFIED_MEMORY, sizeof unified, &unified, NULL);
+    opencl.clGetDeviceInfo(id, CL_DEVICE_OPENCL_C_VERSION, sizeof language - 1, language, NULL);
+    opencl.clGetDeviceInfo(id, CL_DEVICE_PARTITION_MAX_SUB_DEVICES, sizeof parts, &parts, NULL);
+    opencl.clGetDeviceInfo(id, CL_DEVICE_HOST_UNIFIED_MEMORY, sizeof unified, &unified, NULL);
 
     const bool emulated = strstr(name, "llvmpipe") || strstr(name, "Oclgrind") ||
                           strstr(name, "Basic Render") || strstr(name, "Emulation") ||
@@ -65,14 +65,17 @@ static bool find_all(Found *found, int *count, Error *error) {
     cl_platform_id platforms[PLATFORMS_MOST];
     cl_uint platform_count = 0;
     *count = 0;
-    const cl_int status = clGetPlatformIDs(PLATFORMS_MOST, platforms, &platform_count);
+    if (!opencl_load(&(Error){0})) /* which is the same as having no driver */
+        return true;
+    const cl_int status = opencl.clGetPlatformIDs(PLATFORMS_MOST, platforms, &platform_count);
     if (status != CL_SUCCESS)
         return status == NO_PLATFORM || cl_check(status, "clGetPlatformIDs", error);
     bool ok = true;
     for (cl_uint p = 0; p < MIN(platform_count, PLATFORMS_MOST); p++) {
         cl_device_id ids[DEVICES_MOST];
         cl_uint id_count = 0;
-        const cl_int listed = clGetDeviceIDs(platforms[p], CL_DEVICE_TYPE_ALL, DEVICES_MOST, ids, &id_count);
+        const cl_int listed =
+            opencl.clGetDeviceIDs(platforms[p], CL_DEVICE_TYPE_ALL, DEVICES_MOST, ids, &id_count);
         ok &= listed == CL_DEVICE_NOT_FOUND || cl_check(listed, "clGetDeviceIDs", error);
         for (cl_uint i = 0; listed == CL_SUCCESS && i < MIN(id_count, DEVICES_MOST) && *count < DEVICES_MOST;
              i++) {

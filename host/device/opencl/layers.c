@@ -17,8 +17,8 @@ static bool layer_open(const OpenCl *cl, const Job *job, bool needed, ClBuffer *
         return ok;
     }
     cl_int status;
-    layer->memory = clCreateBuffer(cl->context, CL_MEM_READ_WRITE | CL_MEM_USE_HOST_PTR, size,
-                                   layer_start(layer, job), &status);
+    layer->memory = opencl.clCreateBuffer(cl->context, CL_MEM_READ_WRITE | CL_MEM_USE_HOST_PTR, size,
+                                          layer_start(layer, job), &status);
     layer->in_place = cl_check(status, "clCreateBuffer", error);
     return layer->in_place;
 }
@@ -27,8 +27,9 @@ static bool layer_open(const OpenCl *cl, const Job *job, bool needed, ClBuffer *
 static bool layer_refresh(const OpenCl *cl, const Layer *layer, const Job *job, cl_event *event,
                           Error *error) {
     cl_int status;
-    void *mapped = clEnqueueMapBuffer(cl->queue, layer->memory, CL_FALSE, CL_MAP_READ, 0,
-                                      tile_pixels(job->tile) * layer->pixel_size, 0, NULL, NULL, &status);
+    void *mapped =
+        opencl.clEnqueueMapBuffer(cl->queue, layer->memory, CL_FALSE, CL_MAP_READ, 0,
+                                  tile_pixels(job->tile) * layer->pixel_size, 0, NULL, NULL, &status);
     return cl_check(status, "clEnqueueMapBuffer", error) &&
            CL_CALL(error, clEnqueueUnmapMemObject, cl->queue, layer->memory, mapped, 0, NULL, event);
 }
@@ -60,7 +61,7 @@ static bool layer_read(const OpenCl *cl, const Layer *layer, const Job *job, int
         return false;
     if (queue_send(cl, event, error))
         return queue_finish(&event, error);
-    clReleaseEvent(event);
+    opencl.clReleaseEvent(event);
     return false;
 }
 
@@ -83,9 +84,9 @@ bool layers_read(OpenCl *cl, const Job *job, const Layers *layers, int rows, Err
 
 void layers_close(const Layers *layers) {
     if (layers->linear.in_place)
-        clReleaseMemObject(layers->linear.memory);
+        opencl.clReleaseMemObject(layers->linear.memory);
     if (layers->display.in_place)
-        clReleaseMemObject(layers->display.memory);
+        opencl.clReleaseMemObject(layers->display.memory);
 }
 
 bool layers_fetch(Device *device, const Film *film, Error *error) {
@@ -93,6 +94,6 @@ bool layers_fetch(Device *device, const Film *film, Error *error) {
     const Layer linear = {film->linear, 3 * sizeof(float), cl->linear.memory};
     const bool ok = layer_read(cl, &linear, &(Job){.film = film, .tile = film->area}, cl->kept_rows, error);
     if (!ok)
-        clFinish(cl->queue);
+        opencl.clFinish(cl->queue);
     return ok;
 }

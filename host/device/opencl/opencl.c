@@ -45,11 +45,11 @@ static void opencl_close(Device *device) {
     program_release(&cl->program);
     opencl_release_buffers(cl);
     if (cl->queue)
-        clReleaseCommandQueue(cl->queue);
+        opencl.clReleaseCommandQueue(cl->queue);
     if (cl->context)
-        clReleaseContext(cl->context);
+        opencl.clReleaseContext(cl->context);
     if (cl->owns_id)
-        clReleaseDevice(cl->id);
+        opencl.clReleaseDevice(cl->id);
     free(cl);
 }
 
@@ -58,7 +58,7 @@ static void opencl_close(Device *device) {
 static size_t threads_to_fill(const OpenCl *cl) {
     const DeviceInfo *info = &cl->device.info;
     cl_uint vendor = 0;
-    clGetDeviceInfo(cl->id, CL_DEVICE_VENDOR_ID, sizeof vendor, &vendor, NULL);
+    opencl.clGetDeviceInfo(cl->id, CL_DEVICE_VENDOR_ID, sizeof vendor, &vendor, NULL);
     if (info->kind != DEVICE_GPU) /* CPU drivers deal out work-groups by the dozen */
         return (size_t)info->threads * (info->lanes > 1 ? 64 : 4096);
     return CLAMP((size_t)info->threads * (vendor == VENDOR_INTEL ? 256 : 2048), GPU_THREADS_LEAST,
@@ -99,10 +99,10 @@ static bool start(OpenCl *cl, int index, const DeviceOptions *options, Error *er
         info->lanes = options->lanes;
     cl->device.node_width = NODE_WIDTH_FOR(info->lanes);
     cl_int status;
-    cl->context = clCreateContext(NULL, 1, &cl->id, NULL, NULL, &status);
+    cl->context = opencl.clCreateContext(NULL, 1, &cl->id, NULL, NULL, &status);
     if (!cl_check(status, "clCreateContext", error))
         return false;
-    cl->queue = clCreateCommandQueue(cl->context, cl->id, 0, &status);
+    cl->queue = opencl.clCreateCommandQueue(cl->context, cl->id, 0, &status);
     cl->threads = threads_to_fill(cl);
     cl->device.appetite = cl->threads * (info->lanes > 1 ? BLOCK_SIDE : 4);
     cl->device.ops = info->lanes > 1 ? &PACKET_OPS : &SINGLE_OPS;

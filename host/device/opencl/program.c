@@ -9,11 +9,11 @@ extern const unsigned char KERNEL_SOURCE[];
 
 void program_release(Program *program) {
     if (program->render)
-        clReleaseKernel(program->render);
+        opencl.clReleaseKernel(program->render);
     if (program->resolve)
-        clReleaseKernel(program->resolve);
+        opencl.clReleaseKernel(program->resolve);
     if (program->program)
-        clReleaseProgram(program->program);
+        opencl.clReleaseProgram(program->program);
     *program = (Program){0};
 }
 
@@ -27,30 +27,31 @@ static bool build_from_cache(const OpenCl *cl, Program *p, const char *options) 
     Bytes binary = {0};
     cl_int status = CL_INVALID_BINARY;
     if (opencl_cache_read(p->key, "bin", &binary))
-        p->program = clCreateProgramWithBinary(cl->context, 1, &cl->id, &binary.count,
-                                               (const unsigned char *[]){binary.items}, NULL, &status);
+        p->program = opencl.clCreateProgramWithBinary(cl->context, 1, &cl->id, &binary.count,
+                                                      (const unsigned char *[]){binary.items}, NULL, &status);
     free(binary.items);
-    if (status == CL_SUCCESS && clBuildProgram(p->program, 1, &cl->id, options, NULL, NULL) == CL_SUCCESS)
+    if (status == CL_SUCCESS &&
+        opencl.clBuildProgram(p->program, 1, &cl->id, options, NULL, NULL) == CL_SUCCESS)
         return true;
     if (p->program)
-        clReleaseProgram(p->program);
+        opencl.clReleaseProgram(p->program);
     p->program = NULL;
     return false;
 }
 
 static bool build_from_source(const OpenCl *cl, Program *p, const char *options, Error *error) {
     cl_int status;
-    p->program = clCreateProgramWithSource(cl->context, 1, (const char *[]){(const char *)KERNEL_SOURCE},
-                                           NULL, &status);
+    p->program = opencl.clCreateProgramWithSource(
+        cl->context, 1, (const char *[]){(const char *)KERNEL_SOURCE}, NULL, &status);
     if (!cl_check(status, "clCreateProgramWithSource", error))
         return false;
     if (CL_CALL(error, clBuildProgram, p->program, 1, &cl->id, options, NULL, NULL))
         return true;
     size_t size = 0;
-    clGetProgramBuildInfo(p->program, cl->id, CL_PROGRAM_BUILD_LOG, 0, NULL, &size);
+    opencl.clGetProgramBuildInfo(p->program, cl->id, CL_PROGRAM_BUILD_LOG, 0, NULL, &size);
     char *log = calloc(size + 1, 1);
     if (log)
-        clGetProgramBuildInfo(p->program, cl->id, CL_PROGRAM_BUILD_LOG, size, log, NULL);
+        opencl.clGetProgramBuildInfo(p->program, cl->id, CL_PROGRAM_BUILD_LOG, size, log, NULL);
     const Error call = *error;
     error_describe(error, "%.200s; the build log:\n%s", call.message, log && *log ? log : "(empty)");
     free(log);
@@ -60,7 +61,7 @@ static bool build_from_source(const OpenCl *cl, Program *p, const char *options,
 static bool make_kernel(const OpenCl *cl, Program *p, const char *name, cl_kernel *kernel, Error *error) {
     cl_int status;
     size_t limit = 1;
-    *kernel = clCreateKernel(p->program, name, &status);
+    *kernel = opencl.clCreateKernel(p->program, name, &status);
     const bool ok = cl_check(status, "clCreateKernel", error) &&
                     CL_CALL(error, clGetKernelWorkGroupInfo, *kernel, cl->id, CL_KERNEL_WORK_GROUP_SIZE,
                             sizeof limit, &limit, NULL);
@@ -95,12 +96,13 @@ void program_store(const OpenCl *cl) {
     const Program *p = &cl->program;
     size_t size = 0;
     if (p->from_cache || !needs_cache(&cl->device.info) ||
-        clGetProgramInfo(p->program, CL_PROGRAM_BINARY_SIZES, sizeof size, &size, NULL) != CL_SUCCESS ||
+        opencl.clGetProgramInfo(p->program, CL_PROGRAM_BINARY_SIZES, sizeof size, &size, NULL) !=
+            CL_SUCCESS ||
         size == 0)
         return;
     unsigned char *binary = malloc(size);
     if (binary &&
-        clGetProgramInfo(p->program, CL_PROGRAM_BINARIES, sizeof binary, &binary, NULL) == CL_SUCCESS)
+        opencl.clGetProgramInfo(p->program, CL_PROGRAM_BINARIES, sizeof binary, &binary, NULL) == CL_SUCCESS)
         opencl_cache_write(p->key, "bin", binary, size);
     free(binary);
 }

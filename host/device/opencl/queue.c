@@ -52,7 +52,7 @@ bool queue_wait(cl_event event, double seconds, bool *done, Error *error) {
 bool queue_finish(cl_event *event, Error *error) {
     bool done;
     const bool ok = queue_wait(*event, HUGE_VAL, &done, error);
-    clReleaseEvent(*event);
+    opencl.clReleaseEvent(*event);
     *event = NULL;
     return ok;
 }

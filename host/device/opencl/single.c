@@ -106,7 +106,7 @@ static void land(Run *r, Flight *flight) {
     r->board = flight->board;
     r->landed_at = now;
     r->landed++;
-    clReleaseEvent(flight->event);
+    opencl.clReleaseEvent(flight->event);
     flight->event = NULL;
 }
 
@@ -151,10 +151,10 @@ static bool run_samples(Run *r, const PackedFrame *frame, const Layers *layers) 
     if (ok && r->finished < r->total)
         ok = (r->finished == r->resolved || resolve(r, 0)) && (frame->end_sample == 1 || resolve(r, 0));
     if (!ok)
-        clFinish(r->cl->queue); /* the flights' boards are about to go */
+        opencl.clFinish(r->cl->queue); /* the flights' boards are about to go */
     for (int i = 0; i < IN_FLIGHT; i++)
         if (r->flights[i].event)
-            clReleaseEvent(r->flights[i].event);
+            opencl.clReleaseEvent(r->flights[i].event);
     return ok;
 }
 

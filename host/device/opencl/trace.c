@@ -33,9 +33,9 @@ static bool run_blocks(OpenCl *cl, const Job *job, const Layers *layers, const P
         *cl->stop_word = 1;
         ok = ok && queue_wait(event, HUGE_VAL, &done, error);
         if (!ok)
-            clFinish(cl->queue);
+            opencl.clFinish(cl->queue);
         if (event)
-            clReleaseEvent(event);
+            opencl.clReleaseEvent(event);
         atomic_fetch_add(job->done,
                          samples * MIN(board.drawn, launch.end) / launch.end - samples * before / launch.end);
     }
@@ -68,7 +68,7 @@ bool opencl_trace(Device *device, int worker, const Job *job, Rays *rays, Error 
         (device->info.lanes == 1 ? single_run : packets_run)(cl, job, &layers, rays, &rows, error) &&
         layers_read(cl, job, &layers, rows, error);
     if (!ok || rows == 0)
-        clFinish(cl->queue); /* nothing may touch the host's memory after this returns */
+        opencl.clFinish(cl->queue); /* nothing may touch the host's memory after this returns */
     layers_close(&layers);
     return ok;
 }

@@ -1,0 +1,35 @@
+# add_program(NAME KERNELS WITH_WINDOW)
+function(add_program name kernels with_window)
+  add_executable(${name} host/cli/main.c host/cli/view.c)
+  if(with_window AND TARGET glasswing_viewer)
+    target_link_libraries(${name} PRIVATE glasswing_viewer)
+  endif()
+  target_link_libraries(${name} PRIVATE glasswing_program ${kernels})
+  if(WIN32)
+    target_sources(${name} PRIVATE packaging/windows/glasswing.rc)
+    # The program exports the public functions too, and its import library would replace the DLL's.
+    set_target_properties(${name} PROPERTIES ARCHIVE_OUTPUT_NAME ${name}-program)
+  endif()
+endfunction()
+
+if(WIN32)
+  enable_language(RC)
+endif()
+
+if(WIN32 OR APPLE OR NOT TARGET glasswing_viewer)
+  add_program(glasswing glasswing_kernels ON)
+else()
+  # Cluster nodes have no graphics libraries, so only a second program links to them.
+  add_program(glasswing glasswing_kernels OFF)
+  add_program(glasswing-editor glasswing_kernels ON)
+  add_dependencies(glasswing glasswing-editor)
+  target_compile_definitions(glasswing PRIVATE GLASSWING_EDITOR_PROGRAM="glasswing-editor")
+  get_target_property(glfw_type glfw TYPE)
+  if(glfw_type STREQUAL SHARED_LIBRARY)
+    target_compile_definitions(glasswing PRIVATE GLASSWING_GLFW_LIBRARY="libglfw.so.3")
+  endif()
+endif()
+
+# What scripts/run shows a newcomer while the other kernels compile. It runs on this machine only.
+add_program(glasswing-preview glasswing_own_kernel ON)
+set_target_properties(glasswing-preview PROPERTIES EXCLUDE_FROM_ALL ON)
