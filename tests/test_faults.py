@@ -54,7 +54,7 @@ class Faults(Case):
     def test_auto_tries_the_next_gpu_and_ranks_an_outdated_one_last(self):
         self.on_gpu("")
         self.assertIn("on cl:1", self.on_gpu("clCreateContext:1", FAKE_TWINS="1"))
-        self.assertRegex(self.on_gpu("clFinish:1", FAKE_TWINS="1"), "(?s)finishing on the next GPU.*on cl:1")
+        self.assertRegex(self.on_gpu("clFinish:1", FAKE_TWINS="1"), "(?s)finishing on the next GPU.*cl:1 .* 100%")
         listed = self.glasswing("devices", env={**FAKE_GPU, "FAKE_TWINS": "old"})
         self.assertRegex(listed, "(?s)cl:0.*cl:1.*too old.*auto uses cl:0")
         self.assertEqual(listed.count("too old"), 1)

@@ -60,7 +60,7 @@ const char *number_read(const char *text, double *value) {
 
 bool number_parse(const char *text, double *value) {
     const char *end = number_read(text, value);
-    return end != text && *end == '\0' && isfinite(*value);
+    return end != text && *end == '\0' && number_is_finite(*value);
 }
 
 NumberText number_exact(double value) {
@@ -68,7 +68,8 @@ NumberText number_exact(double value) {
     for (int digits = 15; digits <= 17; digits++) {
         snprintf(out.text, sizeof out.text, "%.*g", digits, value);
         char *point = out.text + strspn(out.text, "-0123456789");
-        if (*point && *point != 'e' && isfinite(value)) { /* the locale's, which may be several bytes */
+        if (*point && *point != 'e' &&
+            number_is_finite(value)) { /* the locale's, which may be several bytes */
             const char *rest = point + strcspn(point, "0123456789");
             *point = '.';
             memmove(point + 1, rest, strlen(rest) + 1);

@@ -18,4 +18,9 @@ typedef struct {
 /* Short text that reads back as exactly `value`. */
 NumberText number_exact(double value);
 
+/* MinGW's isfinite warns of a conversion to float that it never makes. */
+static inline bool number_is_finite(double value) {
+    return value - value == 0;
+} /* NOLINT(misc-redundant-expression) */
+
 #endif

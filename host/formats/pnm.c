@@ -13,7 +13,7 @@ static bool next_number(const char **at, double *value) {
         *at += strcspn(*at, "\r\n");
     const char *start = *at;
     *at = number_read(start, value);
-    return *at != start && isfinite(*value);
+    return *at != start && number_is_finite(*value);
 }
 
 static bool is_count(double x, double most) { return x >= 1 && x <= most && x == floor(x); }

@@ -1,6 +1,7 @@
 /* The tables for the machines, the devices and the simple sweeps. */
 #include "lab/analysis.h"
 
+#include "base/number.h"
 #include "pack/pack.h"
 
 /* An interval wider than this share of its median gets a warning. */
@@ -58,7 +59,7 @@ void add_time(Report *report, const Cell *cell, bool with_interval) {
 
 void add_scored(Report *report, const Cell *cell, double value) {
     report_cell(report, "%s",
-                cell_has_score(cell) && isfinite(value) && value > 0 ? figure(value).text : "-");
+                cell_has_score(cell) && number_is_finite(value) && value > 0 ? figure(value).text : "-");
 }
 
 static void describe_run(const Analysis *a) {

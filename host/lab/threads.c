@@ -1,4 +1,5 @@
 /* The tables for the thread sweep. */
+#include "base/number.h"
 #include "lab/analysis.h"
 
 #include <math.h>
@@ -64,7 +65,7 @@ static void analyse_worth(const Analysis *a) {
             continue;
         }
         const double threads = statistics_threads_for(fit, median_of(cell));
-        report_cell(a->report, "%s%s", isfinite(threads) ? figure(threads).text : "no number",
+        report_cell(a->report, "%s%s", number_is_finite(threads) ? figure(threads).text : "no number",
                     threads > measured || threads < 1 ? " (extrapolated)" : "");
     }
 }
