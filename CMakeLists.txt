@@ -4,8 +4,12 @@ project(Glasswing VERSION 1.0.0 DESCRIPTION "A Whitted ray tracer for CPUs and O
 # Each part is built if its libraries are found.
 option(GLASSWING_OPENCL "OpenCL devices" ON)
 option(GLASSWING_VIEWER "The window and its editor" ON)
-option(GLASSWING_ASSIMP "Model formats other than OBJ and NFF" ON)
+option(GLASSWING_ASSIMP "Model formats other than glTF, OBJ, PLY and NFF" ON)
 option(GLASSWING_EXR "EXR images" ON)
+option(GLASSWING_WEBP "WebP textures" ON)
+option(GLASSWING_TIFF "TIFF textures" ON)
+option(GLASSWING_MESHOPT "glTF compressed by meshopt" ON)
+option(GLASSWING_DRACO "glTF compressed by Draco" ON)
 option(GLASSWING_MPI "Rendering under mpirun" ON)
 option(GLASSWING_TESTS "The tests" ON)
 option(GLASSWING_PEERS "The programs in bench/" OFF)

@@ -14,7 +14,11 @@ elseif(NOT CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64|ARM64)$")
   message(FATAL_ERROR "Glasswing runs on x86-64 and 64-bit ARM, not on ${CMAKE_SYSTEM_PROCESSOR}")
 endif()
 
-set(kernel_sets PLAIN FULL ALL)
+# The watertight triangle test needs products left unfused. GCC cannot see that a feature's fields are set
+# under the same flag that they are read under.
+set(kernel_flags -ffp-contract=off $<$<C_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
+set(kernel_sets PLAIN CLASSIC FULL ALL)
 if(GLASSWING_ONE_FEATURE_SET)
   set(kernel_sets ALL)
 endif()
@@ -25,8 +29,11 @@ foreach(lanes IN LISTS kernel_lanes)
     add_library(${target} OBJECT host/device/cpu/kernel.c)
     target_link_libraries(${target} PRIVATE glasswing_flags)
     target_compile_definitions(${target} PRIVATE LANES=${lanes} FEATURE_SET=${feature_set})
-    # The watertight triangle test needs products left unfused.
-    target_compile_options(${target} PRIVATE ${kernel_flags_${lanes}} -ffp-contract=off)
+    if(feature_set STREQUAL ALL AND NOT GLASSWING_ONE_FEATURE_SET)
+      target_compile_options(${target} PRIVATE -O1) # it only counts tests, and is the slowest to compile
+    endif()
+    
+    target_compile_options(${target} PRIVATE ${kernel_flags_${lanes}} ${kernel_flags})
   endforeach()
 endforeach()
 

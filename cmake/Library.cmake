@@ -7,7 +7,7 @@ find_path(STB_INCLUDE_DIR stb/stb_image.h REQUIRED)
 find_library(STB_LIBRARY stb)
 
 file(GLOB core_sources CONFIGURE_DEPENDS host/api/*.c host/base/*.c host/device/*.c host/device/cpu/cpu.c
-  host/device/reference/*.c host/formats/*.c host/pack/*.c host/render/*.c host/scene/*.c)
+  host/device/reference/*.c host/formats/*.c host/formats/gltf/*.c host/pack/*.c host/render/*.c host/scene/*.c)
 list(FILTER core_sources EXCLUDE REGEX "/mpi_module\\.c$")
 add_library(glasswing_objects OBJECT ${core_sources})
 target_link_libraries(glasswing_objects PUBLIC glasswing_flags Threads::Threads ZLIB::ZLIB ${CJSON_LIBRARY} m ${CMAKE_DL_LIBS})
@@ -59,6 +59,32 @@ find_part(ASSIMP PART "the model formats that Assimp reads" PACKAGE libassimp-de
   LIBRARY assimp SOURCE host/formats/assimp.c)
 if(ASSIMP_USABLE)
   load_on_first_use(ASSIMP)
+endif()
+
+find_part(WEBP PART "WebP textures" PACKAGE libwebp-dev HEADER webp/decode.h LIBRARY webp SOURCE host/formats/webp.c)
+find_part(TIFF PART "TIFF textures" PACKAGE libtiff-dev HEADER tiffio.h LIBRARY tiff SOURCE host/formats/tiff.c)
+find_part(MESHOPT PART "meshopt compression" PACKAGE libmeshoptimizer-dev HEADER meshoptimizer.h LIBRARY meshoptimizer
+  SOURCE host/formats/gltf/meshopt.c)
+foreach(part WEBP TIFF MESHOPT)
+  if(${part}_USABLE)
+    load_on_first_use(${part})
+  endif()
+endforeach()
+
+include(CheckLanguage)
+if(GLASSWING_DRACO AND NOT WIN32)
+  check_language(CXX)
+endif()
+if(GLASSWING_DRACO AND NOT WIN32 AND CMAKE_CXX_COMPILER)
+  enable_language(CXX)
+  find_part(DRACO PART "Draco compression" PACKAGE libdraco-dev HEADER draco/compression/decode.h LIBRARY draco
+    SOURCE host/formats/gltf/draco_module.cpp)
+endif()
+if(DRACO_USABLE)
+  add_library(glasswing-draco MODULE host/formats/gltf/draco_module.cpp)
+  target_include_directories(glasswing-draco SYSTEM PRIVATE ${DRACO_INCLUDE_DIR})
+  target_link_libraries(glasswing-draco PRIVATE glasswing_flags ${DRACO_LIBRARY})
+  set_target_properties(glasswing-draco PROPERTIES PREFIX "" SUFFIX ".so" CXX_STANDARD 17)
 endif()
 
 if(GLASSWING_MPI)

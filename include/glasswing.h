@@ -26,9 +26,11 @@ typedef enum { GW_OK, GW_FAILED, GW_BAD_ARGUMENT, GW_CANCELLED } gw_status;
 
 /* Pixels run in rows from the top, without gaps. */
 typedef enum {
-    GW_RGBA8,  /* 4 bytes: sRGB after exposure and the tone map, then 255; the buffer is 4-byte aligned */
-    GW_RGB32F, /* 3 floats: linear light */
-    GW_COST32F /* 3 floats: the node tests and primitive tests of one sample, then 0 */
+    GW_RGBA8,   /* 4 bytes: sRGB after exposure and the tone map, then alpha; the buffer is 4-byte aligned */
+    GW_RGB32F,  /* 3 floats: linear light */
+    GW_COST32F, /* 3 floats: the node tests and primitive tests of one sample, then 0 */
+    GW_RGBA32F /* 4 floats: linear light times alpha, then alpha, which is 1 unless the scene is "transparent"
+                */
 } gw_format;
 
 GW_API const char *gw_version(void);
@@ -53,7 +55,8 @@ GW_API gw_status gw_scene_add(gw_scene *scene, const char *json);
 GW_API gw_status gw_scene_define_mesh(gw_scene *scene, const char *name, const float *positions,
                                       size_t vertex_count, const uint32_t *indices, size_t triangle_count);
 
-/* Sets any key of the scene file's "render" section, or "size" (as "640x480"), or "camera" (a name). */
+/* Sets any key of the scene file's "render" section, or "size" (as "640x480"), or "camera" (a name); or
+ * "background", "up", "floor" or "framing", as the command line takes them. */
 GW_API gw_status gw_scene_set(gw_scene *scene, const char *key, const char *value);
 
 /* Moves the camera to one frame, counted from 0, of a "turntable" or of a "path" through the cameras. */
@@ -93,7 +96,7 @@ GW_API const char *gw_renderer_stats(gw_renderer *renderer);
 /* One number from that JSON, such as "rays.eye" or "seconds.trace"; NaN if there is none. */
 GW_API double gw_renderer_stat(gw_renderer *renderer, const char *name);
 
-/* Writes GW_RGBA8 pixels as .png, .jpg or .ppm, or GW_RGB32F ones as .pfm or .exr. A failure never damages
+/* Writes GW_RGBA8 pixels as .png, .jpg or .ppm, or float ones as .pfm or .exr. A failure never damages
  * a file that is there already. */
 GW_API gw_status gw_image_write(const char *path, gw_format format, const void *pixels, int width,
                                 int height);

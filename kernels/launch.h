@@ -35,8 +35,10 @@ typedef struct {
 
 /* Words that hold what a one-lane work-item was doing when its steps ran out. */
 #define SLOT_WORDS_FOR(features)                                                                             \
-    (176 + (((features)&FEATURE_GOURAUD) != 0 ? 28 : 0) + RAY_WORDS_FOR(features) * RAY_STACK_FOR(features))
-#define RAY_WORDS_FOR(features) (((features) & ~FEATURES_PLAIN) != 0 ? 13 : 10)
+    (192 + (((features)&FEATURE_GOURAUD) != 0 ? 20 : 0) + (((features)&FEATURES_RICH) != 0 ? 24 : 0) +       \
+     RAY_WORDS_FOR(features) * RAY_STACK_FOR(features))
+#define RAY_WORDS_FOR(features)                                                                              \
+    (((features)&FEATURES_RICH) != 0 ? 15 : ((features) & ~FEATURES_PLAIN) != 0 ? 12 : 10)
 
 ASSERT_SIZE(PackedLaunch, 32);
 ASSERT_SIZE(Board, 120 + sizeof(PackedFrame));

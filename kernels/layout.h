@@ -12,24 +12,34 @@
 #endif
 
 /* What a scene needs of the kernel. A build leaves out the features that it was not asked for. */
-enum {
-    FEATURE_SHAPES = 1 << 0, /* boxes, cones and ellipsoids */
-    FEATURE_INSTANCES = 1 << 1,
-    FEATURE_SMOOTH = 1 << 2,
-    FEATURE_TRANSPARENCY = 1 << 3,
-    FEATURE_DEEP = 1 << 4,     /* glass at a depth over SHALLOW_DEPTH */
-    FEATURE_PATTERNS = 1 << 5, /* checkers and vertex colours */
-    FEATURE_IMAGES = 1 << 6,
-    FEATURE_GOURAUD = 1 << 7,
-    FEATURE_DISK_LIGHTS = 1 << 8,
-    FEATURE_LENS = 1 << 9,
-    FEATURE_DISPERSION = 1 << 10,
-    FEATURE_PATH = 1 << 11,
-    FEATURE_COST = 1 << 12, /* write node and primitive tests in place of red and green */
-    FEATURES_PLAIN = (FEATURE_DEEP << 1) - 1,
-    FEATURES_FULL = FEATURE_COST - 1,
-    FEATURES_ALL = (FEATURE_COST << 1) - 1
-};
+#define FEATURE_SHAPES (1 << 0) /* boxes, cones and ellipsoids */
+#define FEATURE_INSTANCES (1 << 1)
+#define FEATURE_SMOOTH (1 << 2)
+#define FEATURE_TRANSPARENCY (1 << 3)
+#define FEATURE_DEEP (1 << 4)     /* rays that branch, at a depth over SHALLOW_DEPTH */
+#define FEATURE_PATTERNS (1 << 5) /* checkers and vertex colours */
+#define FEATURE_IMAGES (1 << 6)
+#define FEATURE_GOURAUD (1 << 7)
+#define FEATURE_DISK_LIGHTS (1 << 8)
+#define FEATURE_LENS (1 << 9) /* or an orthographic camera */
+#define FEATURE_DISPERSION (1 << 10)
+#define FEATURE_DISTANCE (1 << 11) /* a single sample writes its depth in place of linear light */
+#define FEATURE_PATH (1 << 12)
+#define FEATURE_ENVIRONMENT (1 << 13) /* a panorama or a backdrop */
+#define FEATURE_PHYSICAL (1 << 14)    /* the metallic-roughness model */
+#define FEATURE_MAPS (1 << 15)        /* images for anything but the colour */
+#define FEATURE_CUTOUTS                                                                                      \
+    (1 << 16) /* surfaces that rays pass unbent: opacity, hidden back faces, shadow catchers */
+#define FEATURE_MEDIA (1 << 17) /* solids that overlap or absorb, and thin sheets */
+#define FEATURE_SPOTS (1 << 18) /* lamps with a cone or a range */
+#define FEATURE_COST (1 << 19)  /* write node and primitive tests in place of red and green */
+
+/* Each set holds the one before. */
+#define FEATURES_PLAIN (FEATURE_PATTERNS - 1)
+#define FEATURES_CLASSIC (FEATURE_PATH - 1)
+#define FEATURES_FULL (FEATURE_COST - 1)
+#define FEATURES_ALL (2 * FEATURE_COST - 1)
+#define FEATURES_RICH (FEATURES_FULL & ~FEATURES_CLASSIC)
 
 enum {
     SHALLOW_DEPTH = 6,
@@ -38,17 +48,21 @@ enum {
     /* One sample's ray tree is whole up to RAYS_UNPRUNED rays; then ever brighter rays are dropped. */
     RAYS_UNPRUNED = 1024,
     RAYS_MOST = 8192,
-    GLOW_SAMPLES = 8, /* emissive spheres sampled at one hit */
+    LAMPS_UNCHOSEN = 8, /* with more lamps than this, `path` chooses one at each hit */
+    CATCHER_RAYS = 4,
+    LENS_SPIRAL_LEAST = 64, /* samples, from which on all pixels share their points on the lens */
     /* Pixels that one work-item traces when it has packets. Tiles start on this grid. */
     BLOCK_SIDE = 16
 };
 
-/* A depth-first walk keeps one waiting ray for each level that can branch, and one spectrum. */
+/* A depth-first walk keeps one waiting ray for each level that can branch, another where surfaces are only
+ * partly there, and one spectrum. */
+#define RAY_PLACES_FOR(features, depth)                                                                      \
+    ((((features) & (FEATURE_TRANSPARENCY | FEATURE_CUTOUTS)) != 0 ? (depth) : 1) +                          \
+     (((features)&FEATURE_CUTOUTS) != 0 ? SHALLOW_DEPTH : 0) +                                               \
+     (((features)&FEATURE_DISPERSION) != 0 ? SPECTRUM_BANDS : 0))
 #define RAY_STACK_FOR(features)                                                                              \
-    ((((features)&FEATURE_DEEP) != 0           ? DEEPEST_DEPTH                                               \
-      : ((features)&FEATURE_TRANSPARENCY) != 0 ? SHALLOW_DEPTH                                               \
-                                               : 1) +                                                        \
-     (((features)&FEATURE_PATH) != 0 ? 1 : 0) + (((features)&FEATURE_DISPERSION) != 0 ? SPECTRUM_BANDS : 0))
+    RAY_PLACES_FOR(features, ((features)&FEATURE_DEEP) != 0 ? DEEPEST_DEPTH : SHALLOW_DEPTH)
 
 /* A BVH node of width W is 8 W words: rows of W floats for low x, high x, low y, high y, low z and high z,
  * a row of W child links, and the order row. Bits 4 k to 4 k + 3 of its word i name the child that comes
@@ -83,26 +97,42 @@ typedef struct {
     Triple offset;
 } PackedAffine;
 
+/* A triangle's plane lies a little outwards of its corners, so that of two in one place the one that faces a
+ * ray is met first, and solids that touch overlap. The distance is TRIANGLE_SKIN over the normal's length. */
+#define TRIANGLE_SKIN 0x1p-30f
+
 typedef struct {
     Triple a, b, c;
-    Triple normal; /* unit length, or zero for a triangle without area */
+    Triple normal; /* zero for a triangle without area */
 } PackedTriangle;
 
 enum { SHADE_INHERIT, SHADE_FLAT, SHADE_GOURAUD, SHADE_PHONG };
-enum { FACE_SHADE_MASK = 3, FACE_COLORED = 4, FACE_MATERIAL_SHIFT = 3 };
+enum {
+    FACE_SHADE_MASK = 3,
+    FACE_COLORED = 4,
+    FACE_OPEN = 8, /* it bounds no solid */
+    FACE_PANE = 16,
+    FACE_MATERIAL_SHIFT = 5
+};
 
 /* The parts of a triangle that only shading reads; indexed as the triangles are. */
 typedef struct {
     Triple a, b, c; /* vertex normals */
-    int style;      /* material << FACE_MATERIAL_SHIFT | FACE_COLORED | a SHADE_ value */
+    int style;      /* material << FACE_MATERIAL_SHIFT | FACE_ bits | a SHADE_ value */
 } PackedFace;
 
 /* Present only in scenes with patterns or images; indexed as the triangles are. */
 typedef struct {
-    Triple u, v;    /* at the three vertices */
-    Triple a, b, c; /* vertex colours */
-    int frame;
+    Triple u, v; /* at the three vertices */
+    int frame, padding;
 } PackedAttributes;
+
+/* The same, for scenes in which some mesh has vertex colours or a second set of coordinates. */
+typedef struct {
+    Triple u, v;
+    Triple a, b, c, alpha; /* vertex colours */
+    int padding[2];
+} PackedExtras;
 
 typedef struct {
     Triple centre;
@@ -121,7 +151,8 @@ typedef struct {
     float radius, slope; /* a cone's radius is radius + slope * y */
     int material, frame;
     float size; /* of the world coordinates involved, which sets their rounding error */
-    int padding[2];
+    float area; /* roughly; it weighs a glowing one against others */
+    int padding;
 } PackedShape;
 
 typedef struct {
@@ -133,13 +164,69 @@ typedef struct {
     int material; /* negative: the mesh's own */
     int shading;
     float size;
-    int padding[2];
+    int material_shift; /* added to the mesh's own */
+    int padding;
 } PackedInstance;
 
-enum { PAINT_PLAIN, PAINT_CHECKER, PAINT_IMAGE, PAINT_VERTICES };
-enum { TEXELS_HDR = 1, TEXELS_CLAMP = 2 };
-/* The texel buffer opens with the linear value of each sRGB byte, as float bits. */
-enum { SRGB_TABLE_SIZE = 256 };
+/* What an image stands for. A material's maps come in this order. */
+enum {
+    ROLE_OPACITY,
+    ROLE_COLOR,
+    ROLE_TRANSPARENCY,
+    ROLE_EMISSION,
+    ROLE_OCCLUSION,
+    ROLE_ROUGHNESS,
+    ROLE_METALLIC,
+    ROLE_REFLECTANCE,
+    ROLE_REFLECTANCE_COLOR,
+    ROLE_COAT,
+    ROLE_COAT_ROUGHNESS,
+    ROLE_NORMAL,
+    ROLE_COAT_NORMAL,
+    ROLE_KINDS
+};
+
+enum {
+    TEXELS_ROOTS = 1, /* three square roots of ten bits; without this or the next, four linear bytes */
+    TEXELS_HDR = 2,   /* three mantissas and a shared exponent, as in a Radiance file */
+    TEXELS_ALPHA = 4, /* read the last three bytes */
+    TEXELS_NEAREST = 8,
+    TEXELS_CLAMP_U = 16,
+    TEXELS_CLAMP_V = 32,
+    TEXELS_MIRROR_U = 64,
+    TEXELS_MIRROR_V = 128,
+    TEXELS_SECOND_UV = 256,
+    TEXELS_AS_BEFORE = 512 /* the map before this one reads the same texels */
+};
+
+/* The texel buffer opens with the GGX albedo table: pairs of floats, in rows by roughness and columns by the
+ * square root of N.V. It ends with a spare quad, because texels are read four at a time. */
+enum { ALBEDO_SIDE = 32 };
+
+typedef struct {
+    int texels; /* where the levels' starts are listed */
+    int width, height, levels, flags, role;
+    int channel;  /* 0 to 2, or -1 for all three */
+    float amount; /* a cutoff, or the strength of a normal or occlusion map */
+    Triple u, v;  /* each is x u + y v + z, of the surface's coordinates */
+    int padding[2];
+} PackedMap;
+
+enum { PAINT_PLAIN, PAINT_CHECKER, PAINT_VARYING };
+
+enum {
+    MATERIAL_PHYSICAL = 1,
+    MATERIAL_THIN = 2,
+    MATERIAL_UNLIT = 4,
+    MATERIAL_ONE_SIDED = 8,
+    MATERIAL_CATCHER = 16,
+    MATERIAL_FILTERS = 32, /* `pass` does not say what becomes of a shadow ray */
+    MATERIAL_VERTEX_ALPHA = 64
+};
+
+/* A ray holds the solids that it is in as bytes, the latest lowest. The last number is for those that found
+ * none free, and is never held. */
+enum { MEDIUM_LAST = 255 };
 
 typedef struct {
     Triple color, emission;
@@ -151,12 +238,18 @@ typedef struct {
     int paint;
     float cells; /* checker cells in a unit */
     Triple odd_color, sellmeier_b, sellmeier_c;
-    int texels, width, height, levels, texel_flags;
-    float scale_u, scale_v, offset_u, offset_v;
-    int padding[2];
+    int first_map, map_count, padding;
+    /* Each of these lines is read as one quad. */
+    Triple facing;
+    float reflectance; /* what a dielectric mirrors head-on, and the share of that which counts */
+    float metallic, roughness, coat, coat_roughness;
+    Triple absorption;
+    float opacity; /* halvings in a unit of length */
+    int flags, medium;
+    float density, nominal_ior; /* `density` is of emitter samples on a unit of area */
 } PackedMaterial;
 
-enum { LAMP_DIRECTIONAL, LAMP_POINT, LAMP_DISK, LAMP_GLOW };
+enum { LAMP_DIRECTIONAL, LAMP_POINT, LAMP_DISK, LAMP_SPOT };
 
 /* Falloff is 1 / (constant + linear d + square d^2). */
 typedef struct {
@@ -164,18 +257,48 @@ typedef struct {
     int kind;
     Triple color; /* divided among a disk's samples */
     int samples;
-    Triple disk_u, disk_v; /* a radius long */
+    Triple disk_u,
+        disk_v; /* a radius long. A spot's share is the square of L . disk_u + disk_v.x, from 0 to 1 */
     float constant_term, linear_term, square_term;
-    float radius; /* of a glowing sphere */
-    int padding[2];
+    float inverse_range;
+    float chance, cumulative; /* of being chosen: this one, and it or an earlier one */
 } PackedLight;
+
+enum { EMITTER_TRIANGLE, EMITTER_FACES, EMITTER_SPHERE, EMITTER_SHAPE };
+
+/* Something that glows: a triangle, two opposite faces of a box, a sphere of radius u.x, or a cone or
+ * ellipsoid. The vectors lead from its own space to the world's. */
+typedef struct {
+    Triple origin;
+    float cumulative;
+    Triple u;
+    float density;
+    Triple v;
+    int kind;
+    Triple w;
+    int map; /* or -1 */
+    Triple color;
+    int leaf;
+    Triple map_u, map_v; /* a triangle's texture coordinates */
+    int padding[2];
+} PackedEmitter;
+
+/* A panorama's levels: the image, ever more blurred copies, and its cosine-weighted mean. */
+enum { SKY_BLURRED_LEVELS = 7, SKY_IRRADIANCE = SKY_BLURRED_LEVELS };
 
 enum {
     FRAME_JITTER = 1,
     FRAME_FILMIC = 2,
     FRAME_WRITE_LINEAR = 4, /* after the last sample too; earlier ones always do */
     FRAME_WRITE_DISPLAY = 8,
-    FRAME_PREFETCH = 16 /* the geometry is too large to stay in a processor's caches */
+    FRAME_PREFETCH = 16, /* the geometry is too large to stay in a processor's caches */
+    FRAME_NEUTRAL = 32,
+    FRAME_ORTHOGRAPHIC = 64,
+    FRAME_PANORAMA = 128,
+    FRAME_BACKDROP = 256,
+    FRAME_MATTE = 512, /* surfaces are black */
+    FRAME_CAUSTICS = 1024,
+    FRAME_CATCHER = 2048
 };
 
 /* A range of samples of each pixel in a tile. */
@@ -184,12 +307,16 @@ typedef struct {
     Triple forward, step_x, step_y; /* pixel offsets from the image's centre to a direction */
     Triple lens_x, lens_y;
     float centre_x, centre_y, focus;
-    float spread; /* a pixel's width at distance 1, for texture filtering */
-    Triple background, ambient;
+    float girth, spread;                  /* a pixel is girth + spread t wide, for texture filtering */
+    Triple background, backdrop, ambient; /* the first multiplies a panorama */
     float cutoff, gain;
     int features, flags, depth, shading;
-    int root_count, light_count, glow_count; /* glowing spheres follow the lights in their buffer */
-    unsigned seed;
+    int root_count, light_count, emitter_count;
+    int first_medium; /* among the materials; it is empty space */
+    /* In the texel buffer: a quad for each level; then cumulative chances, of the rows and in each row. */
+    int sky, sky_columns, sky_rows;
+    float sky_turn;
+    unsigned seed, samples, lens_step;
     unsigned first_sample, end_sample;
     int x, y, width, height;
     int linear_stride, display_stride; /* pixels in a row of each target */
@@ -203,12 +330,15 @@ enum { COUNT_EYE, COUNT_EYE_HITS, COUNT_REFLECTION, COUNT_REFRACTION, COUNT_SHAD
     X(PackedTriangle, triangles)                                                                             \
     X(PackedFace, faces)                                                                                     \
     X(PackedAttributes, attributes)                                                                          \
+    X(PackedExtras, extras)                                                                                  \
     X(PackedSphere, spheres)                                                                                 \
     X(PackedShape, shapes)                                                                                   \
     X(PackedInstance, instances)                                                                             \
     X(int, roots)                                                                                            \
     X(PackedMaterial, materials)                                                                             \
+    X(PackedMap, maps)                                                                                       \
     X(PackedLight, lights)                                                                                   \
+    X(PackedEmitter, emitters)                                                                               \
     X(unsigned, texels)
 
 /* What a running kernel reads. `roots` links to everything in the scene: trees and lone primitives. */
@@ -221,12 +351,15 @@ typedef struct {
 #define ASSERT_SIZE(type, bytes) typedef char type##HasItsSize[sizeof(type) == (bytes) ? 1 : -1]
 ASSERT_SIZE(PackedTriangle, 48);
 ASSERT_SIZE(PackedFace, 40);
-ASSERT_SIZE(PackedAttributes, 64);
+ASSERT_SIZE(PackedAttributes, 32);
+ASSERT_SIZE(PackedExtras, 80);
 ASSERT_SIZE(PackedSphere, 32);
 ASSERT_SIZE(PackedShape, 80);
 ASSERT_SIZE(PackedInstance, 144);
-ASSERT_SIZE(PackedMaterial, 160);
+ASSERT_SIZE(PackedMaterial, 192);
+ASSERT_SIZE(PackedMap, 64);
+ASSERT_SIZE(PackedEmitter, 112);
 ASSERT_SIZE(PackedLight, 80);
-ASSERT_SIZE(PackedFrame, 184);
+ASSERT_SIZE(PackedFrame, 228);
 
 #endif

@@ -36,4 +36,8 @@ static inline gw_status api_status(bool ok) { return ok ? GW_OK : GW_FAILED; }
 
 View api_view(const gw_scene *scene);
 
+static inline size_t api_pixel_size(gw_format format) {
+    return format == GW_RGBA8 ? 4 : format == GW_RGBA32F ? 16 : 12;
+}
+
 #endif

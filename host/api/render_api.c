@@ -60,11 +60,12 @@ gw_status gw_renderer_join(gw_renderer *renderer, const gw_scene *scene, int *le
 typedef struct {
     gw_progress report;
     void *user;
+    double start, share; /* of the whole render, for this pass */
 } Listener;
 
 static bool tell_listener(void *user, double fraction) {
     const Listener *listener = user;
-    return listener->report(listener->user, fraction) == 0;
+    return listener->report(listener->user, listener->start + listener->share * fraction) == 0;
 }
 
 static Film film_over(gw_format format, void *pixels, int width, int height) {
@@ -72,12 +73,39 @@ static Film film_over(gw_format format, void *pixels, int width, int height) {
         {0, 0, width, height}, format == GW_RGBA8 ? NULL : pixels, format == GW_RGBA8 ? pixels : NULL};
 }
 
+/* For a picture with alpha, which takes a second pass. */
+static RenderResult trace_with_alpha(Renderer *renderer, const View *view, gw_format format, void *pixels,
+                                     Listener *listener, const Control *control) {
+    const Film film = film_over(format, pixels, view->settings.width, view->settings.height);
+    const bool transparent = view->settings.transparent;
+    Film light;
+    if (!film_create(&light, film.area, FILM_LINEAR | FILM_ALPHA, api_error()))
+        return RENDER_FAILED;
+    listener->share = transparent ? 0.8 : 1;
+    RenderResult result =
+        renderer_trace(renderer, view, &light, 0, view->settings.samples, control, api_error());
+    *listener = (Listener){listener->report, listener->user, 0.8, 0.2};
+    if (transparent && result == RENDER_DONE)
+        result = renderer_add_alpha(renderer, view, &light, format == GW_RGBA8 ? &film : &light, control,
+                                    api_error());
+    for (size_t i = 0; result != RENDER_FAILED && i < tile_pixels(film.area); i++) {
+        if (format == GW_RGBA32F) {
+            memcpy(film.linear + 4 * i, light.linear + 3 * i, 3 * sizeof(float));
+            film.linear[4 * i + 3] = transparent && result == RENDER_DONE ? light.alpha[i] : 1;
+        } else if (result == RENDER_CANCELLED) {
+            film_set(&film, i, film_color(&light, i), &view->settings);
+        }
+    }
+    film_free(&light);
+    return result;
+}
+
 gw_status gw_render(gw_renderer *renderer, const gw_scene *scene, gw_format format, void *pixels, size_t size,
                     gw_progress progress, void *user) {
-    API_REQUIRE(renderer && scene && pixels && (uintptr_t)pixels % 4 == 0 && (unsigned)format <= GW_COST32F);
+    API_REQUIRE(renderer && scene && pixels && (uintptr_t)pixels % 4 == 0 && (unsigned)format <= GW_RGBA32F);
     View view = api_view(scene);
     const Film film = film_over(format, pixels, view.settings.width, view.settings.height);
-    const size_t needed = tile_pixels(film.area) * (format == GW_RGBA8 ? 4 : 3 * sizeof(float));
+    const size_t needed = tile_pixels(film.area) * api_pixel_size(format);
     if (size < needed)
         return API_REFUSE("gw_render: %d x %d pixels need %zu bytes, not %zu", film.area.width,
                           film.area.height, needed, size);
@@ -94,10 +122,13 @@ gw_status gw_render(gw_renderer *renderer, const gw_scene *scene, gw_format form
     }
     if (!renderer_prepare(&renderer->renderer, &scene->scene, &view, api_error()))
         return GW_FAILED;
-    Listener listener = {progress, user};
+    Listener listener = {progress, user, 0, 1};
     const Control control = {NULL, progress ? tell_listener : NULL, &listener};
     const RenderResult result =
-        renderer_trace(&renderer->renderer, &view, &film, 0, view.settings.samples, &control, api_error());
+        format == GW_RGBA32F || (format == GW_RGBA8 && view.settings.transparent)
+            ? trace_with_alpha(&renderer->renderer, &view, format, pixels, &listener, &control)
+            : renderer_trace(&renderer->renderer, &view, &film, 0, view.settings.samples, &control,
+                             api_error());
     if (result == RENDER_CANCELLED)
         error_describe(api_error(), "the render was cancelled");
     return result == RENDER_CANCELLED ? GW_CANCELLED : api_status(result == RENDER_DONE);
@@ -112,6 +143,15 @@ gw_status gw_image_write(const char *path, gw_format format, const void *pixels,
     if ((layer == FILM_DISPLAY) != (format == GW_RGBA8))
         return API_REFUSE("%s: this format is written from %s pixels", path,
                           layer == FILM_DISPLAY ? "GW_RGBA8" : "GW_RGB32F");
-    const Film film = film_over(format, (void *)pixels, width, height);
-    return api_status(image_write(path, &film, system_threads(), api_error()));
+    Film film = film_over(format, (void *)pixels, width, height);
+    if (format != GW_RGBA32F)
+        return api_status(image_write(path, &film, system_threads(), api_error()));
+    bool ok = film_create(&film, film.area, FILM_LINEAR | FILM_ALPHA, api_error());
+    for (size_t i = 0; ok && i < tile_pixels(film.area); i++) {
+        memcpy(film.linear + 3 * i, (const float *)pixels + 4 * i, 3 * sizeof(float));
+        film.alpha[i] = ((const float *)pixels)[4 * i + 3];
+    }
+    ok = ok && image_write(path, &film, system_threads(), api_error());
+    film_free(&film);
+    return api_status(ok);
 }

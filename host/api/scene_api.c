@@ -1,10 +1,10 @@
 /* The public functions for scenes and errors. */
 #include "api/handles.h"
 #include "base/system.h"
+#include "formats/override.h"
 #include "formats/scene_files.h"
 #include "scene/fields.h"
 #include "scene/limits.h"
-#include "scene/override.h"
 
 Error *api_error(void) {
     static _Thread_local Error error;
@@ -50,11 +50,14 @@ gw_status gw_scene_add(gw_scene *scene, const char *json) {
     if (!ok) { /* reading only appends */
         s->settings = before.settings;
         s->background = before.background;
+        s->environment = before.environment;
         s->cameras.count = before.cameras.count;
         s->materials.count = before.materials.count;
         s->lights.count = before.lights.count;
         s->objects.count = before.objects.count;
     }
+    if (s->objects.count != before.objects.count)
+        s->staged = s->framed_tightly = false;
     return api_status(ok);
 }
 
@@ -105,7 +108,11 @@ void gw_scene_size(const gw_scene *scene, int *width, int *height) {
 
 View api_view(const gw_scene *scene) {
     const Scene *s = &scene->scene;
-    Camera camera = scene->camera > 0 ? s->cameras.items[scene->camera] : camera_first(s, &s->settings);
+    Scene loose = *s; /* a model that turns needs room on every side */
+    loose.framed_tightly = s->framed_tightly && scene->motion == MOTION_NONE;
+    Camera camera = scene->camera > 0 && (size_t)scene->camera < s->cameras.count
+                        ? s->cameras.items[scene->camera]
+                        : camera_first(&loose, &s->settings);
     if (scene->motion == MOTION_TURNTABLE) /* a turn ends one frame short of its start, so that it loops */
         camera = camera_turned(s, &camera, 360.0 * scene->frame / scene->frame_count);
     else if (scene->motion == MOTION_PATH)

@@ -48,6 +48,15 @@ Box affine_box(const Affine *m, Box box) {
                       affine_vector(&sizes, vec_scale(vec_sub(box.high, box.low), 0.5)));
 }
 
+double affine_stretch(const Affine *m) {
+    double most = 0;
+    for (int i = 0; i < 3; i++) {
+        const Vec3 row = vec_abs(affine_normal_back(m, affine_column(m, i)));
+        most = fmax(most, row.x + row.y + row.z);
+    }
+    return sqrt(most);
+}
+
 Vec3 vec_tangent(Vec3 n) {
     const Vec3 wanted = fabs(n.x) < 0.999 ? vec3(1, 0, 0) : vec3(0, 0, -n.x);
     return vec_unit(vec_along(wanted, n, -vec_dot(wanted, n)));

@@ -52,6 +52,8 @@ static inline Vec3 vec_unit(Vec3 a) {
     return length > 0 ? vec_scale(a, 1 / length) : vec_all(0);
 }
 
+static inline Vec3 vec_mix(Vec3 a, Vec3 b, double share) { return vec_along(a, vec_sub(b, a), share); }
+
 static inline Vec3 vec_blend(const Vec3 *corners, Vec3 weights) {
     return vec_along(vec_along(vec_scale(corners[0], weights.x), corners[1], weights.y), corners[2],
                      weights.z);
@@ -66,6 +68,14 @@ static inline Box box_around(Vec3 centre, Vec3 half) {
 }
 static inline Vec3 box_centre(Box b) { return vec_scale(vec_add(b.low, b.high), 0.5); }
 static inline double box_radius(Box b) { return vec_distance(b.low, b.high) / 2; }
+static inline bool box_holds(Box outer, Box inner) {
+    return vec_largest(vec_max(vec_sub(outer.low, inner.low), vec_sub(inner.high, outer.high))) <= 0;
+}
+
+static inline bool boxes_meet(Box a, Box b) {
+    return vec_largest(vec_max(vec_sub(a.low, b.high), vec_sub(b.low, a.high))) <= 0;
+}
+
 static inline double box_magnitude(Box b) { return vec_largest(vec_max(vec_abs(b.low), vec_abs(b.high))); }
 
 static inline Vec3 affine_vector(const Affine *m, Vec3 v) {
@@ -77,6 +87,21 @@ static inline Vec3 affine_point(const Affine *m, Vec3 p) { return vec_add(affine
 static inline Vec3 affine_normal_back(const Affine *m, Vec3 n) {
     return vec_along(vec_along(vec_scale(m->x, n.x), m->y, n.y), m->z, n.z);
 }
+static inline Vec3 affine_column(const Affine *m, int axis) { return affine_vector(m, vec_basis(axis)); }
+
+static inline Affine affine_identity(void) { return (Affine){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {0, 0, 0}}; }
+
+/* Adds `m`, times `weight`, to `sum`. */
+static inline void affine_add(Affine *sum, const Affine *m, double weight) {
+    *sum = (Affine){vec_along(sum->x, m->x, weight), vec_along(sum->y, m->y, weight),
+                    vec_along(sum->z, m->z, weight), vec_along(sum->offset, m->offset, weight)};
+}
+
+static inline bool affine_equal(const Affine *a, const Affine *b) {
+    return vec_equal(a->x, b->x) && vec_equal(a->y, b->y) && vec_equal(a->z, b->z) &&
+           vec_equal(a->offset, b->offset);
+}
+
 static inline double affine_determinant(const Affine *m) { return vec_dot(m->x, vec_cross(m->y, m->z)); }
 
 /* The map that takes the unit axes to `x`, `y` and `z`, and the origin to `origin`. */
@@ -89,6 +114,8 @@ Affine affine_placement(Vec3 scale, Vec3 degrees, Vec3 position);
 Affine affine_chain(const Affine *outer, const Affine *inner);
 Affine affine_inverse(const Affine *m);
 Box affine_box(const Affine *m, Box box);
+/* No less than the most that it lengthens a vector by; exact unless it shears. */
+double affine_stretch(const Affine *m);
 
 /* A unit vector square to the unit vector `n`: as near to +X as can be, else along Z. */
 Vec3 vec_tangent(Vec3 n);

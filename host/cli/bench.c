@@ -2,11 +2,11 @@
 #include "base/file.h"
 #include "base/system.h"
 #include "cli/cli.h"
+#include "formats/override.h"
 #include "lab/measure.h"
 #include "lab/report.h"
 #include "render/renderer.h"
 #include "scene/limits.h"
-#include "scene/override.h"
 
 typedef struct {
     const Arguments *arguments;

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_USAGE = 2, EXIT_INTERRUPTED = 130, OPTIONS_MOST = 32 };
+enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_USAGE = 2, EXIT_INTERRUPTED = 130, OPTIONS_MOST = 40 };
 
 typedef struct {
     const char *name;  /* without the dashes */
@@ -31,23 +31,31 @@ struct Command {
 extern const Command RENDER_COMMAND, VIEW_COMMAND, DEVICES_COMMAND, COMPARE_COMMAND, BENCH_COMMAND;
 
 /* The options that choose a device and override the scene, for the commands that trace one. */
-#define DEVICE_OPTIONS                                                                                       \
-    {"device", "D", "auto (a GPU, else cpu), gpu, cl, cl:N, cpu, reference; a list, or all"},                \
-        {"threads", "N", "for cpu, reference and OpenCL CPUs (default: every core)"},                        \
-        {"lanes", "N", "rays in a packet: 1, 4, 8 or 16 (default: the device's best)"}, {                    \
-        "accel", "A", "bvh (default), spheres or none"                                                       \
-    }
-#define SCENE_OPTIONS                                                                                        \
-    {"size", "WxH", "picture size in pixels"}, {"samples", "N", "samples for each pixel"},                   \
-        {"depth", "N", "surfaces along one path, 1 to 32"},                                                  \
-        {"cutoff", "X", "rays fainter than this are not traced"}, {"integrator", "I", "whitted or path"},    \
-        {"shading", "S", "flat, gouraud or phong"}, {"seed", "N", "the same seed gives the same picture"},   \
-        {"exposure", "X", "stops of brightness, for 8-bit output"},                                          \
-        {"tonemap", "T", "clamp or filmic, for 8-bit output"}, {                                             \
-        "camera", "NAME", "one of the scene's cameras"                                                       \
-    }
-#define QUIET_OPTION                                                                                         \
-    { "quiet", NULL, "print only errors and warnings" }
+/* clang-format off */
+#define DEVICE_OPTIONS \
+    {"device", "D", "auto (a GPU, else cpu), gpu, cl, cl:N, cpu, reference; a list, or all"}, \
+    {"threads", "N", "for cpu, reference and OpenCL CPUs (default: every core)"}, \
+    {"lanes", "N", "rays in a packet: 1, 4, 8 or 16 (default: the device's best)"}, \
+    {"accel", "A", "bvh (default), spheres or none"}
+#define SCENE_OPTIONS \
+    {"size", "WxH", "picture size in pixels"}, \
+    {"samples", "N", "samples for each pixel"}, \
+    {"depth", "N", "surfaces along one path, 1 to 32"}, \
+    {"cutoff", "X", "rays fainter than this are not traced"}, \
+    {"integrator", "I", "whitted or path"}, \
+    {"caustics", NULL, "under path, let glass focus light"}, \
+    {"shading", "S", "flat, gouraud or phong"}, \
+    {"seed", "N", "the same seed gives the same picture"}, \
+    {"exposure", "X", "stops of brightness, for 8-bit output"}, \
+    {"tonemap", "T", "clamp, filmic or neutral, for 8-bit output"}, \
+    {"background", "B", "a colour (#rrggbb or r,g,b), studio, sky or a panorama's file"}, \
+    {"transparent", NULL, "leave the background clear, in .png and .exr"}, \
+    {"up", "AXIS", "y or z: the axis of a model that points up"}, \
+    {"floor", "F", "off takes away the floor under a lone model"}, \
+    {"framing", "F", "tight or wide: frame the scene, in place of its cameras"}, \
+    {"camera", "NAME", "one of the scene's cameras"}
+#define QUIET_OPTION {"quiet", NULL, "print only errors and warnings"}
+/* clang-format on */
 
 /* The names in SCENE_OPTIONS, which are also the keys that gw_scene_set takes. */
 extern const Option SCENE_SETTINGS[];

@@ -17,7 +17,9 @@ typedef struct {
     bool quiet;
     gw_scene *scene;
     gw_renderer *renderer;
-    Film film;
+    Tile area;
+    gw_format format;
+    void *pixels;
     int frame, written;
     double start, write_seconds;
     Error error;
@@ -54,20 +56,20 @@ static Path frame_path(const Run *run) {
 }
 
 static int render_frame(Run *run) {
-    const gw_format format = run->layer == FILM_LINEAR ? GW_RGB32F : GW_RGBA8;
-    void *pixels = format == GW_RGB32F ? (void *)run->film.linear : run->film.display;
+    const size_t size = tile_pixels(run->area) * api_pixel_size(run->format);
     Path path = frame_path(run);
     if (run->written > 0)
-        film_clear(&run->film);
+        memset(run->pixels, 0, size);
     const gw_status status =
-        gw_render(run->renderer, run->scene, format, pixels,
-                  tile_pixels(run->film.area) * (format == GW_RGB32F ? 12 : 4), on_progress, run);
+        gw_render(run->renderer, run->scene, run->format, run->pixels, size, on_progress, run);
     if (status != GW_OK && status != GW_CANCELLED)
         return cli_report(run->arguments, status);
     if (status == GW_CANCELLED)
         path = path_tagged(path.text, ".partial");
+    for (size_t i = 3; status == GW_CANCELLED && run->format == GW_RGBA8 && i < size; i += 4)
+        ((unsigned char *)run->pixels)[i] = 255;
     const double start = clock_now();
-    if (gw_image_write(path.text, format, pixels, run->film.area.width, run->film.area.height) != GW_OK)
+    if (gw_image_write(path.text, run->format, run->pixels, run->area.width, run->area.height) != GW_OK)
         return cli_fail(gw_error());
     run->write_seconds += clock_now() - start;
     run->written++;
@@ -80,10 +82,15 @@ static int render_frame(Run *run) {
 
 static int render_frames(Run *run) {
     const char *motion = cli_value(run->arguments, "animate");
-    Tile area = {0};
-    gw_scene_size(run->scene, &area.width, &area.height);
-    int status =
-        film_create(&run->film, area, run->layer, &run->error) ? EXIT_DONE : cli_fail(run->error.message);
+    const bool transparent = run->scene->scene.settings.transparent,
+               has_alpha = path_has_extension(run->output.text, ".png") ||
+                           path_has_extension(run->output.text, ".exr");
+    if (transparent && !has_alpha)
+        cli_warn(NULL, "only .png and .exr keep transparency; the background will be black");
+    run->format = run->layer == FILM_DISPLAY ? GW_RGBA8 : transparent && has_alpha ? GW_RGBA32F : GW_RGB32F;
+    gw_scene_size(run->scene, &run->area.width, &run->area.height);
+    run->pixels = calloc(tile_pixels(run->area), api_pixel_size(run->format));
+    int status = run->pixels ? EXIT_DONE : cli_fail("out of memory for a picture of that size");
     for (run->frame = 0; status == EXIT_DONE && run->frame < MAX(run->frames, 1); run->frame++) {
         if (run->frames > 0)
             status = cli_report(run->arguments, gw_scene_animate(run->scene, motion ? motion : "turntable",
@@ -110,8 +117,8 @@ static void print_summary(const Run *run, const cJSON *stats) {
     fprintf(stderr, "%s: ", run->output.text);
     if (run->frames > 0)
         fprintf(stderr, "%d of %d frames, ", run->written, run->frames);
-    fprintf(stderr, "%d x %d in %.3f s, %.1f million rays a second, on", run->film.area.width,
-            run->film.area.height, seconds, stat_of(stats, "rays", "total") / seconds / 1e6);
+    fprintf(stderr, "%d x %d in %.3f s, %.1f million rays a second, on", run->area.width, run->area.height,
+            seconds, stat_of(stats, "rays", "total") / seconds / 1e6);
     for (const cJSON *device = devices->child; device; device = device->next) {
         fprintf(stderr, "%s %s (%s)", device == devices->child ? "" : ",",
                 cJSON_GetStringValue(json_get(device, "name")),
@@ -140,7 +147,7 @@ static int count_tests(Run *run, cJSON *stats) {
     if (!cJSON_AddNumberToObject(tests, "nodes", heat.nodes) ||
         !cJSON_AddNumberToObject(tests, "primitives", heat.primitives))
         return cli_fail("out of memory");
-    const double pixels = (double)tile_pixels(run->film.area);
+    const double pixels = (double)tile_pixels(run->area);
     if (!run->quiet)
         fprintf(
             stderr,
@@ -216,7 +223,7 @@ static int run_render(const Arguments *arguments) {
         status = report(&run);
     gw_renderer_close(run.renderer);
     gw_scene_close(run.scene);
-    film_free(&run.film);
+    free(run.pixels);
     return status;
 }
 

@@ -10,7 +10,8 @@ gw_status cli_open_scene(const Arguments *arguments, const char *path, gw_scene 
     gw_status status = gw_scene_open(path, scene);
     for (const Option *option = SCENE_SETTINGS; status == GW_OK && option->name; option++) {
         const char *value = cli_value(arguments, option->name);
-        if (value && (path || strcmp(option->name, "camera") != 0))
+        if (value &&
+            (path || (strcmp(option->name, "camera") != 0 && strcmp(option->name, "background") != 0)))
             status = gw_scene_set(*scene, option->name, value);
     }
     return status;

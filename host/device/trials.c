@@ -14,6 +14,7 @@
 #define STAGE CAMERA("") ", " LAMP("'point'")
 #define ON_FLOOR(objects)                                                                                    \
     "'background': [0.2, 0.4, 0.8], 'objects': [{'type': 'plane', 'position': [0, -1, 0]}, " objects "]"
+#define DOME "'background': {'image': 'ramps', 'rotation': 40}"
 #define BALL(material) ON_FLOOR("{'type': 'sphere', 'material': {" material "}}")
 
 static const struct {
@@ -60,6 +61,24 @@ static const struct {
     {"path tracing", FEATURE_PATH, false,
      "'render': {'integrator': 'path', 'depth': 3, 'samples': 2}, " STAGE
      ", " BALL("'emission': [1, 0.5, 0]")},
+    {"environments", FEATURE_ENVIRONMENT, false,
+     CAMERA("") ", " DOME ", 'objects': [{'type': 'sphere', 'material': {'reflectivity': 0.5}}]"},
+    {"metal and varnish", FEATURE_PHYSICAL, false,
+     STAGE ", " BALL("'metallic': 0.5, 'roughness': 0.25, 'clearcoat': 1")},
+    {"normal maps", FEATURE_PATTERNS | FEATURE_IMAGES | FEATURE_MAPS, false,
+     STAGE ", " BALL("'normal_map': {'image': 'ramps', 'wrap': 'mirror'}")},
+    {"cut-outs", FEATURE_TRANSPARENCY | FEATURE_CUTOUTS, false, STAGE ", " BALL("'opacity': 0.4")},
+    {"solids", FEATURE_TRANSPARENCY | FEATURE_CUTOUTS | FEATURE_MEDIA, false,
+     STAGE ", " ON_FLOOR(
+         "{'type': 'sphere', 'material': {'transparency': 1, 'ior': 1.5, 'absorption': {'color': [1, 0.6, "
+         "0.3]}}}, {'type': 'sphere', 'radius': 0.5, 'material': {'transparency': 1, 'ior': 1.2}}")},
+    {"spot lights", FEATURE_SPOTS, false,
+     CAMERA("") ", " LAMP("'spot', 'direction': [-3, -5, -4], 'outer': 14") ", " BALL("")},
+    {"sampled light", FEATURE_PATH | FEATURE_ENVIRONMENT | FEATURE_PHYSICAL, false,
+     "'render': {'integrator': 'path', 'depth': 3}, " CAMERA(
+         "") ", " DOME
+             ", 'objects': [{'type': 'sphere', 'material': {'roughness': 0.4}}, {'type': 'triangle', "
+             "'vertices': [[2, 0, 0], [2, 2, 0], [2, 0, 2]], 'material': {'emission': [3, 3, 3]}}]"},
 };
 
 int trial_count(void) { return COUNT_OF(TRIALS); }
@@ -89,16 +108,16 @@ static bool add_ball(Assets *assets, const char *name, bool smooth, Error *error
     return ok;
 }
 
-static bool add_ramps(Assets *assets, Error *error) {
+static bool add_ramps(Assets *assets, bool panorama, Error *error) {
     enum { SIDE = 8 };
-    unsigned char rgb[SIDE * SIDE][3];
-    for (int i = 0; i < SIDE * SIDE; i++)
-        memcpy(
-            rgb[i],
-            (const unsigned char[]){(unsigned char)(32 * (i % SIDE)), (unsigned char)(32 * (i / SIDE)), 200},
-            3);
-    Texture *texture = texture_create(rgb, SIDE, SIDE, false);
-    return (texture && assets_add_texture(assets, "ramps", texture)) || FAIL_MEMORY(error);
+    uint32_t rgba[SIDE * SIDE];
+    for (uint32_t i = 0; i < SIDE * SIDE; i++)
+        rgba[i] = 32 * (i % SIDE) | 32 * (i / SIDE) << 8 | 0xffc80000U;
+    const Pixels pixels = {rgba, SIDE, SIDE};
+    return (assets_add_texture(assets, "ramps", texture_create(&pixels, TEXTURE_COLOR)) &&
+            assets_add_texture(assets, "ramps", texture_create(&pixels, TEXTURE_NORMALS)) &&
+            (!panorama || assets_add_panorama(assets, "ramps", panorama_create(&pixels)))) ||
+           FAIL_MEMORY(error);
 }
 
 static bool read_scene(const char *source, Scene *scene, Error *error) {
@@ -116,7 +135,8 @@ bool trial_open(int number, int side, Trial *trial, Error *error) {
     *trial = (Trial){.name = TRIALS[number].name, .allowed = TRIALS[number].exact ? 0 : EDGE_SHARE};
     Scene *scene = &trial->scene;
     if (!scene_init(scene, error) || !add_ball(scene->assets, "facets", false, error) ||
-        !add_ball(scene->assets, "smooth", true, error) || !add_ramps(scene->assets, error) ||
+        !add_ball(scene->assets, "smooth", true, error) ||
+        !add_ramps(scene->assets, (TRIALS[number].feature & FEATURE_ENVIRONMENT) != 0, error) ||
         !read_scene(TRIALS[number].text, scene, error))
         return false;
     scene->settings.width = scene->settings.height = side;

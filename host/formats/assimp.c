@@ -3,8 +3,10 @@
 #ifndef GLASSWING_ASSIMP_LIBRARY
 
 bool assimp_load(Error *error) {
-    return FAIL(error, "this build reads only .json, .nff and .obj; install Assimp (libassimp-dev) and "
-                       "rebuild for other formats");
+    return FAIL(
+        error,
+        "this build reads only .json, .nff, .obj, .gltf, .glb and .ply; install Assimp (libassimp-dev) and "
+        "rebuild for other formats");
 }
 
 bool assimp_convert(const void *path, Bytes *blocks, Error *error) {
@@ -16,7 +18,7 @@ bool assimp_convert(const void *path, Bytes *blocks, Error *error) {
 
 #include "base/file.h"
 #include "base/system.h"
-#include "formats/ply_header.h"
+
 #include "scene/limits.h"
 
 #include <assimp/cimport.h>
@@ -26,8 +28,8 @@ bool assimp_convert(const void *path, Bytes *blocks, Error *error) {
 
 #define ASSIMP_CALLS(X)                                                                                      \
     X(aiImportFile)                                                                                          \
-    X(aiImportFileFromMemory)                                                                                \
-    X(aiReleaseImport) X(aiGetErrorString) X(aiGetMaterialFloatArray) X(aiGetMaterialString)
+                                                                                                             \
+    X(aiGetMaterialIntegerArray) X(aiGetErrorString) X(aiGetMaterialFloatArray) X(aiGetMaterialString)
 
 typedef struct {
 #define MEMBER(name) __typeof__(name) *(name);
@@ -37,7 +39,9 @@ typedef struct {
 typedef struct {
     Calls ai;
     const struct aiScene *scene;
-    bool srgb_colors;
+    bool srgb_colors, srgb_materials;
+    ImportFacts facts;
+    ARRAY(Affine) skin; /* of each vertex of the part in hand */
     Mesh mesh;
     ARRAY(Corner) polygon;
     Error *error;
@@ -59,7 +63,7 @@ static Vec3 vec_from(struct aiVector3D v) { return vec3(v.x, v.y, v.z); }
 static bool add_vertex(Import *import, const struct aiMesh *part, unsigned i, const Affine *to_world,
                        const Affine *to_local) {
     Mesh *mesh = &import->mesh;
-    if (!ARRAY_PUSH(&mesh->positions, point_of(affine_point(to_world, vec_from(part->mVertices[i])))) ||
+    if (!mesh_add_position(mesh, affine_point(to_world, vec_from(part->mVertices[i]))) ||
         (part->mNormals && !ARRAY_PUSH(&mesh->normals, point_of(vec_unit(affine_normal_back(
                                                            to_local, vec_from(part->mNormals[i])))))) ||
         (part->mTextureCoords[0] && !ARRAY_PUSH(&mesh->uvs, point_of(vec_from(part->mTextureCoords[0][i])))))
@@ -72,8 +76,50 @@ static bool add_vertex(Import *import, const struct aiMesh *part, unsigned i, co
     if (part->mColors[0]) {
         const struct aiColor4D c = part->mColors[0][i];
         mesh->colors.items[mesh->colors.count - 1] =
-            point_of(import->srgb_colors ? vec3(srgb_to_linear(c.r), srgb_to_linear(c.g), srgb_to_linear(c.b))
-                                         : vec3(c.r, c.g, c.b));
+            point_of(import->srgb_colors ? color_from_srgb(vec3(c.r, c.g, c.b)) : vec3(c.r, c.g, c.b));
+    }
+    return true;
+}
+
+static Affine affine_from(const struct aiMatrix4x4 *m) {
+    return (Affine){
+        {m->a1, m->a2, m->a3}, {m->b1, m->b2, m->b3}, {m->c1, m->c2, m->c3}, {m->a4, m->b4, m->c4}};
+}
+
+static void skip(Import *import, const char *what) {
+    char *list = import->facts.skipped;
+    if (!strstr(list, what))
+        text_format(list + strlen(list), sizeof import->facts.skipped - strlen(list), "%s%s",
+                    *list ? ", " : "", what);
+}
+
+/* Finds a node by name, and where it is in the space of `node`'s parent. */
+static bool find_node(const struct aiNode *node, const char *name, Affine *to_world) {
+    const Affine own = affine_from(&node->mTransformation);
+    bool found = strcmp(node->mName.data, name) == 0;
+    *to_world = affine_identity();
+    for (unsigned i = 0; !found && i < node->mNumChildren; i++)
+        found = find_node(node->mChildren[i], name, to_world);
+    *to_world = affine_chain(&own, to_world);
+    return found;
+}
+
+/* Each vertex follows its bones, as they stand. One that has none keeps a matrix of zeros. */
+static bool pose_skin(Import *import, const struct aiMesh *part) {
+    import->skin.count = part->mNumBones > 0 ? part->mNumVertices : 0;
+    if (!ARRAY_RESERVE(&import->skin, import->skin.count + 1))
+        return false;
+    memset(import->skin.items, 0, import->skin.count * sizeof(Affine));
+    for (unsigned i = 0; i < part->mNumBones; i++) {
+        const struct aiBone *bone = part->mBones[i];
+        const Affine offset = affine_from(&bone->mOffsetMatrix);
+        Affine joint;
+        if (!find_node(import->scene->mRootNode, bone->mName.data, &joint))
+            continue;
+        joint = affine_chain(&joint, &offset);
+        for (const struct aiVertexWeight *w = bone->mWeights; w < bone->mWeights + bone->mNumWeights; w++)
+            if (w->mVertexId < import->skin.count)
+                affine_add(&import->skin.items[w->mVertexId], &joint, w->mWeight);
     }
     return true;
 }
@@ -84,11 +130,18 @@ static bool add_part(Import *import, const struct aiMesh *part, const Affine *to
     const Corner first = {(int)mesh->positions.count, (int)mesh->normals.count, (int)mesh->uvs.count};
     if (mesh->positions.count + part->mNumVertices > 3 * (size_t)LIMIT_TRIANGLES)
         return FAIL_TRIANGLES(import->error);
-    for (unsigned i = 0; i < part->mNumVertices; i++)
-        if (!add_vertex(import, part, i, to_world, &to_local))
+    if (!pose_skin(import, part))
+        return FAIL_MEMORY(import->error);
+    for (unsigned i = 0; i < part->mNumVertices; i++) {
+        const bool posed = i < import->skin.count && affine_determinant(&import->skin.items[i]) != 0;
+        const Affine back = posed ? affine_inverse(&import->skin.items[i]) : to_local;
+        if (!add_vertex(import, part, i, posed ? &import->skin.items[i] : to_world, &back))
             return FAIL_MEMORY(import->error);
+    }
     for (const struct aiFace *face = part->mFaces; face < part->mFaces + part->mNumFaces; face++) {
         import->polygon.count = 0;
+        if (face->mNumIndices < 3)
+            skip(import, "lines and points");
         for (unsigned k = 0; k < face->mNumIndices; k++) { /* a mirroring node reverses the winding */
             const unsigned index =
                 face->mIndices[affine_determinant(to_world) < 0 ? face->mNumIndices - 1 - k : k];
@@ -108,12 +161,7 @@ static bool add_part(Import *import, const struct aiMesh *part, const Affine *to
 }
 
 static bool add_node(Import *import, const struct aiNode *node, const Affine *parent) {
-    const struct aiMatrix4x4 *m = &node->mTransformation;
-    const Affine own = {{m->a1, m->a2, m->a3},
-                        {m->b1, m->b2, m->b3},
-                        {m->c1, m->c2, m->c3},
-                        {m->a4, m->b4, m->c4}},
-                 to_world = affine_chain(parent, &own);
+    const Affine own = affine_from(&node->mTransformation), to_world = affine_chain(parent, &own);
     bool ok = true;
     for (unsigned i = 0; ok && i < node->mNumMeshes; i++)
         ok = node->mMeshes[i] >= import->scene->mNumMeshes ||
@@ -136,23 +184,25 @@ static Vec3 property(const Import *import, const struct aiMaterial *from, const 
 static Material convert_material(const Import *import, const struct aiMaterial *from) {
     Material m = MATERIAL_DEFAULT;
     const double shininess = property(import, from, "$mat.shininess", 0, 1e6).x,
-                 opacity = property(import, from, "$mat.opacity", 1, 1).x;
-    m.paint.color = property(import, from, "$clr.diffuse", 0.8, 1e3);
+                 opacity = property(import, from, "$mat.opacity", 1, 1).x,
+                 metallic = property(import, from, "$mat.metallicFactor", -1, 1).x;
+    const Vec3 color = property(import, from, "$clr.diffuse", -1, 1e3);
+    m.paint.color = color.x < 0 ? m.paint.color : import->srgb_materials ? color_from_srgb(color) : color;
     m.emission = property(import, from, "$clr.emissive", 0, 1e6);
-    struct aiString name;
-    if (import->ai.aiGetMaterialString(from, AI_MATKEY_TEXTURE(aiTextureType_EMISSIVE, 0), &name) ==
-        aiReturn_SUCCESS)
-        m.emission = vec_all(0); /* it only scales a map, which we do not read */
-    m.specular = shininess > 1 ? vec_largest(property(import, from, "$clr.specular", 0.25, 1)) : 0;
+    if (metallic >= 0) {
+        m.model = MODEL_PHYSICAL;
+        m.metallic = metallic;
+        m.roughness = property(import, from, "$mat.roughnessFactor", m.roughness, 1).x;
+        m.ior.number = 1.5;
+        m.opacity = opacity > 0 ? opacity : 1;
+        return m;
+    }
+    m.specular =
+        vec_largest(property(import, from, "$clr.specular", 0.25, 1)) * CLAMP((shininess - 1) / 4, 0, 1);
     m.shininess = fmax(shininess, 1);
-    /* Exporters write an opacity of 0 when they mean a transparency of 0. */
-    m.transparency =
-        fmax(opacity > 0 ? 1 - opacity : 0, property(import, from, "$mat.transmission.factor", 0, 1).x);
+    m.transparency = opacity > 0 ? 1 - opacity
+                                 : 0; /* exporters write an opacity of 0 when they mean a transparency of 0 */
     m.ior.number = m.transparency > 0 ? fmax(property(import, from, "$mat.refracti", 1, 10).x, 1) : 1;
-    const double roughness = property(import, from, "$mat.roughnessFactor", 1, 1).x;
-    m.reflectivity =
-        0.9 * property(import, from, "$mat.metallicFactor", 0, 1).x * (1 - roughness) * (1 - roughness);
-    m.tint = m.reflectivity > 0 ? m.paint.color : m.tint;
     return m;
 }
 
@@ -180,52 +230,123 @@ static bool add_embedded(Bytes *blocks, const struct aiTexture *texture) {
            ARRAY_APPEND(blocks, texture->pcData, pixel_bytes);
 }
 
-static bool add_texture(const Import *import, const struct aiMaterial *from, Bytes *blocks) {
+static int wrap_of(const Import *import, const struct aiMaterial *from, const char *key, unsigned type) {
+    int mode = aiTextureMapMode_Wrap;
+    import->ai.aiGetMaterialIntegerArray(from, key, type, 0, &mode, NULL);
+    return mode == aiTextureMapMode_Mirror ? WRAP_MIRROR
+           : mode == aiTextureMapMode_Wrap ? WRAP_REPEAT
+                                           : WRAP_CLAMP;
+}
+
+static bool find_texture(const Import *import, const struct aiMaterial *from, unsigned type,
+                         struct aiString *name) {
+    return type != aiTextureType_NONE &&
+           import->ai.aiGetMaterialString(from, _AI_MATKEY_TEXTURE_BASE, type, 0, name) == aiReturn_SUCCESS;
+}
+
+static bool add_map(const Import *import, const struct aiMaterial *from, int kind, Bytes *blocks) {
+    static const unsigned TYPES[MAP_KINDS][3] = {
+        [MAP_COLOR] = {aiTextureType_DIFFUSE, aiTextureType_BASE_COLOR},
+        [MAP_OPACITY] = {aiTextureType_OPACITY},
+        [MAP_EMISSION] = {aiTextureType_EMISSIVE, aiTextureType_EMISSION_COLOR},
+        [MAP_OCCLUSION] = {aiTextureType_AMBIENT_OCCLUSION},
+        [MAP_ROUGHNESS] = {aiTextureType_DIFFUSE_ROUGHNESS},
+        [MAP_METALLIC] = {aiTextureType_METALNESS},
+        [MAP_NORMAL] = {aiTextureType_NORMALS, aiTextureType_NORMAL_CAMERA, aiTextureType_HEIGHT}};
     struct aiString name = {0};
-    import->ai.aiGetMaterialString(from, AI_MATKEY_TEXTURE(aiTextureType_DIFFUSE, 0), &name);
+    ImageMap map = map_default(kind, NULL);
+    for (const unsigned *type = TYPES[kind]; name.length == 0 && type < TYPES[kind] + 3; type++) {
+        if (!find_texture(import, from, *type, &name))
+            continue;
+        map.wrap = wrap_of(import, from, _AI_MATKEY_MAPPINGMODE_U_BASE, *type);
+        map.wrap_v = wrap_of(import, from, _AI_MATKEY_MAPPINGMODE_V_BASE, *type);
+    }
     const struct aiTexture *embedded = NULL;
     for (unsigned i = 0; i < import->scene->mNumTextures && name.length > 0; i++)
         if (name.data[0] == '*'
                 ? strtoul(name.data + 1, NULL, 10) == i
                 : strcmp(path_name(name.data), path_name(import->scene->mTextures[i]->mFilename.data)) == 0)
             embedded = import->scene->mTextures[i];
-    return add_block(blocks, name.data, strlen(name.data) + 1) && add_embedded(blocks, embedded);
+    return add_block(blocks, &map, sizeof map) && add_block(blocks, name.data, strlen(name.data) + 1) &&
+           add_embedded(blocks, embedded);
+}
+
+static bool add_names_and_maps(const Import *import, const struct aiMaterial *from, Bytes *blocks) {
+    struct aiString name = {0};
+    import->ai.aiGetMaterialString(from, AI_MATKEY_NAME, &name);
+    bool ok = add_block(blocks, name.data, strlen(name.data) + 1);
+    for (int kind = 0; ok && kind < MAP_KINDS; kind++)
+        ok = add_map(import, from, kind, blocks);
+    return ok;
+}
+
+/* FBX declares its up axis. Assimp turns the root to match in some versions and not in others. */
+static int declared_up(const struct aiScene *scene) {
+    const struct aiMetadata *facts = scene->mMetaData;
+    for (unsigned i = 0; facts && scene->mRootNode && i < facts->mNumProperties; i++)
+        if (strcmp(facts->mKeys[i].data, "UpAxis") == 0 && facts->mValues[i].mType == AI_INT32 &&
+            *(const int32_t *)facts->mValues[i].mData == 2)
+            return scene->mRootNode->mTransformation.b3 == 0 ? UP_Z : UP_Y;
+    return UP_Y;
+}
+
+static void note_what_is_skipped(Import *import) {
+    const struct aiScene *scene = import->scene;
+    struct aiString name;
+    if (scene->mNumCameras > 0)
+        skip(import, "cameras");
+    if (scene->mNumLights > 0)
+        skip(import, "lights");
+    for (unsigned i = 0; i < scene->mNumMaterials; i++) {
+        if (find_texture(import, scene->mMaterials[i], aiTextureType_SPECULAR, &name) ||
+            find_texture(import, scene->mMaterials[i], aiTextureType_SHININESS, &name))
+            skip(import, "highlight maps");
+        if (find_texture(import, scene->mMaterials[i], aiTextureType_DISPLACEMENT, &name))
+            skip(import, "displacement maps");
+        if (find_texture(import, scene->mMaterials[i], aiTextureType_LIGHTMAP, &name) ||
+            find_texture(import, scene->mMaterials[i], aiTextureType_REFLECTION, &name))
+            skip(import, "light and reflection maps");
+    }
 }
 
 static bool convert(Import *import, Bytes *blocks) {
     const struct aiScene *scene = import->scene;
     const Mesh *mesh = &import->mesh;
-    const Affine identity = affine_placement(vec_all(1), vec_all(0), vec_all(0));
+    const Affine identity = affine_identity();
     if (scene->mRootNode && !add_node(import, scene->mRootNode, &identity))
         return false;
-    bool ok = true;
+    note_what_is_skipped(import);
+    import->facts.origin = mesh->origin;
+    bool ok = add_block(blocks, &import->facts, sizeof import->facts);
     for (unsigned i = 0; ok && i < scene->mNumMaterials; i++)
         ok = ARRAY_PUSH(&import->mesh.materials, convert_material(import, scene->mMaterials[i]));
     ok = ok && ADD_ARRAY(blocks, mesh->positions) && ADD_ARRAY(blocks, mesh->normals) &&
          ADD_ARRAY(blocks, mesh->uvs) && ADD_ARRAY(blocks, mesh->colors) && ADD_ARRAY(blocks, mesh->faces) &&
          ADD_ARRAY(blocks, mesh->materials);
     for (unsigned i = 0; ok && i < scene->mNumMaterials; i++)
-        ok = add_texture(import, scene->mMaterials[i], blocks);
+        ok = add_names_and_maps(import, scene->mMaterials[i], blocks);
     return ok || FAIL_MEMORY(import->error);
 }
 
+/* Assimp's scene is never released: some of its readers crash in that, and this process is about to end. */
 bool assimp_convert(const void *path, Bytes *blocks, Error *error) {
-    const bool is_ply = path_has_extension(path, ".ply");
+    const bool is_3mf = path_has_extension(path, ".3mf"),
+               is_print = is_3mf || path_has_extension(path, ".amf");
     Import import = {.srgb_colors =
-                         is_ply || path_has_extension(path, ".stl") || path_has_extension(path, ".off"),
+                         is_print || path_has_extension(path, ".stl") || path_has_extension(path, ".off"),
+                     .srgb_materials = is_print,
                      .error = error};
-    Bytes ply = {0};
-    bool ok = find_calls(&import.ai, error) &&
-              (!is_ply || (file_read(path, UINT32_MAX - 2, &ply, error) && ply_header_mend(&ply, error)));
-    if (ok) {
-        import.scene =
-            is_ply ? import.ai.aiImportFileFromMemory((const char *)ply.items, (unsigned)ply.count, 0, "ply")
-                   : import.ai.aiImportFile(path, aiProcess_TransformUVCoords);
-        ok = import.scene ? convert(&import, blocks)
-                          : FAIL(error, "cannot import: %s", import.ai.aiGetErrorString());
-        import.ai.aiReleaseImport(import.scene);
-    }
-    free(ply.items);
+    if (!find_calls(&import.ai, error))
+        return false;
+    import.scene = import.ai.aiImportFile(path, aiProcess_TransformUVCoords);
+    if (!import.scene)
+        return FAIL(error, "cannot import: %s", import.ai.aiGetErrorString());
+    import.facts.up = is_print || path_has_extension(path, ".blend") ? UP_Z : declared_up(import.scene);
+    const bool ok = convert(&import, blocks) &&
+                    (!is_3mf || import.mesh.faces.count > 0 ||
+                     FAIL(error, "no faces were found; models that use 3MF's production extension, with "
+                                 "their meshes in separate parts, are not read"));
+    free(import.skin.items);
     free(import.polygon.items);
     mesh_clear(&import.mesh);
     return ok;

@@ -4,8 +4,16 @@
 
 #include "scene/mesh.h"
 
-/* The bytes are blocks, each a uint64_t size and then that much data, in this order: positions, normals,
- * uvs, colors, faces, materials; then for each material its texture's name, and its embedded file. */
+/* What is said of the whole model. */
+typedef struct {
+    Vec3 origin;
+    int up;
+    char skipped[256]; /* what is not drawn; empty if there is nothing */
+} ImportFacts;
+
+/* The bytes are blocks, each a uint64_t size and then that much data, in this order: the ImportFacts,
+ * positions, normals, uvs, colors, faces, materials; then for each material its name and, for each kind of
+ * map, its ImageMap, its image's name and its embedded file. */
 bool assimp_convert(const void *path, Bytes *blocks, Error *error);
 
 /* Loads Assimp if that has not been done. It takes longer to load than most scenes take to render. */

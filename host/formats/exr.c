@@ -58,23 +58,30 @@ bool exr_decode(const Bytes *bytes, Film *film, Error *error) {
 static bool encode(const void *context, Bytes *output, Error *error) {
     const Film *film = context;
     const size_t pixels = tile_pixels(film->area);
-    float *planes = calloc(pixels, 3 * sizeof *planes);
+    float *planes = calloc(pixels, 4 * sizeof *planes);
     if (!planes)
         return FAIL_MEMORY(error);
     for (size_t i = 0; i < 3 * pixels; i++)
-        planes[(2 - i % 3) * pixels + i / 3] = film->linear[i];
-
-    EXRChannelInfo channels[3] = {{.name = "B"}, {.name = "G"}, {.name = "R"}};
-    int types[3] = {TINYEXR_PIXELTYPE_FLOAT, TINYEXR_PIXELTYPE_FLOAT, TINYEXR_PIXELTYPE_FLOAT};
-    unsigned char *starts[3] = {(unsigned char *)planes, (unsigned char *)(planes + pixels),
-                                (unsigned char *)(planes + 2 * pixels)};
-    const EXRHeader header = {.num_channels = 3,
-                              .channels = channels,
+        planes[(3 - i % 3) * pixels + i / 3] = film->linear[i];
+    if (film->alpha)
+        memcpy(planes, film->alpha, pixels * sizeof *planes);
+    EXRChannelInfo channels[4] = {{.name = "A"}, {.name = "B"}, {.name = "G"}, {.name = "R"}};
+    int types[4];
+    unsigned char *starts[4];
+    for (size_t i = 0; i < 4; i++) {
+        types[i] = TINYEXR_PIXELTYPE_FLOAT;
+        starts[i] = (unsigned char *)(planes + i * pixels);
+    }
+    const int first = film->alpha ? 0 : 1;
+    const EXRHeader header = {.num_channels = 4 - first,
+                              .channels = channels + first,
                               .pixel_types = types,
                               .requested_pixel_types = types,
                               .compression_type = TINYEXR_COMPRESSIONTYPE_ZIP};
-    const EXRImage image = {
-        .images = starts, .width = film->area.width, .height = film->area.height, .num_channels = 3};
+    const EXRImage image = {.images = starts + first,
+                            .width = film->area.width,
+                            .height = film->area.height,
+                            .num_channels = 4 - first};
     const char *cause = NULL;
     output->capacity = output->count = SaveEXRImageToMemory(&image, &header, &output->items, &cause);
     const bool ok =

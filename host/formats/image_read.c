@@ -3,12 +3,6 @@
 
 #include <stb/stb_image.h>
 
-typedef struct {
-    void *rgb; /* floats if `hdr`, else bytes */
-    int width, height;
-    bool hdr;
-} Decoded;
-
 /* Feeds stb, and notices when it wants more than there is: it would take zeros and say nothing. */
 typedef struct {
     const Bytes *bytes;
@@ -40,82 +34,133 @@ static int feed_has_ended(void *user) {
     return ((const Feed *)user)->at == ((const Feed *)user)->bytes->count;
 }
 
-static bool decode(const Bytes *bytes, int longest_side, Decoded *image, Error *error) {
+static bool check_size(const Pixels *image, int longest_side, Error *error) {
+    return (image->width >= 1 && image->height >= 1 && image->width <= longest_side &&
+            image->height <= longest_side) ||
+           FAIL(error, "the image is %d x %d; each side must be from 1 to the limit of %d", image->width,
+                image->height, longest_side);
+}
+
+bool pixels_reserve(Pixels *pixels, int longest_side, Error *error) {
+    return check_size(pixels, longest_side, error) &&
+           ((pixels->data = calloc((size_t)pixels->width * (size_t)pixels->height, 4)) || FAIL_MEMORY(error));
+}
+
+static bool stb_decode(const Bytes *bytes, int longest_side, Pixels *image, Error *error) {
     /* No format that stb reads packs more pixels into a byte than a 1-bit PNG does. */
     const double most_pixels = 8 * 1032.0 * (double)bytes->count;
     const int size = (int)MIN(bytes->count, INT32_MAX);
     int channels;
     if (!stbi_info_from_memory(bytes->items, size, &image->width, &image->height, &channels))
-        return FAIL(error, "this is not a PNG, JPEG, BMP, TGA or HDR image that can be read");
+        return FAIL(error,
+                    "this is not a PNG, JPEG, WebP, TIFF, GIF, BMP, TGA, HDR or EXR image that can be read");
     image->height = abs(MAX(image->height, -INT32_MAX)); /* a top-down BMP's is negative */
-    if (image->width < 1 || image->height < 1 || image->width > longest_side || image->height > longest_side)
-        return FAIL(error, "the image is %d x %d; each side must be from 1 to the limit of %d", image->width,
-                    image->height, longest_side);
+    if (!check_size(image, longest_side, error))
+        return false;
     if ((double)image->width * image->height > most_pixels)
         return FAIL(error, "the file is too short for an image of %d x %d", image->width, image->height);
     image->hdr = stbi_is_hdr_from_memory(bytes->items, size);
     const stbi_io_callbacks calls = {feed_read, feed_skip, feed_has_ended};
     Feed feed = {bytes, 0, image->hdr ? LIMIT_IMAGE_SIDE : 0, false};
     if (image->hdr)
-        image->rgb = stbi_loadf_from_callbacks(&calls, &feed, &image->width, &image->height, &channels, 3);
+        image->data = stbi_loadf_from_callbacks(&calls, &feed, &image->width, &image->height, &channels, 3);
     else
-        image->rgb = stbi_load_from_callbacks(&calls, &feed, &image->width, &image->height, &channels, 3);
+        image->data = stbi_load_from_callbacks(&calls, &feed, &image->width, &image->height, &channels, 4);
     if (feed.overran)
         return FAIL(error, "the file is cut short");
-    return image->rgb || FAIL(error, "cannot decode the image: %s",
-                              stbi_failure_reason() ? stbi_failure_reason() : "it is damaged");
+    return image->data || FAIL(error, "cannot decode the image: %s",
+                               stbi_failure_reason() ? stbi_failure_reason() : "it is damaged");
 }
 
-static const Texture *add_texture(Assets *assets, const char *name, const char *path, const Bytes *bytes,
-                                  Error *error) {
-    Decoded image = {0};
-    const Texture *kept = NULL;
-    if (decode(bytes, LIMIT_TEXTURE_SIDE, &image, error)) {
-        Texture *texture = texture_create(image.rgb, image.width, image.height, image.hdr);
-        kept = texture ? assets_add_texture(assets, path, texture) : NULL;
-        if (!kept)
-            error_describe(error, "out of memory");
-    }
-    if (!kept)
-        error_locate(error, "%s: ", name);
-    stbi_image_free(image.rgb);
+static bool has_mark(const Bytes *bytes, size_t at, const char *mark) {
+    return bytes->count >= at + strlen(mark) && memcmp(bytes->items + at, mark, strlen(mark)) == 0;
+}
+
+static bool is_exr(const Bytes *bytes) { return has_mark(bytes, 0, "v/1\1"); }
+
+/* For the formats that are read into films. */
+static bool decode_by_film(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error) {
+    Film film = {0};
+    bool encoded = false;
+    const bool ok =
+        is_exr(bytes) ? exr_decode(bytes, &film, error) : pnm_decode(bytes, &film, &encoded, error);
+    *pixels = (Pixels){encoded ? NULL : film.linear, film.area.width, film.area.height, !encoded};
+    const bool fits = ok && (encoded ? pixels_reserve(pixels, longest_side, error)
+                                     : check_size(pixels, longest_side, error));
+    for (size_t i = 0; fits && encoded && i < 4 * tile_pixels(film.area); i++)
+        ((unsigned char *)pixels->data)[i] =
+            i % 4 == 3 ? 255 : (unsigned char)(255 * film.linear[i - i / 4] + 0.5F);
+    if (encoded)
+        film_free(&film);
+    return fits;
+}
+
+bool pixels_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error) {
+    *pixels = (Pixels){0};
+    if (has_mark(bytes, 1, "KTX"))
+        return FAIL(error, "KTX2 textures are not read");
+    if (has_mark(bytes, 0, "RIFF") && has_mark(bytes, 8, "WEBP"))
+        return webp_decode(bytes, longest_side, pixels, error);
+    if (has_mark(bytes, 0, "II*") || has_mark(bytes, 0, "II+") ||
+        (has_mark(bytes, 0, "MM") && (has_mark(bytes, 3, "*") || has_mark(bytes, 3, "+"))))
+        return tiff_decode(bytes, longest_side, pixels, error);
+    return (is_exr(bytes) || pnm_is(bytes) ? decode_by_film : stb_decode)(bytes, longest_side, pixels, error);
+}
+
+const Texture *texture_embed(Assets *assets, const char *path, const Bytes *bytes, TextureKind kind,
+                             Error *error) {
+    Pixels pixels = {0};
+    const Texture *kept = assets_find_texture(assets, path, kind);
+    if (!kept && pixels_decode(bytes, LIMIT_TEXTURE_SIDE, &pixels, error) &&
+        !(kept = assets_add_texture(assets, path, texture_create(&pixels, kind))))
+        error_describe(error, "out of memory");
+    free(pixels.data);
     return kept;
 }
 
-const Texture *texture_embed(Assets *assets, const char *name, const Bytes *bytes, Error *error) {
-    return add_texture(assets, name, NULL, bytes, error);
-}
-
-const Texture *texture_load(Assets *assets, const char *path, Error *error) {
+const Texture *texture_load(Assets *assets, const char *path, TextureKind kind, Error *error) {
     const Path whole = file_resolve(path);
-    const Texture *texture = assets_find_texture(assets, whole.text);
+    const Texture *texture = assets_find_texture(assets, whole.text, kind);
     Bytes bytes = {0};
-    if (!texture && file_read(path, LIMIT_TEXTURE_BYTES, &bytes, error))
-        texture = add_texture(assets, path, whole.text, &bytes, error);
+    if (!texture && file_read(path, LIMIT_TEXTURE_BYTES, &bytes, error) &&
+        !(texture = texture_embed(assets, whole.text, &bytes, kind, error)))
+        error_locate(error, "%s: ", path);
     free(bytes.items);
     return texture;
+}
+
+const Panorama *panorama_load(Assets *assets, const char *path, Error *error) {
+    const Path whole = file_resolve(path);
+    const Panorama *panorama = assets_find_panorama(assets, whole.text);
+    Bytes bytes = {0};
+    Pixels pixels = {0};
+    if (!panorama && file_read(path, LIMIT_TEXTURE_BYTES, &bytes, error) &&
+        (pixels_decode(&bytes, LIMIT_TEXTURE_SIDE, &pixels, error) || FAIL_AT(error, "%s: ", path)) &&
+        !(panorama = assets_add_panorama(assets, whole.text, panorama_create(&pixels))))
+        error_describe(error, "%s: out of memory", path);
+    free(bytes.items);
+    free(pixels.data);
+    return panorama;
 }
 
 static bool decode_to_film(const Bytes *bytes, Film *film, bool *encoded, Error *error) {
     *encoded = false;
     if (pnm_is(bytes))
         return pnm_decode(bytes, film, encoded, error);
-    if (bytes->count >= 4 && memcmp(bytes->items, "v/1\1", 4) == 0)
-        return exr_decode(bytes, film, error);
-    Decoded image = {0};
-    const bool ok = decode(bytes, LIMIT_IMAGE_SIDE, &image, error) &&
+    Pixels image;
+    const bool ok = pixels_decode(bytes, LIMIT_IMAGE_SIDE, &image, error) &&
                     film_create(film, (Tile){0, 0, image.width, image.height}, FILM_LINEAR, error);
     for (size_t i = 0; ok && i < 3 * tile_pixels(film->area); i++)
-        film->linear[i] =
-            image.hdr ? ((const float *)image.rgb)[i] : (float)((const unsigned char *)image.rgb)[i] / 255;
+        film->linear[i] = image.hdr ? ((const float *)image.data)[i]
+                                    : (float)((const unsigned char *)image.data)[i + i / 3] / 255;
     *encoded = !image.hdr;
-    stbi_image_free(image.rgb);
+    free(image.data);
     return ok;
 }
 
 bool image_is_named(const char *path) {
-    static const char *const EXTENSIONS[] = {".png", ".jpg", ".jpeg", ".bmp", ".tga",
-                                             ".hdr", ".ppm", ".pfm",  ".exr"};
+    static const char *const EXTENSIONS[] = {".png", ".jpg", ".jpeg", ".bmp", ".tga",  ".hdr", ".ppm",
+                                             ".pfm", ".exr", ".webp", ".tif", ".tiff", ".gif"};
     bool found = false;
     for (size_t i = 0; i < COUNT_OF(EXTENSIONS); i++)
         found |= path_has_extension(path, EXTENSIONS[i]);

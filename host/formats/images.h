@@ -5,11 +5,17 @@
 #include "base/file.h"
 #include "scene/film.h"
 
-/* Loads an image as a texture, or finds it among the assets. Null on failure. */
-const Texture *texture_load(Assets *assets, const char *path, Error *error);
+/* Decodes an image file's bytes, which must be followed by a null. The caller frees the data, on failure too.
+ * The message names no file. */
+bool pixels_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error);
 
-/* The same for an image file's bytes from inside a model. `name` is for messages. */
-const Texture *texture_embed(Assets *assets, const char *name, const Bytes *bytes, Error *error);
+/* These load an image, or find it among the assets. Null on failure. */
+const Texture *texture_load(Assets *assets, const char *path, TextureKind kind, Error *error);
+const Panorama *panorama_load(Assets *assets, const char *path, Error *error);
+
+/* The same for an image file's bytes, which are to be known by `path`. The message names no file. */
+const Texture *texture_embed(Assets *assets, const char *path, const Bytes *bytes, TextureKind kind,
+                             Error *error);
 
 /* Fills a new film's linear layer. An 8-bit image gives its sRGB values over 255, and sets `encoded`. */
 bool image_read(const char *path, Film *film, bool *encoded, Error *error);
@@ -29,5 +35,9 @@ bool ppm_encode(const Film *film, NewFile *file);
 bool pfm_encode(const Film *film, NewFile *file);
 bool exr_decode(const Bytes *bytes, Film *film, Error *error);
 bool exr_encode(const Film *film, NewFile *file, Error *error);
+bool webp_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error);
+bool tiff_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error);
+/* Checks the size that a header gives, and makes room for its RGBA bytes. */
+bool pixels_reserve(Pixels *pixels, int longest_side, Error *error);
 
 #endif

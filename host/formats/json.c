@@ -109,11 +109,14 @@ bool json_open(Json *json, const char *path, Error *error) {
     return file_read_text(path, LIMIT_SCENE_BYTES, &json->text, error) && parse(json);
 }
 
-bool json_parse(Json *json, const char *name, const char *text, Error *error) {
+bool json_parse_bytes(Json *json, const char *name, const void *bytes, size_t size, Error *error) {
     *json = (Json){.name = name, .error = error};
-    const size_t size = strlen(text);
-    return (ARRAY_APPEND(&json->text, text, size) || FAIL_MEMORY(error)) &&
+    return (ARRAY_APPEND(&json->text, bytes, size) || FAIL_MEMORY(error)) &&
            encoding_normalise(&json->text, name, error) && parse(json);
+}
+
+bool json_parse(Json *json, const char *name, const char *text, Error *error) {
+    return json_parse_bytes(json, name, text, strlen(text), error);
 }
 
 void json_close(Json *json) {

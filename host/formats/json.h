@@ -16,6 +16,7 @@ typedef struct {
 /* The root must be an object. Call json_close on failure too. */
 bool json_open(Json *json, const char *path, Error *error);
 bool json_parse(Json *json, const char *name, const char *text, Error *error);
+bool json_parse_bytes(Json *json, const char *name, const void *bytes, size_t size, Error *error);
 void json_close(Json *json);
 
 bool json_save(const cJSON *root, const char *path, Error *error);

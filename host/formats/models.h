@@ -3,6 +3,7 @@
 #define FORMATS_MODELS_H
 
 #include "base/hash.h"
+#include "base/path.h"
 #include "scene/scene.h"
 
 bool obj_read(const char *path, Assets *assets, Mesh *mesh, Error *error);
@@ -16,7 +17,17 @@ int mtl_find(const Map *names, const char *name);
 /* Polygons go to `mesh` and all else to `scene`. */
 bool nff_read(const char *path, Scene *scene, Mesh *mesh, Error *error);
 
+/* glTF 2.0, as .gltf or .glb. */
+bool gltf_read(const char *path, Assets *assets, Mesh *mesh, Error *error);
+
+bool ply_read(const char *path, Assets *assets, Mesh *mesh, Error *error);
+
 /* Any format that Assimp knows. */
 bool import_read(const char *path, Assets *assets, Mesh *mesh, Error *error);
+
+/* A name from a model file, as UTF-8 among the assets. Null if memory runs out. */
+const char *model_name(Assets *assets, const char *name);
+/* What a model's `number`th image is known by. */
+Path model_image_path(const char *model, size_t number);
 
 #endif

@@ -23,7 +23,7 @@ static bool read_color(Nff *nff, Vec3 *color) {
     if (!lexer_vector(&nff->lexer, "colour", color))
         return false;
     const Vec3 c = vec_min(vec_max(*color, vec_all(0)), vec_all(1e3));
-    *color = vec3(srgb_to_linear(c.x), srgb_to_linear(c.y), srgb_to_linear(c.z));
+    *color = color_from_srgb(c);
     return true;
 }
 
@@ -91,6 +91,7 @@ static bool read_light(Nff *nff) {
 
 static bool read_material(Nff *nff) {
     Material m = MATERIAL_DEFAULT;
+    m.solid = false;
     double terms[5];
     if (!read_color(nff, &m.paint.color))
         return false;
@@ -172,7 +173,7 @@ static bool read_polygon(Nff *nff, bool with_normals) {
         if (!lexer_vector(&nff->lexer, "polygon", &position) ||
             (with_normals && !lexer_vector(&nff->lexer, "polygon", &normal)))
             return false;
-        if (!ARRAY_PUSH(&nff->polygon, corner) || !ARRAY_PUSH(&mesh->positions, point_of(position)) ||
+        if (!ARRAY_PUSH(&nff->polygon, corner) || !mesh_add_position(mesh, position) ||
             (with_normals && !ARRAY_PUSH(&mesh->normals, point_of(normal))))
             return out_of_memory(nff);
     }

@@ -21,7 +21,7 @@ typedef struct {
     ARRAY(Use) uses;
     Map use_numbers, material_numbers, libraries;
     int use, group;
-    bool library_missing;
+    bool library_missing, has_lines;
 } Obj;
 
 static bool out_of_memory(const Obj *obj) { return LEXER_FAIL(&obj->lexer, "out of memory"); }
@@ -46,9 +46,8 @@ static bool read_vertex(Obj *obj) {
             return false;
     if (obj->mesh->positions.count >= INT_MAX)
         return LEXER_FAIL(&obj->lexer, "there are too many vertices");
-    const bool ok =
-        ARRAY_PUSH(&obj->mesh->positions, point_of(position)) &&
-        ((extras < 3 && obj->mesh->colors.count == 0) || add_color(obj, extras >= 3 ? extra : NULL));
+    const bool ok = mesh_add_position(obj->mesh, position) && ((extras < 3 && obj->mesh->colors.count == 0) ||
+                                                               add_color(obj, extras >= 3 ? extra : NULL));
     return ok || out_of_memory(obj);
 }
 
@@ -175,8 +174,8 @@ static bool read_libraries(Obj *obj) {
 }
 
 static bool read_statement(Obj *obj) {
-    static const char *const IGNORED[] = {"g",          "o",         "l",        "p",       "vp",
-                                          "mg",         "lod",       "bevel",    "usemap",  "maplib",
+    static const char *const IGNORED[] = {"g",          "o",         "vp",       "mg",
+                                          "lod",        "bevel",     "usemap",   "maplib",
                                           "shadow_obj", "trace_obj", "c_interp", "d_interp"};
     const Word word = lexer_word(&obj->lexer);
     if (word_is(word, "v"))
@@ -189,6 +188,11 @@ static bool read_statement(Obj *obj) {
         return read_use(obj);
     if (word_is(word, "mtllib"))
         return read_libraries(obj);
+    if (word_is(word, "l") || word_is(word, "p")) {
+        if (!obj->has_lines)
+            lexer_warn(&obj->lexer, "lines and points are not drawn");
+        return obj->has_lines = true;
+    }
     bool known = word_is(word, "s");
     if (known)
         read_group(obj);
@@ -226,12 +230,13 @@ static void decode_colors(Mesh *mesh) {
         largest = fmax(largest, vec_largest(vec_of(mesh->colors.items[i])));
     for (size_t i = 0; i < mesh->colors.count; i++) {
         const Vec3 c = vec_scale(vec_of(mesh->colors.items[i]), largest > 2 ? 1 / 255.0 : 1);
-        mesh->colors.items[i] = point_of(vec3(srgb_to_linear(c.x), srgb_to_linear(c.y), srgb_to_linear(c.z)));
+        mesh->colors.items[i] = point_of(color_from_srgb(c));
     }
 }
 
 bool obj_read(const char *path, Assets *assets, Mesh *mesh, Error *error) {
     Obj obj = {.mesh = mesh, .assets = assets, .group = -1};
+    mesh->has_panes = true;
     bool ok = lexer_open(&obj.lexer, path, error);
     ok = ok && ((ARRAY_PUSH(&mesh->materials, MATERIAL_DEFAULT) && ARRAY_PUSH(&obj.uses, (Use){0})) ||
                 out_of_memory(&obj));

@@ -19,6 +19,7 @@ typedef struct {
     const Film *film;
     Strip *strips;
     size_t count, rows; /* of strips, and in each */
+    size_t channels;
 } Encoder;
 
 /* Subtracts each byte of `b` from that of `a`, without borrowing from the next. */
@@ -27,9 +28,10 @@ static uint32_t bytewise_difference(uint32_t a, uint32_t b) {
 }
 
 /* Writes one byte past the row's end. */
-static unsigned char *filter_row(const uint32_t *row, size_t width, bool is_first, unsigned char *out) {
+static unsigned char *filter_row(const uint32_t *row, size_t width, size_t channels, bool is_first,
+                                 unsigned char *out) {
     *out++ = is_first ? FILTER_SUB : FILTER_UP;
-    for (size_t x = 0; x < width; x++, out += 3) {
+    for (size_t x = 0; x < width; x++, out += channels) {
         const uint32_t change = bytewise_difference(row[x], !is_first ? *(row + x - width)
                                                             : x > 0   ? row[x - 1]
                                                                       : 0);
@@ -43,13 +45,13 @@ static void compress_strip(void *context, size_t index) {
     Strip *strip = &e->strips[index];
     const size_t width = (size_t)e->film->area.width, top = index * e->rows,
                  bottom = MIN(top + e->rows, (size_t)e->film->area.height);
-    strip->raw_size = (bottom - top) * (1 + 3 * width);
+    strip->raw_size = (bottom - top) * (1 + e->channels * width);
     unsigned char *raw = malloc(strip->raw_size + 1), *out = raw;
     z_stream z = {0};
     if (raw && ARRAY_RESERVE(&strip->packed, strip->raw_size + strip->raw_size / 8 + 256) &&
         deflateInit2(&z, 1, Z_DEFLATED, -MAX_WBITS, 8, Z_RLE) == Z_OK) {
         for (size_t y = top; y < bottom; y++)
-            out = filter_row(e->film->display + y * width, width, y == 0, out);
+            out = filter_row(e->film->display + y * width, width, e->channels, y == 0, out);
         strip->adler = adler32(1, raw, (uInt)strip->raw_size);
         z.next_in = raw;
         z.avail_in = (uInt)strip->raw_size;
@@ -81,13 +83,18 @@ static bool add_chunk(Bytes *png, const char *type, const void *data, size_t siz
 
 bool png_encode(const Film *film, int threads, Bytes *png) {
     Encoder e = {film, NULL, 0, MAX(STRIP_BYTES / (3 * (size_t)film->area.width), 1)};
+    uint32_t common = UINT32_MAX;
+    for (size_t i = 0; i < tile_pixels(film->area); i++)
+        common &= film->display[i];
+    e.channels = common >> 24 == 255 ? 3 : 4;
     e.count = ((size_t)film->area.height + e.rows - 1) / e.rows;
     e.strips = calloc(e.count, sizeof *e.strips);
     if (!e.strips)
         return false;
     thread_share(threads, e.count, compress_strip, &e);
 
-    unsigned char header[13] = {[8] = 8, [9] = 2}, checksum[4]; /* 8 bits, RGB */
+    unsigned char header[13] = {[8] = 8, [9] = e.channels == 3 ? 2 : 6},
+                  checksum[4]; /* 8 bits, RGB or RGBA */
     put_word(header, (uLong)film->area.width);
     put_word(header + 4, (uLong)film->area.height);
     bool ok = ARRAY_APPEND(png, "\x89PNG\r\n\x1a\n", 8) && add_chunk(png, "IHDR", header, sizeof header) &&

@@ -1,8 +1,24 @@
 #include "formats/scene_files.h"
 
+#include "base/encoding.h"
 #include "base/file.h"
 #include "base/system.h"
 #include "formats/models.h"
+#include "scene/stage.h"
+
+const char *model_name(Assets *assets, const char *name) {
+    Text text = {0};
+    encoding_add(&text, name, encoding_guess(name));
+    const char *kept = text.failed ? NULL : assets_add_text(assets, text_string(&text));
+    text_free(&text);
+    return kept;
+}
+
+Path model_image_path(const char *model, size_t number) {
+    Path path;
+    text_format(path.text, PATH_SIZE, "%s#%zu", file_resolve(model).text, number);
+    return path;
+}
 
 /* Finishes a mesh that was read from `path`, and hands it to the assets. */
 static const Mesh *keep_mesh(Assets *assets, const char *path, Mesh *mesh, Error *error) {
@@ -17,6 +33,11 @@ static const Mesh *keep_mesh(Assets *assets, const char *path, Mesh *mesh, Error
 static bool read_model(Assets *assets, const char *path, Mesh *mesh, Error *error) {
     if (path_has_extension(path, ".obj"))
         return obj_read(path, assets, mesh, error);
+    if (path_has_extension(path, ".gltf") || path_has_extension(path, ".glb") ||
+        path_has_extension(path, ".vrm"))
+        return gltf_read(path, assets, mesh, error);
+    if (path_has_extension(path, ".ply"))
+        return ply_read(path, assets, mesh, error);
     if (path_has_extension(path, ".json"))
         return FAIL(error, "%s: this is a scene, not a model", path);
     if (!path_has_extension(path, ".nff"))
@@ -67,7 +88,7 @@ bool scene_load(const char *path, Scene *scene, Error *error) {
         ok = load_nff(path, scene, error);
     else if (ok)
         ok = add_mesh_object(scene, model_load(scene->assets, path, error), path_stem(path).text, error) &&
-             scene_add_studio(scene, error);
+             stage_model(scene, error);
     if (!ok)
         scene_free(scene);
     return ok;

@@ -6,7 +6,7 @@
 #include "scene/fields.h"
 #include "scene/limits.h"
 
-enum { KEYS_MOST = 24 };
+enum { KEYS_MOST = 40 };
 
 typedef struct {
     const Json *json;
@@ -18,7 +18,12 @@ typedef struct {
     const Mesh *last_mesh;
 } Reader;
 
-static bool read_record(Reader *r, const cJSON *node, const Record *record, void *item);
+/* `item` holds the defaults for its kind. `other` is one more key to allow, or null. */
+static bool read_members(Reader *r, const cJSON *node, const Record *record, void *item, const char *other);
+
+static bool read_record(Reader *r, const cJSON *node, const Record *record, void *item) {
+    return read_members(r, node, record, item, record->kinds ? "type" : NULL);
+}
 
 static bool out_of_memory(const Reader *r, const cJSON *node) {
     return JSON_FAIL(r->json, node, "out of memory");
@@ -29,8 +34,11 @@ static bool expect_string(const Reader *r, const cJSON *node) {
 
 static bool read_numbers(const Reader *r, const cJSON *node, const Field *field, int count, void *out) {
     double numbers[3];
-    if (count == 1 || (field->type == FIELD_SCALE && !cJSON_IsArray(node))) {
-        if (!json_expect(r->json, node, cJSON_Number, count == 1 ? "a number" : "a number or [x, y, z]"))
+    if (count == 1 || ((field->type == FIELD_SCALE || field->type == FIELD_PAIR) && !cJSON_IsArray(node))) {
+        if (!json_expect(r->json, node, cJSON_Number,
+                         count == 1   ? "a number"
+                         : count == 2 ? "a number or [u, v]"
+                                      : "a number or [x, y, z]"))
             return false;
         numbers[0] = numbers[1] = numbers[2] = node->valuedouble;
     } else if (!json_numbers(r->json, node, count, numbers)) {
@@ -45,13 +53,9 @@ static bool read_color(const Reader *r, const cJSON *node, const Field *field, V
         return false;
     if (cJSON_IsArray(node))
         return read_numbers(r, node, field, 3, color);
-    const char *text = node->valuestring;
-    if (text[0] != '#' || strlen(text) != 7 || strspn(text + 1, "0123456789abcdefABCDEF") != 6)
-        return JSON_FAIL(r->json, node, "\"%.80s\" is not a colour; write \"#rrggbb\" or [r, g, b]", text);
-    const unsigned long rgb = strtoul(text + 1, NULL, 16);
-    *color = vec3(srgb_to_linear((double)(rgb >> 16) / 255), srgb_to_linear((double)(rgb >> 8 & 255) / 255),
-                  srgb_to_linear((double)(rgb & 255) / 255));
-    return true;
+    return color_parse(node->valuestring, color) ||
+           JSON_FAIL(r->json, node, "\"%.80s\" is not a colour; write \"#rrggbb\" or [r, g, b]",
+                     node->valuestring);
 }
 
 static bool expect_items(const Reader *r, const cJSON *node, int count, const char *wanted) {
@@ -81,29 +85,51 @@ static Path path_in(const Reader *r, const char *name) {
 static bool read_paint(const Reader *r, const cJSON *node, const Field *field, Paint *paint) {
     if (!cJSON_IsObject(node))
         return read_color(r, node, field, &paint->color);
-    const cJSON *checker = json_get(node, "checker"), *size = json_get(node, "size"),
-                *image = json_get(node, "image"), *scale = json_get(node, "scale");
-    if (checker) {
-        paint->kind = COLOR_CHECKER;
-        return json_check_keys(r->json, node, (const char *const[]){"checker", "size", NULL}) &&
-               expect_items(r, checker, 2, "two colours") &&
-               read_color(r, checker->child, field, &paint->color) &&
-               read_color(r, checker->child->next, field, &paint->odd) &&
-               (!size || read_numbers(r, size, &CHECKER_SIZE_FIELD, 1, &paint->size));
-    }
-    if (!image)
-        return json_check_keys(r->json, node,
-                               (const char *const[]){"checker", "size", "image", "scale", NULL}) &&
-               JSON_FAIL(r->json, node, "a pattern needs \"checker\" or \"image\"");
-    if (!json_check_keys(r->json, node, (const char *const[]){"image", "scale", NULL}) ||
-        !expect_string(r, image) || (scale && !read_numbers(r, scale, &IMAGE_SCALE_FIELD, 2, paint->scale)))
+    const cJSON *checker = json_get(node, "checker"), *size = json_get(node, "size");
+    paint->kind = COLOR_CHECKER;
+    return json_check_keys(
+               r->json, node,
+               (const char *const[]){"checker", "size", checker ? NULL : "image", "scale", NULL}) &&
+           (checker || JSON_FAIL(r->json, node, "a pattern needs \"checker\" or \"image\"")) &&
+           expect_items(r, checker, 2, "two colours") &&
+           read_color(r, checker->child, field, &paint->color) &&
+           read_color(r, checker->child->next, field, &paint->odd) &&
+           (!size || read_numbers(r, size, &CHECKER_SIZE_FIELD, 1, &paint->size));
+}
+
+/* A name is that of a built-in image, of a file, or of a model and, after a #, of an image in that. */
+static bool read_image(const Reader *r, const cJSON *node, ImageMap *map) {
+    if (!expect_string(r, node))
         return false;
-    paint->kind = COLOR_IMAGE;
-    paint->color = vec_all(1);
-    paint->image = assets_find_texture(r->scene->assets, image->valuestring); /* a built-in one */
-    if (!paint->image)
-        paint->image = texture_load(r->scene->assets, path_in(r, image->valuestring).text, r->json->error);
-    return paint->image || JSON_LOCATE(r->json, image);
+    Assets *assets = r->scene->assets;
+    const TextureKind kind = map_texture_kind(map->kind);
+    const Path path = path_in(r, node->valuestring);
+    const char *mark = strrchr(path.text, '#');
+    Path model = path, key;
+    if (mark)
+        model.text[mark - path.text] = '\0';
+    map->image = assets_find_texture(assets, node->valuestring, kind);
+    if (!map->image && mark && !file_exists(path.text) && file_exists(model.text) &&
+        model_load(assets, model.text, r->json->error) &&
+        text_format(key.text, PATH_SIZE, "%s%s", file_resolve(model.text).text, mark))
+        map->image = assets_find_texture(assets, key.text, kind);
+    map->image = map->image ? map->image : texture_load(assets, path.text, kind, r->json->error);
+    return map->image || JSON_LOCATE(r->json, node);
+}
+
+static bool read_panorama(const Reader *r, const cJSON *node, const Field *field, const Panorama **panorama) {
+    Assets *assets = r->scene->assets;
+    int preset;
+    if (!expect_string(r, node))
+        return false;
+    if (field->type == FIELD_PRESET)
+        return (field_choose(field->choices, node->valuestring, &preset, r->json->error) ||
+                JSON_LOCATE(r->json, node)) &&
+               ((*panorama = assets_preset(assets, preset)) || out_of_memory(r, node));
+    *panorama = assets_find_panorama(assets, node->valuestring); /* a built-in one */
+    *panorama =
+        *panorama ? *panorama : panorama_load(assets, path_in(r, node->valuestring).text, r->json->error);
+    return *panorama || JSON_LOCATE(r->json, node);
 }
 
 /* Missing terms are zero. */
@@ -124,6 +150,10 @@ static bool read_ior(const Reader *r, const cJSON *node, Ior *ior) {
         return false;
     if (cJSON_IsNumber(node))
         return read_numbers(r, node, &IOR_NUMBER_FIELD, 1, &ior->number);
+    if (cJSON_IsString(node) && strcmp(node->valuestring, "air") == 0) {
+        ior->number = IOR_AIR;
+        return true;
+    }
     if (cJSON_IsString(node)) {
         int glass;
         if (!field_choose(GLASS_NAMES, node->valuestring, &glass, r->json->error))
@@ -146,10 +176,32 @@ static bool read_ior(const Reader *r, const cJSON *node, Ior *ior) {
 }
 
 static bool add_material(Reader *r, const cJSON *node, const char *name) {
-    Material material = MATERIAL_DEFAULT;
+    Material material = material_default(
+        json_get(node, "metallic") || json_get(node, "roughness") ? MODEL_PHYSICAL : MODEL_PHONG);
     material.name = name;
+    for (const cJSON *member = cJSON_IsObject(node) ? node->child : NULL; member; member = member->next)
+        if (!record_field(&MATERIAL_RECORD, material.model, member->string) &&
+            record_field(&MATERIAL_RECORD, !material.model, member->string))
+            return JSON_FAIL(
+                r->json, member,
+                material.model == MODEL_PHYSICAL
+                    ? "\"%s\" is a Phong term, and cannot stand beside \"metallic\" or \"roughness\""
+                    : "\"%s\" needs \"metallic\" or \"roughness\" beside it",
+                member->string);
     return read_record(r, node, &MATERIAL_RECORD, &material) &&
            (ARRAY_PUSH(&r->scene->materials, material) || out_of_memory(r, node));
+}
+
+/* Null if none has a name. */
+static const char *nearest_material(const Material *materials, size_t count, const char *wanted) {
+    const char *nearest = NULL;
+    for (size_t i = 0; i < count; i++) {
+        const char *name = materials[i].name;
+        if (name && (!nearest || strcmp(name, wanted) == 0 ||
+                     text_distance(name, wanted) < text_distance(nearest, wanted)))
+            nearest = name;
+    }
+    return nearest;
 }
 
 static bool read_material(Reader *r, const cJSON *node, int *index) {
@@ -159,12 +211,8 @@ static bool read_material(Reader *r, const cJSON *node, int *index) {
         cJSON_IsString(node) ? map_get(&r->materials, node->valuestring) : (int)r->scene->materials.count;
     if (*index >= 0)
         return cJSON_IsString(node) || add_material(r, node, NULL);
-    const char *wrong = node->valuestring, *nearest = NULL;
-    for (size_t i = 0; i < r->scene->materials.count; i++) {
-        const char *name = r->scene->materials.items[i].name;
-        if (name && (!nearest || text_distance(name, wrong) < text_distance(nearest, wrong)))
-            nearest = name;
-    }
+    const char *wrong = node->valuestring,
+               *nearest = nearest_material(r->scene->materials.items, r->scene->materials.count, wrong);
     if (nearest)
         return JSON_FAIL(r->json, node, "unknown material \"%.80s\"; did you mean \"%.80s\"?", wrong,
                          nearest);
@@ -184,7 +232,39 @@ static bool read_mesh(Reader *r, const cJSON *node, const Mesh **mesh) {
     return *mesh || JSON_LOCATE(r->json, node);
 }
 
-static bool read_field(Reader *r, const cJSON *node, const Field *field, void *out) {
+static bool read_replacements(Reader *r, const cJSON *node, const Replacement **out) {
+    ARRAY(Replacement) list = {0};
+    bool ok = json_expect(r->json, node, cJSON_Object,
+                          "an object whose keys are the names of the model's materials");
+    for (const cJSON *member = node->child; ok && member; member = member->next) {
+        Replacement next = {assets_add_text(r->scene->assets, member->string)};
+        ok = (json_get(node, member->string) == member ||
+              JSON_FAIL(r->json, member, "duplicate key \"%.80s\"", member->string)) &&
+             read_material(r, member, &next.material) &&
+             ((next.name && ARRAY_PUSH(&list, next)) || out_of_memory(r, member));
+    }
+    ok = ok && (list.count == 0 ||
+                (ARRAY_PUSH(&list, (Replacement){0}) &&
+                 (*out = assets_add_copy(r->scene->assets, list.items, list.count * sizeof *list.items))) ||
+                out_of_memory(r, node));
+    free(list.items);
+    return ok;
+}
+
+static bool check_replacements(const Reader *r, const cJSON *node, const Mesh *mesh) {
+    for (const cJSON *member = node ? node->child : NULL; member; member = member->next) {
+        const char *nearest = nearest_material(mesh->materials.items, mesh->materials.count, member->string);
+        if (!nearest)
+            return JSON_FAIL(r->json, member, "the model has no named materials");
+        if (strcmp(nearest, member->string) != 0)
+            return JSON_FAIL(r->json, member, "the model has no material \"%.80s\"; did you mean \"%.80s\"?",
+                             member->string, nearest);
+    }
+    return true;
+}
+
+static bool read_field(Reader *r, const cJSON *node, const Field *field, void *item) {
+    void *out = field_in(field, item);
     double number;
     switch (field->type) {
     case FIELD_INTEGER:
@@ -207,6 +287,11 @@ static bool read_field(Reader *r, const cJSON *node, const Field *field, void *o
     case FIELD_CORNERS:
     case FIELD_UVS: return read_corners(r, node, field, out);
     case FIELD_PAINT: return read_paint(r, node, field, out);
+    case FIELD_IMAGE: return read_image(r, node, item);
+    case FIELD_PANORAMA:
+    case FIELD_PRESET: return read_panorama(r, node, field, out);
+    case FIELD_ABSORPTION: return read_record(r, node, &ABSORPTION_RECORD, out);
+    case FIELD_REPLACEMENTS: return read_replacements(r, node, out);
     case FIELD_IOR: return read_ior(r, node, out);
     case FIELD_MATERIAL: return read_material(r, node, out);
     case FIELD_MESH: return read_mesh(r, node, out);
@@ -214,18 +299,36 @@ static bool read_field(Reader *r, const cJSON *node, const Field *field, void *o
     }
 }
 
-/* `item` holds the defaults for its kind. */
-static bool read_record(Reader *r, const cJSON *node, const Record *record, void *item) {
+/* The image multiplies the term's "factor", which is 1 unless it is given. */
+static bool read_map(Reader *r, const cJSON *node, const Field *field, Material *material) {
+    const cJSON *factor = field->type == FIELD_MAP ? NULL : json_get(node, "factor");
+    ImageMap map = map_default(field->map - 1, NULL);
+    Field value = *field;
+    value.type = field->type == FIELD_PAINT ? FIELD_COLOR : field->type;
+    field_reset_factor(field, material);
+    return read_members(r, node, &MAP_RECORD, &map, field->type == FIELD_MAP ? NULL : "factor") &&
+           (!factor || read_field(r, factor, &value, material)) &&
+           ((material->maps[map.kind] = assets_add_copy(r->scene->assets, &map, sizeof map)) ||
+            out_of_memory(r, node));
+}
+
+static bool is_map(const cJSON *node, const Field *field) {
+    return field->type == FIELD_MAP || (field->map != 0 && cJSON_IsObject(node) &&
+                                        (field->type != FIELD_PAINT || json_get(node, "image")));
+}
+
+static bool read_members(Reader *r, const cJSON *node, const Record *record, void *item, const char *other) {
     const int kind = record_kind(record, item);
-    const char *keys[KEYS_MOST] = {record->kinds ? "type" : NULL};
-    for (size_t i = 0, count = record->kinds != NULL; i < record->count; i++)
+    const char *keys[KEYS_MOST] = {other};
+    for (size_t i = 0, count = other != NULL; i < record->count; i++)
         if (field_applies(&record->fields[i], kind))
             keys[count++] = record->fields[i].key;
     if (!json_check_keys(r->json, node, keys))
         return false;
     for (const cJSON *member = node->child; member; member = member->next) {
         const Field *field = record_field(record, kind, member->string);
-        if (field && !read_field(r, member, field, field_in(field, item)))
+        if (field &&
+            !(is_map(member, field) ? read_map(r, member, field, item) : read_field(r, member, field, item)))
             return false;
         if (field && field->given)
             *((bool *)item + field->given) = true;
@@ -269,6 +372,7 @@ static bool add_light(Reader *r, const cJSON *node) {
         return JSON_FAIL(r->json, node, "there are more than %d lights, the limit", LIMIT_LIGHTS);
     Light light = light_default(kind);
     return read_record(r, node, &LIGHT_RECORD, &light) &&
+           (light_check(&light, r->json->error) || JSON_LOCATE(r->json, node)) &&
            (ARRAY_PUSH(&r->scene->lights, light) || out_of_memory(r, node));
 }
 
@@ -280,6 +384,7 @@ static bool add_object(Reader *r, const cJSON *node) {
         return JSON_FAIL(r->json, node, "there are more than %d objects, the limit", LIMIT_OBJECTS);
     Object object = object_default(kind);
     return read_record(r, node, &OBJECT_RECORD, &object) &&
+           (kind != OBJECT_MESH || check_replacements(r, json_get(node, "materials"), object.mesh)) &&
            (object_check(&object, r->json->error) || JSON_LOCATE(r->json, node)) &&
            (ARRAY_PUSH(&r->scene->objects, object) || out_of_memory(r, node));
 }
@@ -300,6 +405,15 @@ static bool read_list(Reader *r, const char *key, int type, bool (*add)(Reader *
     return ok;
 }
 
+static bool read_background(Reader *r, const cJSON *node) {
+    r->scene->environment = ENVIRONMENT_DEFAULT;
+    if (!cJSON_IsObject(node))
+        return read_color(r, node, &BACKGROUND_FIELD, &r->scene->background);
+    return read_record(r, node, &ENVIRONMENT_RECORD, &r->scene->environment) &&
+           (!json_get(node, "image") != !json_get(node, "preset") ||
+            JSON_FAIL(r->json, node, "an environment needs either \"image\" or \"preset\""));
+}
+
 static bool read_header(Reader *r) {
     static const char *const KEYS[] = {"version", "render",  "background", "cameras", "materials",
                                        "lights",  "objects", "$schema",    NULL};
@@ -310,8 +424,7 @@ static bool read_header(Reader *r) {
     if (version && version->valuedouble != SCENE_VERSION)
         return JSON_FAIL(r->json, version, "this Glasswing reads version %d, not %g", SCENE_VERSION,
                          version->valuedouble);
-    if (!json_check_keys(r->json, root, KEYS) ||
-        (background && !read_color(r, background, &BACKGROUND_FIELD, &r->scene->background)))
+    if (!json_check_keys(r->json, root, KEYS) || (background && !read_background(r, background)))
         return false;
     return !render || (read_record(r, render, &SETTINGS_RECORD, &r->scene->settings) &&
                        (settings_check(&r->scene->settings, r->json->error) || JSON_LOCATE(r->json, render)));

@@ -51,12 +51,6 @@ static void write_paint(const Writer *w, const Paint *paint) {
         text_add(w->text, ", ");
         write_color(w, &paint->odd);
         text_printf(w->text, "], \"size\": %s}", number_exact(paint->size).text);
-    } else if (paint->kind == COLOR_IMAGE) {
-        text_add(w->text, "{\"image\": ");
-        write_path(w, paint->image->path);
-        text_add(w->text, ", \"scale\": ");
-        write_numbers(w, paint->scale, 2);
-        text_add(w->text, "}");
     } else {
         write_color(w, &paint->color);
     }
@@ -76,11 +70,26 @@ static void write_ior(const Writer *w, const Ior *ior) {
     }
 }
 
+static void write_terms(const Writer *w, const Material *material) {
+    const Material defaults = material_default(material->model);
+    write_record(w, &MATERIAL_RECORD, material, &defaults);
+}
+
 static void write_material(const Writer *w, const Material *material) {
     if (material->name)
         text_add_json(w->text, material->name);
     else
-        write_record(w, &MATERIAL_RECORD, material, &MATERIAL_DEFAULT);
+        write_terms(w, material);
+}
+
+static void write_replacements(const Writer *w, const Replacement *first) {
+    for (const Replacement *r = first; r->name; r++) {
+        text_add(w->text, r == first ? "{" : ", ");
+        text_add_json(w->text, r->name);
+        text_add(w->text, ": ");
+        write_material(w, &w->scene->materials.items[r->material]);
+    }
+    text_add(w->text, "}");
 }
 
 static void write_value(const Writer *w, const Field *field, const void *value) {
@@ -95,6 +104,11 @@ static void write_value(const Writer *w, const Field *field, const void *value) 
     case FIELD_CORNERS:
     case FIELD_UVS: write_rows(w, value, field_width(field) / 3); break;
     case FIELD_PAINT: write_paint(w, value); break;
+    case FIELD_IMAGE: write_path(w, (*(const Texture *const *)value)->path); break;
+    case FIELD_PANORAMA: write_path(w, (*(const Panorama *const *)value)->path); break;
+    case FIELD_PRESET: text_add_json(w->text, (*(const Panorama *const *)value)->path); break;
+    case FIELD_ABSORPTION: write_record(w, &ABSORPTION_RECORD, value, &MATERIAL_DEFAULT.absorption); break;
+    case FIELD_REPLACEMENTS: write_replacements(w, *(const Replacement *const *)value); break;
     case FIELD_IOR: write_ior(w, value); break;
     case FIELD_MATERIAL: write_material(w, &w->scene->materials.items[*(const int *)value]); break;
     case FIELD_MESH: write_path(w, (*(const Mesh *const *)value)->path); break;
@@ -104,20 +118,42 @@ static void write_value(const Writer *w, const Field *field, const void *value) 
 
 static bool is_worth_writing(const Field *field, const void *item, const void *defaults) {
     const void *value = field_of(field, item), *usual = field_of(field, defaults);
-    if (field->required || field->given)
-        return field->required || *((const bool *)item + field->given);
+    if (field->required || field->always || field->given)
+        return field->required || field->always || *((const bool *)item + field->given);
     switch (field->type) {
     case FIELD_NAME: return *(const char *const *)value != NULL;
+    case FIELD_MAP: return false;
+    case FIELD_REPLACEMENTS: return *(const Replacement *const *)value != NULL;
+    case FIELD_ABSORPTION: return material_absorbs(item);
+    case FIELD_PANORAMA:
+    case FIELD_PRESET:
+        return (text_find(PANORAMA_PRESETS, (*(const Panorama *const *)value)->path) >= 0) ==
+               (field->type == FIELD_PRESET);
     case FIELD_BOOLEAN: return *(const bool *)value != *(const bool *)usual;
     case FIELD_PAINT:
         return ((const Paint *)value)->kind != COLOR_PLAIN ||
                !vec_equal(((const Paint *)value)->color, MATERIAL_DEFAULT.paint.color);
-    case FIELD_IOR: return ((const Ior *)value)->kind != IOR_NUMBER || ((const Ior *)value)->number != 1;
+    case FIELD_IOR:
+        return ((const Ior *)value)->kind != IOR_NUMBER ||
+               ((const Ior *)value)->number != ((const Ior *)usual)->number;
     default:
         return memcmp(value, usual,
                       field_width(field) > 0 ? (size_t)field_width(field) * sizeof(double) : sizeof(int)) !=
                0;
     }
+}
+
+static void write_map(const Writer *w, const Field *field, const Material *material) {
+    const ImageMap defaults = map_default(field->map - 1, NULL);
+    const double *factor = field_of(field, material);
+    write_record(w, &MAP_RECORD, material->maps[field->map - 1], &defaults);
+    if (field->type == FIELD_MAP || w->text->failed ||
+        (factor[0] == 1 && (field->type == FIELD_NUMBER || (factor[1] == 1 && factor[2] == 1))))
+        return;
+    w->text->count--; /* the closing brace */
+    text_add(w->text, ", \"factor\": ");
+    write_numbers(w, factor, field->type == FIELD_NUMBER ? 1 : 3);
+    text_add(w->text, "}");
 }
 
 static void write_record(const Writer *w, const Record *record, const void *item, const void *defaults) {
@@ -127,10 +163,14 @@ static void write_record(const Writer *w, const Record *record, const void *item
     if (record->kinds)
         text_printf(w->text, "\"type\": \"%s\"", record->kinds[kind]);
     for (const Field *field = record->fields; field < record->fields + record->count; field++) {
-        if (!field_applies(field, kind) || !is_worth_writing(field, item, defaults))
+        const bool mapped = field->map != 0 && ((const Material *)item)->maps[field->map - 1];
+        if (!field_applies(field, kind) || !(mapped || is_worth_writing(field, item, defaults)))
             continue;
         text_printf(w->text, "%s\"%s\": ", first ? "" : ", ", field->key);
-        write_value(w, field, field_of(field, item));
+        if (mapped)
+            write_map(w, field, item);
+        else
+            write_value(w, field, field_of(field, item));
         first = false;
     }
     text_add(w->text, "}");
@@ -143,7 +183,10 @@ void scene_write_json(const Scene *scene, const char *folder, Text *text) {
     text_printf(text, "{\n  \"version\": %d,\n  \"render\": ", SCENE_VERSION);
     write_record(&w, &SETTINGS_RECORD, &scene->settings, &SETTINGS_DEFAULT);
     text_add(text, ",\n  \"background\": ");
-    write_color(&w, &scene->background);
+    if (scene->environment.panorama)
+        write_record(&w, &ENVIRONMENT_RECORD, &scene->environment, &ENVIRONMENT_DEFAULT);
+    else
+        write_color(&w, &scene->background);
     text_add(text, ",\n  \"cameras\": [");
     for (size_t i = 0; i < scene->cameras.count; i++) {
         const Camera camera = camera_in_scene_terms(&scene->cameras.items[i], &scene->settings);
@@ -157,7 +200,7 @@ void scene_write_json(const Scene *scene, const char *folder, Text *text) {
         begin_item(&w, written++);
         text_add_json(text, scene->materials.items[i].name);
         text_add(text, ": ");
-        write_record(&w, &MATERIAL_RECORD, &scene->materials.items[i], &MATERIAL_DEFAULT);
+        write_terms(&w, &scene->materials.items[i]);
     }
     text_add(text, "\n  },\n  \"lights\": [");
     for (size_t i = 0; i < scene->lights.count; i++) {

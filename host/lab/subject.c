@@ -2,7 +2,6 @@
 
 #include "base/hash.h"
 #include "base/system.h"
-#include "scene/fields.h"
 
 #define TOLERANCE 0.01
 #define TRUTH_SECONDS 0.15
@@ -43,68 +42,6 @@ bool subject_generate(int count, Scene *scene, Error *error) {
     if (!ok)
         scene_free(scene);
     return ok || FAIL_MEMORY(error);
-}
-
-#define HASH_ARRAY(hash, a) hash_bytes(hash, (a).items, (a).count * sizeof *(a).items)
-
-static uint64_t hash_paint(uint64_t hash, const Paint *p) {
-    const double numbers[] = {p->kind,     p->clamp,     p->color.x,  p->color.y, p->color.z,
-                              p->odd.x,    p->odd.y,     p->odd.z,    p->size,    p->scale[0],
-                              p->scale[1], p->offset[0], p->offset[1]};
-    hash = hash_bytes(hash, numbers, sizeof numbers);
-    return p->kind == COLOR_IMAGE
-               ? hash_bytes(hash, p->image->texels,
-                            (size_t)p->image->width * (size_t)p->image->height * sizeof(uint32_t))
-               : hash;
-}
-
-static uint64_t hash_record(uint64_t hash, const Record *record, const void *item) {
-    hash += (uint64_t)record_kind(record, item);
-    for (const Field *field = record->fields; field < record->fields + record->count; field++) {
-        const void *value = field_of(field, item);
-        const Ior *ior = value;
-        if (!field_applies(field, record_kind(record, item)) || field->type == FIELD_NAME ||
-            field->type == FIELD_MESH)
-            continue;
-        if (field->type == FIELD_PAINT)
-            hash = hash_paint(hash, value);
-        else if (field->type == FIELD_IOR)
-            hash = ior->kind == IOR_NUMBER ? hash_bytes(hash, &ior->number, sizeof ior->number)
-                                           : hash_bytes(hash, &ior->terms, sizeof ior->terms);
-        else
-            hash = hash_bytes(hash, value,
-                              field_width(field) > 0         ? (size_t)field_width(field) * sizeof(double)
-                              : field->type == FIELD_BOOLEAN ? sizeof(bool)
-                                                             : sizeof(int));
-    }
-    return hash;
-}
-
-static uint64_t hash_mesh(uint64_t hash, const Mesh *mesh) {
-    hash = HASH_ARRAY(HASH_ARRAY(HASH_ARRAY(HASH_ARRAY(hash, mesh->positions), mesh->faces), mesh->uvs),
-                      mesh->colors);
-    for (size_t i = 0; i < mesh->materials.count; i++)
-        hash = hash_record(hash, &MATERIAL_RECORD, &mesh->materials.items[i]);
-    return HASH_ARRAY(hash, mesh->normals);
-}
-
-uint64_t subject_hash(const Scene *scene) {
-    uint64_t hash = hash_record(hash_bytes(0, &scene->background, sizeof scene->background), &SETTINGS_RECORD,
-                                &scene->settings);
-    if (scene->cameras.count > 0)
-        hash = hash_record(hash, &CAMERA_RECORD, &scene->cameras.items[0]);
-    for (size_t i = 0; i < scene->materials.count; i++)
-        hash = hash_record(hash, &MATERIAL_RECORD, &scene->materials.items[i]);
-    for (size_t i = 0; i < scene->lights.count; i++)
-        hash = hash_record(hash, &LIGHT_RECORD, &scene->lights.items[i]);
-    const Mesh *last = NULL;
-    for (size_t i = 0; i < scene->objects.count; i++) {
-        const Object *object = &scene->objects.items[i];
-        hash = hash_record(hash, &OBJECT_RECORD, object);
-        if (object->kind == OBJECT_MESH && object->mesh != last)
-            hash = hash_mesh(hash, last = object->mesh);
-    }
-    return hash;
 }
 
 static Vec3 pixel_color(const Reference *reference, const View *view, size_t pixel,

@@ -1,22 +1,35 @@
 /* Meshes: stored once each, in the heads of the buffers, with a BVH in their own space. */
+#include "base/hash.h"
 #include "base/system.h"
 #include "base/thread.h"
 #include "pack/bvh.h"
 #include "pack/parts.h"
 
-enum { CHUNK = 1 << 14 }; /* triangles in one thread's task */
+enum {
+    CHUNK = 1 << 14, /* triangles in one thread's task */
+    /* Rays cross a copy more quickly than an instance, while the copies stay few and fit in the caches. */
+    COPIES_MOST = 64,
+    COPIED_TRIANGLES_MOST = 1 << 16
+};
 
 typedef struct {
     const StoredMesh *stored;
+    const uint8_t *shells; /* may be null */
+    double margin;
     BvhItem *items;
     PackedTriangle *triangles;
     PackedFace *faces;
 } Filling;
 
-PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c) {
+PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c, double margin) {
+    const Vec3 normal = vec_unit(vec_cross(vec_sub(b, a), vec_sub(c, a))),
+               size = vec_max(vec_abs(a), vec_max(vec_abs(b), vec_abs(c)));
+    const double rounding = MAX(0x1p-23 * vec_dot(size, vec_abs(normal)), 0x1p-30 * vec_largest(size));
     return (PackedTriangle){triple_of(a), triple_of(b), triple_of(c),
-                            triple_of(vec_unit(vec_cross(vec_sub(b, a), vec_sub(c, a))))};
+                            triple_of(vec_scale(normal, TRIANGLE_SKIN / MAX(MAX(margin, rounding), 1e-24)))};
 }
+
+static int shell_of(const Filling *f, size_t face) { return f->shells ? f->shells[face] : 0; }
 
 static Vec3 stored_corner(const StoredMesh *stored, const Face *face, int corner) {
     const Vec3 own = mesh_corner(stored->mesh, face, corner);
@@ -29,9 +42,10 @@ static void bound_chunk(void *context, size_t chunk) {
     for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
         const Face *face = &mesh->faces.items[i];
         const Vec3 first = stored_corner(f->stored, face, 0);
-        f->items[i] = bvh_item(box_with(box_with((Box){first, first}, stored_corner(f->stored, face, 1)),
-                                        stored_corner(f->stored, face, 2)),
-                               i);
+        const Box box = box_with(box_with((Box){first, first}, stored_corner(f->stored, face, 1)),
+                                 stored_corner(f->stored, face, 2));
+        const Vec3 margin = vec_all(shell_of(f, i) & SHELL_CLOSED ? f->margin : 0);
+        f->items[i] = bvh_item((Box){vec_sub(box.low, margin), vec_add(box.high, margin)}, i);
     }
 }
 
@@ -47,18 +61,24 @@ static void fill_chunk(void *context, size_t chunk) {
     const Mesh *mesh = f->stored->mesh;
     for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
         const Face *face = &mesh->faces.items[f->stored->order[i]];
+        const int shell = shell_of(f, f->stored->order[i]);
         const int style = ((int)f->stored->first_material + face->material) << FACE_MATERIAL_SHIFT |
+                          (shell & SHELL_CLOSED ? 0 : FACE_OPEN) | (shell & SHELL_PANE ? FACE_PANE : 0) |
                           (mesh->colors.count > 0 ? FACE_COLORED : 0) |
                           (face_has_normals(face) ? SHADE_INHERIT : SHADE_FLAT);
-        f->triangles[i] = pack_triangle(stored_corner(f->stored, face, 0), stored_corner(f->stored, face, 1),
-                                        stored_corner(f->stored, face, 2));
+        f->triangles[i] =
+            pack_triangle(stored_corner(f->stored, face, 0), stored_corner(f->stored, face, 1),
+                          stored_corner(f->stored, face, 2), shell & SHELL_CLOSED ? f->margin : 0);
+        Triple *normal = &f->triangles[i].normal;
+        if (shell & SHELL_INVERTED)
+            *normal = (Triple){-normal->x, -normal->y, -normal->z};
         f->faces[i] = (PackedFace){corner_normal(f->stored, face, 0), corner_normal(f->stored, face, 1),
                                    corner_normal(f->stored, face, 2), style};
     }
 }
 
-static bool build_tree(Pack *pack, StoredMesh *stored, size_t chunks) {
-    Filling filling = {.stored = stored, .items = system_alloc_aligned(stored->triangles * sizeof(BvhItem))};
+static bool build_tree(Pack *pack, StoredMesh *stored, Filling filling, size_t chunks) {
+    filling.items = system_alloc_aligned(stored->triangles * sizeof(BvhItem));
     if (!filling.items)
         return false;
     const BvhPlan plan = {pack->width, pack->threads, NULL, stored->first_triangle};
@@ -73,64 +93,89 @@ static bool build_tree(Pack *pack, StoredMesh *stored, size_t chunks) {
 }
 
 /* A checker needs the mesh's own space. */
-static bool is_checkered(const Scene *scene, const Object *object) {
-    return scene_material(scene, object)->paint.kind == COLOR_CHECKER;
+static bool is_checkered(const Scene *scene, const Piece *piece) {
+    bool found = false;
+    for (size_t i = 0; i < piece_material_count(piece); i++)
+        found |= piece_material(scene, piece, i)->paint.kind == COLOR_CHECKER;
+    return found;
+}
+
+static Affine packed_placement(const Pack *pack, const Piece *piece) {
+    Affine placement = piece->to_world;
+    placement.offset = vec_sub(placement.offset, pack->origin);
+    return placement;
 }
 
 /* Only if that keeps the mesh's shape, and nearly all of its precision. */
-static bool can_bake(const Scene *scene, const StoredMesh *stored) {
-    const Object *object = stored->user;
-    const Box box = object_bounds(object);
-    const bool moved = !vec_equal(object->position, vec_all(0)) || !vec_equal(object->rotation, vec_all(0)) ||
-                       object->scale.x != 1;
-    return stored->placements == 1 && moved && object->scale.x > 0 &&
-           vec_equal(object->scale, vec_all(object->scale.x)) &&
-           box_magnitude(box) < FAR_OFF * box_radius(box) && !is_checkered(scene, object);
+static bool can_bake(const Pack *pack, const Scene *scene, const StoredMesh *stored) {
+    const Piece *piece = &pack->placements.items[stored->user].piece;
+    const Affine placement = packed_placement(pack, piece), identity = affine_identity();
+    const Box box = affine_box(&placement, piece->mesh->bounds);
+    return stored->placements == 1 && !affine_equal(&placement, &identity) &&
+           affine_determinant(&placement) > 0.999999 * pow(affine_stretch(&placement), 3) &&
+           box_magnitude(box) < FAR_OFF * box_radius(box) && !is_checkered(scene, piece);
 }
 
-bool pack_needs_instance(const Pack *pack, const Scene *scene, const Object *object) {
-    const StoredMesh *stored = pack_find_mesh(pack, object->mesh);
-    Affine placement = object_placement(object);
-    placement.offset = vec_sub(placement.offset, pack->origin);
-    const Affine *as = &stored->stored_as;
-    const bool in_place = vec_equal(placement.x, as->x) && vec_equal(placement.y, as->y) &&
-                          vec_equal(placement.z, as->z) && vec_equal(placement.offset, as->offset);
-    /* A lone placement's material can simply take the places of the mesh's own. */
-    const bool own_look =
-        object->material < 0 ||
-        (stored->placements == 1 && object->mesh->colors.count == 0 && !is_checkered(scene, object));
-    return stored->root == LINK_NONE || !in_place || !own_look || object->shading != SHADING_INHERIT;
+bool pack_is_repainted(const Pack *pack, const Scene *scene, const Placement *placement) {
+    const Piece *piece = &placement->piece;
+    return pack_find_mesh(pack, placement)->placements == 1 &&
+           (piece->mesh->colors.count == 0 || piece_is_colored(piece)) && !is_checkered(scene, piece);
 }
 
-static bool store(Pack *pack, const Scene *scene, StoredMesh *stored) {
-    stored->baked = can_bake(scene, stored);
-    stored->stored_as =
-        stored->baked ? object_placement(stored->user) : affine_placement(vec_all(1), vec_all(0), vec_all(0));
-    stored->bounds = affine_box(&stored->stored_as, stored->mesh->bounds);
+bool pack_needs_instance(const Pack *pack, const Scene *scene, const Placement *placement) {
+    const StoredMesh *stored = pack_find_mesh(pack, placement);
+    const Affine to_world = packed_placement(pack, &placement->piece);
+    return stored->root == LINK_NONE || !affine_equal(&to_world, &stored->stored_as) ||
+           placement->material >= 0 || placement->material_shift != 0 ||
+           placement->piece.object->shading != SHADING_INHERIT || is_checkered(scene, &placement->piece);
+}
+
+static uint64_t solid_key(const StoredMesh *stored) {
+    return hash_bytes(0, stored->solid, stored->materials + 1);
+}
+
+static bool fill(Pack *pack, StoredMesh *stored, const uint8_t *shells) {
     const size_t count = stored->triangles, chunks = (count + CHUNK - 1) / CHUNK;
-    stored->first_triangle = PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle);
-    stored->first_material = pack->mesh_materials;
-    pack->mesh_materials += stored->materials;
+    Filling filling = {stored, shells, shells ? solid_margin(stored->bounds) : 0};
+    stored->bounds = (Box){vec_sub(stored->bounds.low, vec_all(filling.margin)),
+                           vec_add(stored->bounds.high, vec_all(filling.margin))};
     stored->order = calloc(count, sizeof *stored->order);
-    if (!stored->order || (pack->accel == ACCEL_BVH && !build_tree(pack, stored, chunks)))
+    if (!stored->order || (pack->accel == ACCEL_BVH && !build_tree(pack, stored, filling, chunks)))
         return false;
     for (uint32_t i = 0; pack->accel != ACCEL_BVH && i < count; i++)
         stored->order[i] = i;
-    Filling filling = {stored, NULL,
-                       buffer_extend(PACK_BUFFER(pack, triangles), count * sizeof(PackedTriangle)),
-                       buffer_extend(PACK_BUFFER(pack, faces), count * sizeof(PackedFace))};
+    filling.triangles = buffer_extend(PACK_BUFFER(pack, triangles), count * sizeof(PackedTriangle));
+    filling.faces = buffer_extend(PACK_BUFFER(pack, faces), count * sizeof(PackedFace));
     if (!filling.triangles || !filling.faces)
         return false;
     thread_share(pack->threads, chunks, fill_chunk, &filling);
     return true;
 }
 
-/* The list is kept in order of id. */
-static size_t place_for(const Pack *pack, uint64_t id) {
+static bool store(Pack *pack, const Scene *scene, StoredMesh *stored) {
+    stored->baked = can_bake(pack, scene, stored);
+    stored->stored_as = stored->baked ? packed_placement(pack, &pack->placements.items[stored->user].piece)
+                                      : affine_identity();
+    stored->bounds = affine_box(&stored->stored_as, stored->mesh->bounds);
+    stored->first_triangle = PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle);
+    stored->first_material = pack->mesh_materials;
+    stored->solid_key = solid_key(stored);
+    pack->mesh_materials += stored->materials;
+    Shells shells;
+    const bool ok = shells_find(stored->mesh, stored->solid, stored->solid[stored->materials], &shells) &&
+                    fill(pack, stored, shells.faces);
+    stored->needs_media = shells.has_panes || shells.overlaps;
+    free(shells.faces);
+    return ok;
+}
+
+/* The list is kept in order of id and copy. */
+static size_t place_for(const Pack *pack, uint64_t id, size_t copy) {
     size_t low = 0;
     for (size_t high = pack->meshes.count; low < high;) {
         const size_t middle = (low + high) / 2;
-        if (pack->meshes.items[middle].id < id)
+        const StoredMesh *other = &pack->meshes.items[middle];
+        if (other->id < id || (other->id == id && other->copy < copy))
             low = middle + 1;
         else
             high = middle;
@@ -138,54 +183,102 @@ static size_t place_for(const Pack *pack, uint64_t id) {
     return low;
 }
 
-StoredMesh *pack_find_mesh(const Pack *pack, const Mesh *mesh) {
-    const size_t at = place_for(pack, mesh->id);
-    return at < pack->meshes.count && pack->meshes.items[at].id == mesh->id ? &pack->meshes.items[at] : NULL;
+StoredMesh *pack_find_mesh(const Pack *pack, const Placement *placement) {
+    return &pack->meshes.items[place_for(pack, placement->piece.mesh->id, placement->copy)];
+}
+
+/* Null if memory runs out. */
+static StoredMesh *find_or_list(Pack *pack, const Mesh *mesh, size_t copy) {
+    const size_t at = place_for(pack, mesh->id, copy);
+    if (at < pack->meshes.count && pack->meshes.items[at].id == mesh->id &&
+        pack->meshes.items[at].copy == copy)
+        return &pack->meshes.items[at];
+    bool *solid = ARRAY_RESERVE(&pack->meshes, pack->meshes.count + 1)
+                      ? calloc(mesh->materials.count + 1, sizeof *solid)
+                      : NULL;
+    if (!solid)
+        return NULL;
+    memmove(pack->meshes.items + at + 1, pack->meshes.items + at,
+            (pack->meshes.count++ - at) * sizeof(StoredMesh));
+    pack->meshes.items[at] = (StoredMesh){.id = mesh->id,
+                                          .copy = copy,
+                                          .triangles = mesh->faces.count,
+                                          .materials = mesh->materials.count,
+                                          .root = LINK_NONE,
+                                          .smooth = mesh->normals.count > 0,
+                                          .solid = solid};
+    return &pack->meshes.items[at];
+}
+
+static bool list_placements(Pack *pack, const Scene *scene) {
+    for (size_t i = 0; i < pack->meshes.count; i++) {
+        StoredMesh *stored = &pack->meshes.items[i];
+        stored->mesh = NULL;
+        stored->uses = 0;
+        stored->placements = 0;
+        memset(stored->solid, 0, stored->materials + 1);
+    }
+    pack->placements.count = 0;
+    for (size_t i = 0; i < scene->objects.count; i++) {
+        const Object *object = &scene->objects.items[i];
+        for (size_t k = 0; object->kind == OBJECT_MESH && k < object_piece_count(object); k++) {
+            const Piece piece = object_piece(object, k);
+            StoredMesh *first = find_or_list(pack, piece.mesh, 0);
+            if (!first || pack->placements.count >= LIMIT_TRIANGLES ||
+                !ARRAY_PUSH(&pack->placements, ((Placement){piece, first->uses})))
+                return false;
+            first->uses++;
+        }
+    }
+    return true;
 }
 
 /* Sets `spoilt` if a mesh can no longer be used as it was stored. */
-static bool count_placements(Pack *pack, const Scene *scene, bool *spoilt) {
-    for (size_t i = 0; i < pack->meshes.count; i++) {
-        pack->meshes.items[i].mesh = NULL;
-        pack->meshes.items[i].placements = 0;
-    }
-    for (size_t i = 0; i < scene->objects.count; i++) {
-        if (scene->objects.items[i].kind != OBJECT_MESH)
-            continue;
-        const Mesh *mesh = scene->objects.items[i].mesh;
-        const size_t at = place_for(pack, mesh->id);
-        if (!pack_find_mesh(pack, mesh)) {
-            if (!ARRAY_RESERVE(&pack->meshes, pack->meshes.count + 1))
-                return false;
-            memmove(pack->meshes.items + at + 1, pack->meshes.items + at,
-                    (pack->meshes.count++ - at) * sizeof(StoredMesh));
-            pack->meshes.items[at] = (StoredMesh){.id = mesh->id,
-                                                  .triangles = mesh->faces.count,
-                                                  .materials = mesh->materials.count,
-                                                  .root = LINK_NONE,
-                                                  .smooth = mesh->normals.count > 0};
+static bool count_placements(Pack *pack, const Scene *scene, const Solids *solids, bool *spoilt) {
+    if (!list_placements(pack, scene))
+        return false;
+    for (size_t i = 0; i < pack->placements.count; i++) {
+        Placement *placement = &pack->placements.items[i];
+        const Piece *piece = &placement->piece;
+        const size_t uses = pack->meshes.items[place_for(pack, piece->mesh->id, 0)].uses;
+        if (pack->accel != ACCEL_BVH || uses > COPIES_MOST ||
+            uses * piece->mesh->faces.count > COPIED_TRIANGLES_MOST)
+            placement->copy = 0;
+        StoredMesh *stored = find_or_list(pack, piece->mesh, placement->copy);
+        if (!stored)
+            return false;
+        stored->mesh = piece->mesh;
+        stored->placements++;
+        stored->user = i;
+        for (size_t k = 0; k < stored->materials; k++) {
+            if (!material_is_solid(piece_material(scene, piece, k)))
+                continue;
+            stored->solid[k] = true;
+            stored->solid[stored->materials] |= solids_enclose(solids, piece_bounds(piece));
         }
-        pack->meshes.items[at].mesh = mesh;
-        pack->meshes.items[at].placements++;
-        pack->meshes.items[at].user = &scene->objects.items[i];
-        *spoilt |= pack->meshes.items[at].baked && is_checkered(scene, &scene->objects.items[i]);
+        *spoilt |= stored->baked && is_checkered(scene, piece);
     }
+    for (const StoredMesh *stored = pack->meshes.items;
+         stored && stored < pack->meshes.items + pack->meshes.count; stored++)
+        *spoilt |= stored->mesh && stored->order && stored->solid_key != solid_key(stored);
     return true;
 }
 
 static const int MESH_BUFFERS[] = {BUFFER_nodes, BUFFER_triangles, BUFFER_faces};
 
 void pack_forget_meshes(Pack *pack) {
-    for (size_t i = 0; i < pack->meshes.count; i++)
+    for (size_t i = 0; i < pack->meshes.count; i++) {
         free(pack->meshes.items[i].order);
+        free(pack->meshes.items[i].solid);
+    }
     pack->meshes.count = pack->mesh_materials = 0;
     for (size_t i = 0; i < COUNT_OF(MESH_BUFFERS); i++)
         buffer_drop_all(&pack->buffers[MESH_BUFFERS[i]]);
 }
 
-bool pack_meshes(Pack *pack, const Scene *scene) {
+bool pack_meshes(Pack *pack, const Scene *scene, const Solids *solids) {
     bool spoilt = false;
-    if (!count_placements(pack, scene, &spoilt))
+    if (!count_placements(pack, scene, solids, &spoilt))
         return false;
     /* Meshes that left the scene stay, ready for an undo, until a new one would add to that waste. */
     bool any_new = false, any_idle = false;
@@ -197,7 +290,7 @@ bool pack_meshes(Pack *pack, const Scene *scene) {
         return true;
     if (any_idle || spoilt) {
         pack_forget_meshes(pack);
-        if (!count_placements(pack, scene, &spoilt))
+        if (!count_placements(pack, scene, solids, &spoilt))
             return false;
     }
     for (size_t i = 0; i < COUNT_OF(MESH_BUFFERS); i++)
@@ -208,40 +301,5 @@ bool pack_meshes(Pack *pack, const Scene *scene) {
     for (size_t i = 0; i < COUNT_OF(MESH_BUFFERS); i++)
         buffer_seal_head(&pack->buffers[MESH_BUFFERS[i]]);
     pack->attributes_key = 0;
-    return true;
-}
-
-static PackedAttributes attributes_of(const Mesh *mesh, const Face *face) {
-    const Vec3 a = mesh_corner_uv(mesh, face, 0), b = mesh_corner_uv(mesh, face, 1),
-               c = mesh_corner_uv(mesh, face, 2);
-    return (PackedAttributes){triple_of(vec3(a.x, b.x, c.x)),
-                              triple_of(vec3(a.y, b.y, c.y)),
-                              triple_of(mesh_corner_tint(mesh, face, 0)),
-                              triple_of(mesh_corner_tint(mesh, face, 1)),
-                              triple_of(mesh_corner_tint(mesh, face, 2)),
-                              -1};
-}
-
-bool pack_mesh_attributes(Pack *pack, bool wanted) {
-    uint64_t key = wanted; /* changes with the set of meshes that are placed */
-    for (size_t i = 0; wanted && i < pack->meshes.count; i++)
-        key = key * 31 + (pack->meshes.items[i].mesh ? pack->meshes.items[i].id : 0);
-    if (wanted == pack->has_attributes && key == pack->attributes_key)
-        return true;
-    Buffer *buffer = PACK_BUFFER(pack, attributes);
-    const size_t count = wanted ? PACK_BUFFER(pack, triangles)->head_size / sizeof(PackedTriangle) : 0;
-    buffer_drop_all(buffer);
-    PackedAttributes *attributes = buffer_extend(buffer, count * sizeof *attributes);
-    if (!attributes)
-        return false;
-    memset(attributes, 0, count * sizeof *attributes);
-    for (const StoredMesh *stored = pack->meshes.items;
-         count > 0 && stored < pack->meshes.items + pack->meshes.count; stored++)
-        for (size_t i = 0; stored->mesh && i < stored->triangles; i++)
-            attributes[stored->first_triangle + i] =
-                attributes_of(stored->mesh, &stored->mesh->faces.items[stored->order[i]]);
-    buffer_seal_head(buffer);
-    pack->has_attributes = wanted;
-    pack->attributes_key = key;
     return true;
 }

@@ -10,11 +10,14 @@ typedef struct {
     const Scene *scene;
     ARRAY(BvhItem) items;
     ARRAY(int) links;
+    size_t placed; /* placements so far */
+    int leaf;      /* of the latest primitive */
 } Packer;
 
 static int next_index(const Buffer *buffer, size_t item_size) { return (int)(buffer->size / item_size); }
 
 static bool add_item(Packer *p, int link, Box box) {
+    p->leaf = link;
     return ARRAY_PUSH(&p->items, bvh_item(box, p->links.count)) && ARRAY_PUSH(&p->links, link);
 }
 
@@ -30,7 +33,7 @@ static bool add_shape(const Packer *p, const PackedShape *shape, int *index) {
 /* A painted object keeps the map to its own space. */
 static bool add_frame(const Packer *p, const Object *object, int *frame) {
     *frame = -1;
-    if (scene_material(p->scene, object)->paint.kind == COLOR_PLAIN)
+    if (!is_painted(scene_material(p->scene, object)))
         return true;
     const Affine to_world = object_placement(object), to_local = affine_inverse(&to_world);
     return add_shape(p, &(PackedShape){.to_local = packed_affine(&to_local)}, frame);
@@ -47,33 +50,22 @@ static bool add_sphere(Packer *p, const Object *object, double radius) {
            buffer_append(spheres, &sphere, sizeof sphere);
 }
 
-/* The map from the kernel's standard shape to the object's own space. */
-static Affine standard_form(const Object *object, PackedShape *shape) {
-    if (object->kind == OBJECT_BOX || object->kind == OBJECT_SPHERE) {
-        shape->kind = object->kind == OBJECT_BOX ? SHAPE_BOX : SHAPE_ELLIPSOID;
-        return affine_placement(object->kind == OBJECT_BOX ? vec_scale(object->size, 0.5)
-                                                           : vec_all(object->radius),
-                                vec_all(0), vec_all(0));
-    }
-    const Vec3 axis =
-        object->kind == OBJECT_PLANE ? vec_unit(object->normal) : vec_sub(object->apex, object->base);
-    const Vec3 x = vec_tangent(vec_unit(axis)), z = vec_cross(x, vec_unit(axis));
-    if (object->kind == OBJECT_PLANE) {
-        shape->kind = SHAPE_PLANE;
-        return affine_from_axes(x, axis, z, vec_all(0));
-    }
-    const double widest = fmax(object->base_radius, object->apex_radius);
-    shape->kind = object->capped ? SHAPE_CAPPED_CONE : SHAPE_OPEN_CONE;
-    shape->radius = (float)(object->base_radius / widest);
-    shape->slope = (float)((object->apex_radius - object->base_radius) / widest);
-    return affine_from_axes(vec_scale(x, widest), axis, vec_scale(z, widest), object->base);
+static int shape_kind(const Object *object) {
+    return object->kind == OBJECT_BOX      ? SHAPE_BOX
+           : object->kind == OBJECT_SPHERE ? SHAPE_ELLIPSOID
+           : object->kind == OBJECT_PLANE  ? SHAPE_PLANE
+           : object->capped                ? SHAPE_CAPPED_CONE
+                                           : SHAPE_OPEN_CONE;
 }
 
 static bool add_analytic(Packer *p, const Object *object) {
-    PackedShape shape = {.material = pack_material_number(p->pack, object)};
-    const Affine placement = object_placement(object), form = standard_form(object, &shape),
-                 to_world = affine_chain(&placement, &form);
-    Affine to_local = affine_inverse(&to_world);
+    const StandardForm form = object_form(object);
+    PackedShape shape = {.kind = shape_kind(object),
+                         .radius = (float)form.radius,
+                         .slope = (float)form.slope,
+                         .material = pack_material_number(p->pack, object),
+                         .area = (float)form.area};
+    Affine to_local = affine_inverse(&form.to_world);
     const bool is_plane = object->kind == OBJECT_PLANE;
     if (is_plane) { /* so that local y is the distance from the plane */
         to_local.offset.y /= vec_length(to_local.y);
@@ -102,11 +94,11 @@ static bool add_triangle(Packer *p, const Object *object) {
         at[i] = vec_of(point_of(affine_point(&to_world, object->vertices[i])));
         normals[i] = triple_of(vec_unit(affine_normal_back(&to_local, object->normals[i])));
     }
-    PackedTriangle triangle = pack_triangle(at[0], at[1], at[2]);
+    PackedTriangle triangle = pack_triangle(at[0], at[1], at[2], 0);
     if (affine_determinant(&to_world) < 0) /* a mirror keeps the outside outside */
-        triangle.normal = pack_triangle(at[0], at[2], at[1]).normal;
+        triangle.normal = pack_triangle(at[0], at[2], at[1], 0).normal;
     const PackedFace face = {normals[0], normals[1], normals[2],
-                             pack_material_number(p->pack, object) << FACE_MATERIAL_SHIFT |
+                             pack_material_number(p->pack, object) << FACE_MATERIAL_SHIFT | FACE_OPEN |
                                  shade_of(p, object, object->has_normals)};
     PackedAttributes attributes = {.u = {0, 1, 0}, .v = {0, 0, 1}};
     if (object->has_uvs) {
@@ -119,48 +111,61 @@ static bool add_triangle(Packer *p, const Object *object) {
            buffer_append(PACK_BUFFER(p->pack, faces), &face, sizeof face) &&
            (!p->pack->has_attributes ||
             (add_frame(p, object, &attributes.frame) &&
-             buffer_append(PACK_BUFFER(p->pack, attributes), &attributes, sizeof attributes)));
+             buffer_append(PACK_BUFFER(p->pack, attributes), &attributes, sizeof attributes) &&
+             (!p->pack->has_extras ||
+              buffer_append(PACK_BUFFER(p->pack, extras), &(PackedExtras){attributes.u, attributes.v},
+                            sizeof(PackedExtras)))));
 }
 
-static bool add_mesh(Packer *p, const Object *original, const Object *object) {
-    const Mesh *mesh = object->mesh;
-    const StoredMesh *stored = pack_find_mesh(p->pack, mesh);
-    const int shade = shade_of(p, object, stored->smooth);
-    if (!pack_needs_instance(p->pack, p->scene, original))
+static bool add_placement(Packer *p, const Placement *placed) {
+    const Mesh *mesh = placed->piece.mesh;
+    const StoredMesh *stored = pack_find_mesh(p->pack, placed);
+    const int shade = shade_of(p, placed->piece.object, stored->smooth);
+    if (!pack_needs_instance(p->pack, p->scene, placed))
         return add_item(p, stored->root, stored->bounds);
-
-    const Affine placement = object_placement(object), unstore = affine_inverse(&stored->stored_as);
-    const Affine to_world = affine_chain(&placement, &unstore), to_local = affine_inverse(&to_world);
-    const double stretch = vec_largest(vec_abs(object->scale)),
-                 size = vec_largest(vec_abs(object->position)) +
-                        stretch * box_magnitude(stored->bounds) / vec_length(stored->stored_as.x);
+    Affine placement = placed->piece.to_world;
+    placement.offset = vec_sub(placement.offset, p->pack->origin);
+    const Affine unstore = affine_inverse(&stored->stored_as), to_world = affine_chain(&placement, &unstore),
+                 to_local = affine_inverse(&to_world);
+    const double size =
+        vec_largest(vec_abs(to_world.offset)) + affine_stretch(&to_world) * box_magnitude(stored->bounds);
     const PackedInstance instance = {
         .to_local = packed_affine(&to_local),
         .to_world = packed_affine(&to_world),
         .centre = triple_of(affine_point(&placement, box_centre(mesh->bounds))),
-        .radius = p->pack->accel == ACCEL_NONE ? -1 : (float)(stretch * mesh->radius * 1.001 + size * 1e-5),
+        .radius = p->pack->accel == ACCEL_NONE
+                      ? -1
+                      : (float)(affine_stretch(&placement) * mesh->radius * 1.003 + size * 1e-5),
         .root = stored->root,
         .first = (int)stored->first_triangle,
         .count = (int)stored->triangles,
-        .material = object->material >= 0 ? pack_material_number(p->pack, object) : -1,
+        .material = placed->material,
         .shading = shade,
         .size = (float)size,
+        .material_shift = placed->material_shift,
     };
+    const Box box = affine_box(&placement, mesh->bounds);
+    const Vec3 margin = vec_all(affine_stretch(&to_world) * solid_margin(stored->bounds));
     Buffer *instances = PACK_BUFFER(p->pack, instances);
     p->pack->object_features |= FEATURE_INSTANCES;
-    return add_item(p, LEAF(TAG_INSTANCE, next_index(instances, sizeof instance)), object_bounds(object)) &&
+    return add_item(p, LEAF(TAG_INSTANCE, next_index(instances, sizeof instance)),
+                    (Box){vec_sub(box.low, margin), vec_add(box.high, margin)}) &&
            buffer_append(instances, &instance, sizeof instance);
 }
 
 static bool add_object(Packer *p, const Object *original) {
-    Object object = *original;
+    if (original->kind == OBJECT_MESH) {
+        bool ok = true;
+        for (size_t i = 0; ok && i < object_piece_count(original); i++)
+            ok = add_placement(p, &p->pack->placements.items[p->placed++]);
+        return ok;
+    }
+    Object object = object_as_traced(p->scene, original);
     object.position = vec_sub(object.position, p->pack->origin);
     double radius;
     if (object_is_round(&object, &radius))
         return add_sphere(p, &object, radius);
-    return object.kind == OBJECT_MESH       ? add_mesh(p, original, &object)
-           : object.kind == OBJECT_TRIANGLE ? add_triangle(p, &object)
-                                            : add_analytic(p, &object);
+    return object.kind == OBJECT_TRIANGLE ? add_triangle(p, &object) : add_analytic(p, &object);
 }
 
 static float item_area(const BvhItem *item) {
@@ -224,15 +229,17 @@ static bool link_items(Packer *p) {
 }
 
 bool pack_objects(Pack *pack, const Scene *scene) {
-    static const int REWRITTEN[] = {BUFFER_nodes,   BUFFER_triangles, BUFFER_faces,     BUFFER_attributes,
-                                    BUFFER_spheres, BUFFER_shapes,    BUFFER_instances, BUFFER_roots};
+    static const int REWRITTEN[] = {BUFFER_nodes,      BUFFER_triangles, BUFFER_faces,
+                                    BUFFER_attributes, BUFFER_extras,    BUFFER_spheres,
+                                    BUFFER_shapes,     BUFFER_instances, BUFFER_roots};
     Packer p = {.pack = pack, .scene = scene};
     for (size_t i = 0; i < COUNT_OF(REWRITTEN); i++)
         buffer_drop_tail(&pack->buffers[REWRITTEN[i]]);
     pack->object_features = 0;
+    pack->leaves.count = 0;
     bool ok = ARRAY_RESERVE(&p.items, scene->objects.count);
     for (size_t i = 0; ok && i < scene->objects.count; i++)
-        ok = add_object(&p, &scene->objects.items[i]);
+        ok = add_object(&p, &scene->objects.items[i]) && ARRAY_PUSH(&pack->leaves, p.leaf);
     ok = ok && link_items(&p);
     for (size_t i = 0; i < COUNT_OF(REWRITTEN); i++)
         buffer_seal_tail(&pack->buffers[REWRITTEN[i]]);

@@ -14,7 +14,11 @@ static uint64_t hash_objects(const Pack *pack, const Scene *scene) {
     uint64_t hash = hash_bytes(hash_bytes(0, state, sizeof state), scene->objects.items,
                                scene->objects.count * sizeof(Object));
     for (size_t i = 0; i < scene->materials.count; i++)
-        hash = hash * 3 + (uint64_t)scene->materials.items[i].paint.kind;
+        hash = hash * 9 + 4 * (uint64_t)scene->materials.items[i].paint.kind +
+               2U * is_painted(&scene->materials.items[i]) + material_is_solid(&scene->materials.items[i]);
+    for (size_t i = 0; i < pack->placements.count; i++)
+        hash = hash * 9 +
+               (uint64_t)(pack->placements.items[i].material + pack->placements.items[i].material_shift);
     return hash;
 }
 
@@ -25,10 +29,24 @@ static Vec3 choose_origin(const Scene *scene) {
                                                                                 : vec_all(0);
 }
 
-static bool update(Pack *pack, const Scene *scene) {
+static bool needs_extras(const Pack *pack) {
+    bool found = false;
+    for (const StoredMesh *stored = pack->meshes.items;
+         stored && stored < pack->meshes.items + pack->meshes.count; stored++)
+        found |= stored->mesh && stored->mesh->colors.count + stored->mesh->second_uvs.count > 0;
+    return found;
+}
+
+static bool update_parts(Pack *pack, const Scene *scene, const Solids *solids, const Glows *glows) {
     bool painted_triangles = false;
     pack->origin = choose_origin(scene);
-    if (!pack_meshes(pack, scene) || !pack_materials(pack, scene, &painted_triangles) ||
+    pack->lighting = (PackedFrame){0};
+    pack->features = solids_may_overlap(solids) ? FEATURE_MEDIA : 0;
+    buffer_drop_tail(PACK_BUFFER(pack, maps));
+    if (!pack_meshes(pack, scene, solids))
+        return false;
+    pack->has_extras = needs_extras(pack);
+    if (!pack_materials(pack, scene, glows, &painted_triangles) ||
         !pack_mesh_attributes(pack, painted_triangles))
         return false;
     const uint64_t hash = hash_objects(pack, scene);
@@ -36,8 +54,20 @@ static bool update(Pack *pack, const Scene *scene) {
         return false;
     pack->objects_hash = hash;
     pack->features |= pack->object_features;
-    pack->background = scene->background;
-    return pack_lights(pack, scene);
+    const bool ok = pack_lights(pack, scene, glows) && pack_finish_texels(pack);
+    buffer_seal_tail(PACK_BUFFER(pack, maps));
+    return ok;
+}
+
+static bool update(Pack *pack, const Scene *scene) {
+    Solids solids = {0};
+    Glows glows = {0};
+    const bool ok = solids_list(scene, &solids) &&
+                    (scene->settings.integrator != INTEGRATOR_PATH || glows_find(scene, &glows)) &&
+                    update_parts(pack, scene, &solids, &glows);
+    free(solids.items);
+    free(glows.list.items);
+    return ok;
 }
 
 bool pack_update(Pack *pack, const Scene *scene, Error *error) {
@@ -55,49 +85,62 @@ void pack_free(Pack *pack) {
     for (int i = 0; i < BUFFER_COUNT; i++)
         buffer_free(&pack->buffers[i]);
     free(pack->meshes.items);
-    free(pack->textures.items);
+    free(pack->images.items);
+    free(pack->placements.items);
+    free(pack->leaves.items);
     *pack = (Pack){.width = pack->width, .accel = pack->accel, .threads = pack->threads};
 }
 
 int pack_features(const Pack *pack, const View *view) {
     const Settings *settings = &view->settings;
     int features = pack->features;
+    features |= features & FEATURE_MEDIA ? FEATURE_CUTOUTS : 0;
+    features |= features & FEATURE_CUTOUTS ? FEATURE_TRANSPARENCY : 0;
+    features |= (settings->transparent ? FEATURE_ENVIRONMENT : 0) | (view->show_depth ? FEATURE_DISTANCE : 0);
     features |= (features & FEATURE_TRANSPARENCY) && settings->depth > SHALLOW_DEPTH ? FEATURE_DEEP : 0;
     features |= (features & FEATURE_SMOOTH) && settings->shading == SHADING_GOURAUD ? FEATURE_GOURAUD : 0;
     features |= settings->integrator == INTEGRATOR_PATH ? FEATURE_PATH : 0;
-    return features | (view->aperture > 0 ? FEATURE_LENS : 0) | (view->show_cost ? FEATURE_COST : 0);
+    return features | (view->aperture > 0 || view->orthographic ? FEATURE_LENS : 0) |
+           (view->show_cost ? FEATURE_COST : 0);
+}
+
+static int view_flags(const View *view) {
+    const Settings *settings = &view->settings;
+    return (settings->samples > 1 ? FRAME_JITTER : 0) |
+           (settings->tonemap == TONEMAP_FILMIC ? FRAME_FILMIC : 0) |
+           (settings->tonemap == TONEMAP_NEUTRAL ? FRAME_NEUTRAL : 0) |
+           (settings->caustics ? FRAME_CAUSTICS : 0) | (settings->transparent ? FRAME_BACKDROP : 0) |
+           (view->orthographic ? FRAME_ORTHOGRAPHIC : 0) | (view->matte ? FRAME_MATTE : 0);
 }
 
 PackedFrame pack_frame(const Pack *pack, const View *view) {
     const Settings *settings = &view->settings;
-    return (PackedFrame){
-        .eye = triple_of(vec_sub(view->eye, pack->origin)),
-        .forward = triple_of(view->forward),
-        .step_x = triple_of(vec_scale(view->right, view->pixel)),
-        .step_y = triple_of(vec_scale(view->up, -view->pixel)),
-        .lens_x = triple_of(vec_scale(view->right, view->aperture)),
-        .lens_y = triple_of(vec_scale(view->up, view->aperture)),
-        .centre_x = (float)settings->width / 2,
-        .centre_y = (float)settings->height / 2,
-        .focus = (float)view->focus,
-        .spread = (float)view_spread(view),
-        .background = triple_of(pack->background),
-        .ambient = triple_of(pack->ambient),
-        .cutoff = (float)settings->cutoff,
-        .gain = (float)exp2(settings->exposure),
-        .features = pack_features(pack, view),
-        .flags = (settings->samples > 1 ? FRAME_JITTER : 0) |
-                 (settings->tonemap == TONEMAP_FILMIC ? FRAME_FILMIC : 0) |
-                 (PACK_BUFFER(pack, nodes)->size + PACK_BUFFER(pack, triangles)->size > CACHED_BYTES
-                      ? FRAME_PREFETCH
-                      : 0),
-        .depth = settings->depth,
-        .shading = SHADE_FLAT + settings->shading,
-        .root_count = (int)(PACK_BUFFER(pack, roots)->size / sizeof(int)),
-        .light_count = pack->light_count,
-        .glow_count = pack->glow_count,
-        .seed = (unsigned)settings->seed,
-    };
+    PackedFrame f = pack->lighting;
+    f.eye = triple_of(vec_sub(view->eye, pack->origin));
+    f.forward = triple_of(view->forward);
+    f.step_x = triple_of(vec_scale(view->right, view->pixel));
+    f.step_y = triple_of(vec_scale(view->up, -view->pixel));
+    f.lens_x = triple_of(vec_scale(view->right, view->aperture));
+    f.lens_y = triple_of(vec_scale(view->up, view->aperture));
+    f.centre_x = (float)(settings->width / 2.0 - view->shift[0]);
+    f.centre_y = (float)(settings->height / 2.0 - view->shift[1]);
+    f.focus = (float)view->focus;
+    *(view->orthographic ? &f.girth : &f.spread) = (float)view_spread(view);
+    f.backdrop = settings->transparent ? triple_of(vec_all(view->matte)) : f.backdrop;
+    f.cutoff = (float)settings->cutoff;
+    f.gain = (float)exp2(settings->exposure);
+    f.features = pack_features(pack, view);
+    f.flags |=
+        view_flags(view) |
+        (PACK_BUFFER(pack, nodes)->size + PACK_BUFFER(pack, triangles)->size > CACHED_BYTES ? FRAME_PREFETCH
+                                                                                            : 0);
+    f.depth = settings->depth;
+    f.shading = SHADE_FLAT + settings->shading;
+    f.root_count = (int)(PACK_BUFFER(pack, roots)->size / sizeof(int));
+    f.seed = (unsigned)settings->seed;
+    f.samples = (unsigned)settings->samples;
+    f.lens_step = view->aperture > 0 ? view_lens_step(view) : 1;
+    return f;
 }
 
 World pack_world(const Pack *pack, const View *view) {

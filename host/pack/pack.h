@@ -5,6 +5,7 @@
 #include "kernels/layout.h"
 #include "pack/buffer.h"
 #include "scene/camera.h"
+#include "scene/solids.h"
 
 typedef enum { ACCEL_BVH, ACCEL_SPHERES, ACCEL_NONE } Accel;
 extern const char *const ACCEL_NAMES[];
@@ -12,43 +13,56 @@ extern const char *const ACCEL_NAMES[];
 #define BUFFER_NUMBER(type, name) BUFFER_##name,
 enum { SCENE_BUFFERS(BUFFER_NUMBER) BUFFER_COUNT };
 
-/* A mesh as it lies in the heads of the buffers. */
+/* A mesh as it lies in the heads of the buffers. A small one is stored once for each placement. */
 typedef struct {
     uint64_t id;
+    size_t copy;
     const Mesh *mesh; /* null while the scene does not place it */
     size_t first_triangle, triangles, first_material, materials;
     int root, placements;
-    bool smooth;
+    size_t uses; /* in copy 0: the placements of all its copies */
+    bool smooth, needs_media;
     /* A mesh with one placement is stored where that puts it, and then needs no instance. If it moves, it
      * becomes an instance of what was stored. */
     bool baked;
     Affine stored_as;
-    Box bounds;         /* as stored */
-    const Object *user; /* one of its placements */
-    uint32_t *order;    /* the face that each stored triangle came from */
+    Box bounds;  /* as stored */
+    size_t user; /* one of its placements */
+    /* Which materials are solids', and last whether it lies in another solid: now, and as a hash of what was
+     * stored. */
+    bool *solid;
+    uint64_t solid_key;
+    uint32_t *order; /* the face that each stored triangle came from */
 } StoredMesh;
 
 typedef struct {
+    Piece piece;
+    size_t copy;
+    int material, material_shift; /* as in a PackedInstance */
+} Placement;
+
+/* A texture or a panorama. */
+typedef struct {
     uint64_t id;
-    size_t first_texel;
-} StoredTexture;
+    size_t first_word;
+} StoredImage;
 
 /* Zero it, then set the first three fields. */
 typedef struct {
     int width; /* of a BVH node */
     int accel, threads;
-
     Buffer buffers[BUFFER_COUNT];
     ARRAY(StoredMesh) meshes;
-    ARRAY(StoredTexture) textures;
+    ARRAY(Placement) placements; /* in the scene's order */
+    ARRAY(StoredImage) images;
+    ARRAY(int) leaves;     /* each object's link, unless it is a mesh */
     size_t mesh_materials; /* then come the default material and the scene's */
     uint64_t objects_hash, attributes_key;
     uint64_t trees_built; /* for meshes, since the start */
     Vec3 origin;          /* packed coordinates are measured from here, which keeps a far-off scene precise */
-    Vec3 background, ambient;
+    PackedFrame lighting; /* the fields that come from the scene, and not from the view */
     int object_features, features;
-    int light_count, glow_count;
-    bool has_attributes;
+    bool has_attributes, has_extras;
 } Pack;
 
 /* Brings the buffers up to date with `scene`, redoing only what has changed. */

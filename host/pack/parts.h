@@ -3,6 +3,7 @@
 #define PACK_PARTS_H
 
 #include "pack/pack.h"
+#include "scene/glows.h"
 
 /* So many radii from the origin, floats have lost four bits. */
 enum { FAR_OFF = 16 };
@@ -19,22 +20,37 @@ static inline int pack_material_number(const Pack *pack, const Object *object) {
     return (int)pack->mesh_materials + 1 + object->material;
 }
 
-PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c);
+/* `margin` is how far outwards of its corners the plane lies, if that is more than rounding calls for. */
+PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c, double margin);
 
-/* Stores the scene's meshes that are not stored yet, each with its BVH. */
-bool pack_meshes(Pack *pack, const Scene *scene);
-StoredMesh *pack_find_mesh(const Pack *pack, const Mesh *mesh);
+/* Lists the placements, and stores the meshes that are not stored yet, each with its BVH. */
+bool pack_meshes(Pack *pack, const Scene *scene, const Solids *solids);
+StoredMesh *pack_find_mesh(const Pack *pack, const Placement *placement);
 void pack_forget_meshes(Pack *pack);
+/* False if the piece's tree can hang in the scene's as it is. */
+bool pack_needs_instance(const Pack *pack, const Scene *scene, const Placement *placement);
+/* Whether the piece's materials can simply take the places of the mesh's own. */
+bool pack_is_repainted(const Pack *pack, const Scene *scene, const Placement *placement);
 
-/* False if the mesh object's tree can hang in the scene's as it is. */
-bool pack_needs_instance(const Pack *pack, const Scene *scene, const Object *object);
-
-/* Fills the head of the attribute buffer, or empties it. */
+/* Fills the heads of the attribute buffers, or empties them. */
 bool pack_mesh_attributes(Pack *pack, bool wanted);
 
-/* Materials and textures. Sets the pack's features, and says whether any triangle is painted. */
-bool pack_materials(Pack *pack, const Scene *scene, bool *painted_triangles);
+/* These give the place in the texel buffer, storing the image if need be. */
+bool pack_texture(Pack *pack, const Texture *texture, int *place);
+bool pack_panorama(Pack *pack, const Panorama *panorama, int *place);
+/* Leaves the texel buffer as the features need it. */
+bool pack_finish_texels(Pack *pack);
+
+/* Materials and their maps. Adds to the pack's features, and says whether any triangle is painted. */
+bool pack_materials(Pack *pack, const Scene *scene, const Glows *glows, bool *painted_triangles);
+/* Appends a map; `previous`, the one before it, may be null. */
+bool pack_map(Pack *pack, const ImageMap *map, const ImageMap *previous);
 bool pack_objects(Pack *pack, const Scene *scene);
-bool pack_lights(Pack *pack, const Scene *scene);
+/* Lamps, glowing surfaces and the environment. */
+bool pack_lights(Pack *pack, const Scene *scene, const Glows *glows);
+
+static inline bool is_painted(const Material *material) {
+    return material->paint.kind != COLOR_PLAIN || material_has_maps(material);
+}
 
 #endif

@@ -4,6 +4,7 @@
 #include "base/thread.h"
 
 #define LANES 4
+#define FEATURES 0
 #include "kernels/lanes/lanes.h"
 
 enum { BINS_MOST = 32, SHARED_BINNING = 1 << 16, SHARES_MOST = 16 };

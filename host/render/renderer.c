@@ -215,6 +215,21 @@ RenderResult renderer_refine(Renderer *renderer, const View *view, const Film *f
     return trace(renderer, view, film, first_sample, end_sample, true, control, error);
 }
 
+RenderResult renderer_add_alpha(Renderer *renderer, const View *view, const Film *light, const Film *film,
+                                const Control *control, Error *error) {
+    View covering = *view;
+    covering.matte = true;
+    Film matte;
+    if (!film_create(&matte, film->area, FILM_LINEAR, error))
+        return RENDER_FAILED;
+    const RenderResult result =
+        renderer_trace(renderer, &covering, &matte, 0, view->settings.samples, control, error);
+    if (result == RENDER_DONE)
+        film_set_transparent(film, light, &matte, &view->settings);
+    film_free(&matte);
+    return result;
+}
+
 bool renderer_fetch(Renderer *renderer, const Film *film, Error *error) {
     Device *keeper = renderer->kept == film ? keeper_of(renderer, film) : NULL;
     return !keeper || keeper->ops->fetch(keeper, film, error);

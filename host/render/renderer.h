@@ -75,4 +75,9 @@ const DeviceInfo *renderer_device(const Renderer *renderer);
 /* The pack that a device reads. */
 Pack *renderer_pack(Renderer *renderer, const Device *device);
 
+/* Turns `light`, the finished linear picture of a transparent view, into `film`, by tracing what covers each
+ * pixel. The two may be the same film. */
+RenderResult renderer_add_alpha(Renderer *renderer, const View *view, const Film *light, const Film *film,
+                                const Control *control, Error *error);
+
 #endif

@@ -14,7 +14,7 @@ typedef struct {
 struct Assets {
     atomic_int users;
     Monitor monitor;
-    Shelf texts, meshes, textures;
+    Shelf copies, meshes, textures[TEXTURE_KINDS], panoramas;
 };
 
 uint64_t assets_fresh_id(void) {
@@ -43,6 +43,8 @@ static void destroy_mesh(void *mesh) {
 
 static void destroy_texture(void *texture) { texture_free(texture); }
 
+static void destroy_panorama(void *panorama) { panorama_free(panorama); }
+
 static void shelf_free(Shelf *shelf, void (*destroy)(void *)) {
     for (size_t i = 0; i < shelf->owned.count; i++)
         destroy(shelf->owned.items[i]);
@@ -53,9 +55,11 @@ static void shelf_free(Shelf *shelf, void (*destroy)(void *)) {
 void assets_release(Assets *assets) {
     if (!assets || atomic_fetch_sub(&assets->users, 1) != 1)
         return;
-    shelf_free(&assets->texts, free);
+    shelf_free(&assets->copies, free);
+    shelf_free(&assets->panoramas, destroy_panorama);
     shelf_free(&assets->meshes, destroy_mesh);
-    shelf_free(&assets->textures, destroy_texture);
+    for (int kind = 0; kind < TEXTURE_KINDS; kind++)
+        shelf_free(&assets->textures[kind], destroy_texture);
     monitor_free(&assets->monitor);
     free(assets);
 }
@@ -80,14 +84,18 @@ static const void *find(Assets *assets, const Shelf *shelf, const char *name) {
     return item;
 }
 
+const void *assets_add_copy(Assets *assets, const void *data, size_t size) {
+    void *copy = malloc(size);
+    return copy ? shelve(assets, &assets->copies, NULL, memcpy(copy, data, size), free) : NULL;
+}
+
 const char *assets_add_text(Assets *assets, const char *text) {
-    char *copy = text_copy(text);
-    return copy ? shelve(assets, &assets->texts, NULL, copy, free) : NULL;
+    return assets_add_copy(assets, text, strlen(text) + 1);
 }
 
 const Mesh *assets_add_mesh(Assets *assets, const char *path, Mesh *mesh) {
     mesh->id = assets_fresh_id();
-    mesh->path = assets_add_text(assets, path);
+    mesh->path = path ? assets_add_text(assets, path) : "";
     Mesh *kept = mesh->path ? malloc(sizeof *kept) : NULL;
     if (!kept) {
         mesh_clear(mesh);
@@ -99,16 +107,33 @@ const Mesh *assets_add_mesh(Assets *assets, const char *path, Mesh *mesh) {
 }
 
 const Texture *assets_add_texture(Assets *assets, const char *path, Texture *texture) {
-    texture->id = assets_fresh_id();
-    texture->path = path ? assets_add_text(assets, path) : NULL;
-    if (path && !texture->path) {
+    if (!texture || !(texture->path = assets_add_text(assets, path))) {
         texture_free(texture);
         return NULL;
     }
-    return shelve(assets, &assets->textures, path, texture, destroy_texture);
+    texture->id = assets_fresh_id();
+    return shelve(assets, &assets->textures[texture->kind], path, texture, destroy_texture);
+}
+
+const Panorama *assets_add_panorama(Assets *assets, const char *path, Panorama *panorama) {
+    if (!panorama || !(panorama->path = assets_add_text(assets, path))) {
+        panorama_free(panorama);
+        return NULL;
+    }
+    panorama->id = assets_fresh_id();
+    return shelve(assets, &assets->panoramas, path, panorama, destroy_panorama);
 }
 
 const Mesh *assets_find_mesh(Assets *assets, const char *path) { return find(assets, &assets->meshes, path); }
-const Texture *assets_find_texture(Assets *assets, const char *path) {
-    return find(assets, &assets->textures, path);
+const Texture *assets_find_texture(Assets *assets, const char *path, TextureKind kind) {
+    return find(assets, &assets->textures[kind], path);
+}
+
+const Panorama *assets_find_panorama(Assets *assets, const char *path) {
+    return find(assets, &assets->panoramas, path);
+}
+
+const Panorama *assets_preset(Assets *assets, int preset) {
+    const Panorama *known = assets_find_panorama(assets, PANORAMA_PRESETS[preset]);
+    return known ? known : assets_add_panorama(assets, PANORAMA_PRESETS[preset], panorama_preset(preset));
 }

@@ -4,6 +4,7 @@
 #define SCENE_ASSETS_H
 
 #include "scene/mesh.h"
+#include "scene/panorama.h"
 
 typedef struct Assets Assets;
 
@@ -13,15 +14,21 @@ void assets_release(Assets *assets);
 
 /* The functions that add return null if memory runs out. */
 const char *assets_add_text(Assets *assets, const char *text);
+const void *assets_add_copy(Assets *assets, const void *data, size_t size);
 
-/* Takes over the arrays of a finished mesh, on failure too. */
+/* Takes over the arrays of a finished mesh, on failure too. A model's part has a null `path`. */
 const Mesh *assets_add_mesh(Assets *assets, const char *path, Mesh *mesh);
 
-/* Takes over `texture`, on failure too. `path` may be null. */
+/* These take over their last argument, on failure too. It may be null. */
+const Panorama *assets_add_panorama(Assets *assets, const char *path, Panorama *panorama);
 const Texture *assets_add_texture(Assets *assets, const char *path, Texture *texture);
 
 const Mesh *assets_find_mesh(Assets *assets, const char *path);
-const Texture *assets_find_texture(Assets *assets, const char *path);
+const Texture *assets_find_texture(Assets *assets, const char *path, TextureKind kind);
+const Panorama *assets_find_panorama(Assets *assets, const char *path);
+
+/* Finds or generates one of PANORAMA_PRESETS. */
+const Panorama *assets_preset(Assets *assets, int preset);
 
 /* A number that no earlier call in this process returned. */
 uint64_t assets_fresh_id(void);

@@ -1,6 +1,7 @@
 #include "scene/camera.h"
 
 #include "scene/limits.h"
+#include "scene/pieces.h"
 
 typedef struct {
     Vec3 forward, right, up;
@@ -51,15 +52,37 @@ View view_make(const Scene *scene, const Camera *camera, const Settings *setting
                  2 * tan(fov * DEGREE / 2) / settings->height,
                  camera->aperture,
                  camera->focus_distance,
-                 false};
+                 .orthographic = camera->orthographic > 0};
+    view.pixel = view.orthographic ? camera->orthographic / settings->height : view.pixel;
     if (view.focus == 0)
         view.focus = view.aperture > 0 ? subject_distance(scene, camera) : 1;
     return view;
 }
 
+static Vec3 across_view(const View *view, Vec3 middle, double x, double y) {
+    const Vec3 across =
+        vec_along(middle, view->right, (x + view->shift[0] - view->settings.width / 2.0) * view->pixel);
+    return vec_along(across, view->up, (view->settings.height / 2.0 - y - view->shift[1]) * view->pixel);
+}
+
 Vec3 view_direction(const View *view, double x, double y) {
-    const Vec3 across = vec_along(view->forward, view->right, (x - view->settings.width / 2.0) * view->pixel);
-    return vec_along(across, view->up, (view->settings.height / 2.0 - y) * view->pixel);
+    return view->orthographic ? view->forward : across_view(view, view->forward, x, y);
+}
+
+Vec3 view_origin(const View *view, double x, double y) {
+    return view->orthographic ? across_view(view, view->eye, x, y) : view->eye;
+}
+
+unsigned view_lens_step(const View *view) {
+    const unsigned samples = (unsigned)view->settings.samples;
+    /* Its product with a sample's number has to fit in 32 bits. */
+    for (unsigned step = (unsigned)(0.618 * MIN(samples, 4096)) + 1;; step++) {
+        unsigned a = samples;
+        for (unsigned b = step, rest; b != 0; a = b, b = rest)
+            rest = a % b;
+        if (a == 1)
+            return step;
+    }
 }
 
 double view_spread(const View *view) { return view->pixel / fmin(sqrt(view->settings.samples), 4); }
@@ -69,7 +92,7 @@ Camera camera_framing(const Camera *camera, Box box, double aspect) {
     if (box_is_empty(box))
         box = box_around(vec_all(0), vec_all(1));
     const Axes axes = axes_of(camera);
-    const Vec3 centre = box_centre(box);
+    const Vec3 centre = box_centre(box), half = vec_sub(box.high, centre);
     double distance = 1000 * LIMIT_SMALLEST + 1e-6 * box_magnitude(box);
     for (int i = 0; i < 8; i++) {
         const Vec3 corner = vec_sub(vec3(i & 1 ? box.high.x : box.low.x, i & 2 ? box.high.y : box.low.y,
@@ -80,6 +103,11 @@ Camera camera_framing(const Camera *camera, Box box, double aspect) {
         distance = fmax(distance, needed - vec_dot(corner, axes.forward));
     }
     Camera framing = *camera;
+    if (camera->orthographic > 0) {
+        framing.orthographic =
+            2 * margin * fmax(vec_dot(vec_abs(axes.up), half), vec_dot(vec_abs(axes.right), half) / aspect) +
+            LIMIT_SMALLEST;
+    }
     framing.position = vec_along(centre, axes.forward, -distance);
     framing.look_at = centre;
     framing.up = camera->has_look_at ? camera->up : axes.up;
@@ -89,13 +117,52 @@ Camera camera_framing(const Camera *camera, Box box, double aspect) {
     return framing;
 }
 
+/* Slides the four sides of the view inwards until each touches a vertex of the model. */
+static Camera framing_tightly(Camera camera, const Object *model, double aspect) {
+    enum { VERTICES_MOST = 1 << 24 };
+    const Axes axes = axes_of(&camera);
+    const double high = tan(camera.fov * DEGREE / 2) / 1.12, wide = high * aspect;
+    const Box bounds = object_bounds(model);
+    const Vec3 centre = box_centre(bounds);
+    const Vec3 sides[] = {
+        vec_along(axes.right, axes.forward, -wide), vec_along(vec_scale(axes.right, -1), axes.forward, -wide),
+        vec_along(axes.up, axes.forward, -high), vec_along(vec_scale(axes.up, -1), axes.forward, -high)};
+    double reach[] = {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+    for (size_t i = 0, stride = 1 + (size_t)model->mesh->triangles / VERTICES_MOST;
+         i < object_piece_count(model); i++) {
+        const Piece piece = object_piece(model, i);
+        for (int side = 0; side < 4; side++) {
+            const Vec3 own = affine_normal_back(&piece.to_world, sides[side]);
+            double most = -HUGE_VAL;
+            for (size_t face = 0; face < piece.mesh->faces.count; face += stride)
+                for (int k = 0; k < 3; k++)
+                    most =
+                        MAX(most, vec_dot(own, mesh_corner(piece.mesh, &piece.mesh->faces.items[face], k)));
+            reach[side] =
+                fmax(reach[side], most + vec_dot(sides[side], vec_sub(piece.to_world.offset, centre)));
+        }
+    }
+    const double distance = fmax(fmax((reach[0] + reach[1]) / (2 * wide), (reach[2] + reach[3]) / (2 * high)),
+                                 0.1 * box_radius(bounds));
+    camera.look_at = vec_along(vec_along(centre, axes.right, (reach[0] - reach[1]) / 2), axes.up,
+                               (reach[2] - reach[3]) / 2);
+    camera.position = vec_along(camera.look_at, axes.forward,
+                                -distance - 1000 * LIMIT_SMALLEST - 1e-12 * box_magnitude(bounds));
+    return camera;
+}
+
 Camera camera_first(const Scene *scene, const Settings *settings) {
     if (scene->cameras.count > 0)
         return scene->cameras.items[0];
+    const double aspect = (double)settings->width / settings->height;
     Camera camera = CAMERA_DEFAULT;
     camera.position = vec3(0.45, 0.35, 1);
     camera.has_look_at = true;
-    return camera_framing(&camera, scene_bounds(scene), (double)settings->width / settings->height);
+    if (!scene->framed_tightly || scene->objects.count == 0 || scene->objects.items[0].kind != OBJECT_MESH)
+        return camera_framing(&camera, scene_bounds(scene), aspect);
+    camera.position = vec3(0.6, 0.38, 1);
+    camera.fov = 30;
+    return framing_tightly(camera, &scene->objects.items[0], aspect);
 }
 
 Camera camera_with_look_at(const Scene *scene, const Camera *camera) {
@@ -115,7 +182,8 @@ bool camera_same_view(const Camera *a, const Camera *b) {
     const Axes x = axes_of(a), y = axes_of(b);
     return vec_equal(a->position, b->position) && vec_equal(a->look_at, b->look_at) &&
            vec_equal(x.forward, y.forward) && vec_equal(x.up, y.up) && a->fov == b->fov &&
-           a->aperture == b->aperture && a->focus_distance == b->focus_distance;
+           a->orthographic == b->orthographic && a->aperture == b->aperture &&
+           a->focus_distance == b->focus_distance;
 }
 
 Vec3 camera_angles(const Camera *camera) {

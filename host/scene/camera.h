@@ -8,15 +8,27 @@
 typedef struct {
     Settings settings;
     Vec3 eye, forward, right, up;
-    double pixel; /* the side of a pixel at distance 1 */
+    double pixel; /* the side of a pixel at distance 1; or at any, if `orthographic` */
     double aperture, focus;
     bool show_cost; /* node tests in red and primitive tests in green, in place of the picture */
+    bool orthographic;
+    bool matte;      /* white where nothing is met, and else black */
+    bool show_depth; /* in the linear layer, in place of the light; for one sample */
+    double shift[2]; /* of every ray within its pixel */
 } View;
 
 View view_make(const Scene *scene, const Camera *camera, const Settings *settings);
 
 /* The direction, not of unit length, through a place in the image. Pixel (0, 0) spans 0 to 1. */
 Vec3 view_direction(const View *view, double x, double y);
+/* Where that ray starts, lens aside. */
+Vec3 view_origin(const View *view, double x, double y);
+/* A pixel's side at a depth. */
+static inline double view_pixel_at(const View *view, double depth) {
+    return view->orthographic ? view->pixel : view->pixel * depth;
+}
+/* Steps through the points on the lens, so that they do not follow those in the pixel. */
+unsigned view_lens_step(const View *view);
 
 /* A pixel's width at distance 1 as texture filters see it: several samples resolve finer detail. */
 double view_spread(const View *view);

@@ -14,9 +14,10 @@ typedef struct {
     Tile area;
     float *linear;     /* RGB in linear light */
     uint32_t *display; /* R in the low byte, then G, B and A; tone-mapped sRGB */
+    float *alpha;      /* only in a finished picture that is transparent; the light is then premultiplied */
 } Film;
 
-typedef enum { FILM_LINEAR = 1, FILM_DISPLAY = 2 } FilmLayers;
+typedef enum { FILM_LINEAR = 1, FILM_DISPLAY = 2, FILM_ALPHA = 4 } FilmLayers;
 
 /* Starts black. */
 bool film_create(Film *film, Tile area, int layers, Error *error);
@@ -36,6 +37,9 @@ static inline Vec3 film_color(const Film *film, size_t index) {
 
 /* Stores light in whichever layers the film has. */
 void film_set(const Film *film, size_t index, Vec3 color, const Settings *settings);
+
+/* Sets each pixel from premultiplied light and from a matte, which is white where nothing was met. */
+void film_set_transparent(const Film *film, const Film *light, const Film *matte, const Settings *settings);
 
 /* Copies the layers that both have. */
 void film_copy(const Film *to, const Film *from, Tile tile);

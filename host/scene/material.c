@@ -1,12 +1,18 @@
 #include "scene/material.h"
 
 const Material MATERIAL_DEFAULT = {
-    .paint = {.color = {0.8, 0.8, 0.8}, .odd = {0.1, 0.1, 0.1}, .size = 1, .scale = {1, 1}},
+    .paint = {.color = {0.8, 0.8, 0.8}, .odd = {0.1, 0.1, 0.1}, .size = 1},
     .ambient = 1,
     .diffuse = 1,
     .shininess = 50,
     .ior = {.number = 1},
     .tint = {1, 1, 1},
+    .solid = true,
+    .roughness = 0.5,
+    .reflectance = 1,
+    .opacity = 1,
+    .reflectance_color = {1, 1, 1},
+    .absorption = {{1, 1, 1}, 1},
 };
 
 const char *const GLASS_NAMES[] = {"bk7", "sf11", "fused_silica", "sapphire", "diamond", "water", NULL};
@@ -46,4 +52,55 @@ bool sellmeier_is_usable(const Sellmeier *terms) {
             return false;
     }
     return true;
+}
+
+Material material_default(int model) {
+    Material material = MATERIAL_DEFAULT;
+    material.model = model;
+    material.ior.number = model == MODEL_PHYSICAL ? 1.5 : 1;
+    return material;
+}
+
+double material_ior(const Material *material) { return ior_at(&material->ior, 0.5876); }
+
+bool material_absorbs(const Material *material) { return !vec_equal(material->absorption.color, vec_all(1)); }
+
+bool material_is_solid(const Material *m) {
+    return m->transparency > 0 && m->solid && !m->thin &&
+           (material_ior(m) > 1 || (material_ior(m) == 1 && material_absorbs(m)));
+}
+
+bool material_has_holes(const Material *m) {
+    return m->opacity < 1 || m->maps[MAP_OPACITY] || m->vertex_alpha || m->shadow_catcher;
+}
+
+bool material_has_maps(const Material *material) {
+    bool found = false;
+    for (int kind = 0; kind < MAP_KINDS; kind++)
+        found |= material->maps[kind] != NULL;
+    return found;
+}
+
+ImageMap map_default(int kind, const Texture *image) {
+    return (ImageMap){
+        .kind = kind, .channel = -1, .wrap_v = -1, .image = image, .scale = {1, 1}, .strength = 1};
+}
+
+TextureKind map_texture_kind(int kind) {
+    return kind == MAP_COLOR || kind == MAP_EMISSION || kind == MAP_REFLECTANCE_COLOR ? TEXTURE_COLOR
+           : kind >= MAP_NORMAL                                                       ? TEXTURE_NORMALS
+                                                                                      : TEXTURE_DATA;
+}
+
+int map_channel(const ImageMap *map) {
+    if (map_texture_kind(map->kind) != TEXTURE_DATA)
+        return -1;
+    return map->channel >= 0                                   ? map->channel
+           : map->kind == MAP_OPACITY && map->image->has_alpha ? CHANNEL_ALPHA
+                                                               : 0;
+}
+
+Affine map_transform(const ImageMap *map) {
+    return affine_placement(vec3(map->scale[0], map->scale[1], 1), vec3(0, 0, map->rotation),
+                            vec3(map->offset[0], map->offset[1], 0));
 }

@@ -2,9 +2,25 @@
 
 #include "scene/limits.h"
 
-Vec3 mesh_corner_uv(const Mesh *mesh, const Face *face, int corner) {
+Vec3 mesh_corner_uv(const Mesh *mesh, const Face *face, int corner, int set) {
     const int uv = face->corners[corner].uv;
-    return uv >= 0 ? vec_of(mesh->uvs.items[uv]) : vec3(corner == 1, corner == 2, 0);
+    if (uv < 0)
+        return vec3(corner == 1, corner == 2, 0);
+    return vec_of(set > 0 && (size_t)uv < mesh->second_uvs.count ? mesh->second_uvs.items[uv]
+                                                                 : mesh->uvs.items[uv]);
+}
+
+double mesh_corner_alpha(const Mesh *mesh, const Face *face, int corner) {
+    const size_t at = (size_t)face->corners[corner].position;
+    return at < mesh->alphas.count && mesh->alphas.items[at] < 1 ? fmaxf(mesh->alphas.items[at], 0) : 1;
+}
+
+bool mesh_add_position(Mesh *mesh, Vec3 position) {
+    const double far_off = 4096; /* where a float's step passes a quarter of a thousandth */
+    if (mesh->positions.count == 0 && vec_largest(vec_abs(position)) > far_off &&
+        vec_largest(vec_abs(position)) <= LIMIT_COORDINATE)
+        mesh->origin = vec3(round(position.x), round(position.y), round(position.z));
+    return ARRAY_PUSH(&mesh->positions, point_of(vec_sub(position, mesh->origin)));
 }
 
 Vec3 mesh_corner_tint(const Mesh *mesh, const Face *face, int corner) {
@@ -12,8 +28,9 @@ Vec3 mesh_corner_tint(const Mesh *mesh, const Face *face, int corner) {
         mesh->colors.count > 0 ? vec_of(mesh->colors.items[face->corners[corner].position]) : vec_all(-1);
     if (color.x < 0)
         return vec_all(1);
-    const Paint *paint = &mesh->materials.items[face->material].paint;
-    const Vec3 base = paint->kind == COLOR_PLAIN ? vec_max(paint->color, vec_all(1e-6)) : vec_all(1);
+    const Material *material = &mesh->materials.items[face->material];
+    const bool replaces = !mesh->colors_multiply && !material->maps[MAP_COLOR];
+    const Vec3 base = replaces ? vec_max(material->paint.color, vec_all(1e-6)) : vec_all(1);
     return vec3(color.x / base.x, color.y / base.y, color.z / base.z);
 }
 
@@ -30,6 +47,9 @@ static void tidy_attributes(Mesh *mesh) {
     for (size_t i = 0; i < mesh->uvs.count; i++)
         if (!is_within_limit(mesh->uvs.items[i]))
             mesh->uvs.items[i] = (Point){0};
+    for (size_t i = 0; i < mesh->second_uvs.count; i++)
+        if (!is_within_limit(mesh->second_uvs.items[i]))
+            mesh->second_uvs.items[i] = (Point){0};
     for (size_t i = 0; i < mesh->colors.count; i++) {
         const Point c = mesh->colors.items[i];
         if (!is_within_limit(c) || c.y < 0 || c.z < 0)
@@ -66,7 +86,23 @@ static bool finish_face(Mesh *mesh, Face *face, Error *error) {
     return true;
 }
 
+static bool finish_parts(Mesh *mesh, Error *error) {
+    for (const Part *part = mesh->parts.items; part < mesh->parts.items + mesh->parts.count; part++) {
+        const Box box = affine_box(&part->placement, part->mesh->bounds);
+        if (!(box_radius(box) <= LIMIT_COORDINATE && box_magnitude(box) <= LIMIT_COORDINATE))
+            return FAIL(error, "a part is not placed within %g of the origin", LIMIT_COORDINATE);
+        mesh->bounds = box_union(mesh->bounds, box);
+        mesh->triangles += part->mesh->triangles;
+    }
+    mesh->radius = box_radius(mesh->bounds);
+    return true;
+}
+
 bool mesh_finish(Mesh *mesh, Error *error) {
+    mesh->bounds = box_empty();
+    mesh->triangles = mesh->faces.count;
+    if (mesh->parts.count > 0)
+        return finish_parts(mesh, error);
     if (mesh->faces.count == 0)
         return FAIL(error, "there are no faces; points and lines cannot be rendered");
     if (mesh->faces.count > LIMIT_TRIANGLES)
@@ -74,7 +110,6 @@ bool mesh_finish(Mesh *mesh, Error *error) {
     if (mesh->materials.count == 0 && !ARRAY_PUSH(&mesh->materials, MATERIAL_DEFAULT))
         return FAIL_MEMORY(error);
     tidy_attributes(mesh);
-    mesh->bounds = box_empty();
     for (size_t i = 0; i < mesh->faces.count; i++)
         if (!finish_face(mesh, &mesh->faces.items[i], error))
             return false;
@@ -94,6 +129,11 @@ void mesh_clear(Mesh *mesh) {
     free(mesh->normals.items);
     free(mesh->uvs.items);
     free(mesh->colors.items);
+    free(mesh->second_uvs.items);
+    free(mesh->alphas.items);
+    free(mesh->parts.items);
+    free(mesh->cameras.items);
+    free(mesh->lights.items);
     free(mesh->faces.items);
     free(mesh->materials.items);
     *mesh = (Mesh){0};

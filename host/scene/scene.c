@@ -1,10 +1,13 @@
 #include "scene/scene.h"
 
 #include "scene/limits.h"
+#include "scene/pieces.h"
 
 const Settings SETTINGS_DEFAULT = {
     .width = 960, .height = 540, .samples = 1, .depth = 6, .shading = SHADING_PHONG, .cutoff = 0.001};
 const Camera CAMERA_DEFAULT = {.up = {0, 1, 0}, .fov = 45};
+
+const Environment ENVIRONMENT_DEFAULT = {.intensity = 1};
 
 Object object_default(int kind) {
     Object object;
@@ -23,6 +26,8 @@ Object object_default(int kind) {
     } else if (kind == OBJECT_CONE) {
         object.apex.y = 1;
         object.base_radius = 1;
+    } else if (kind == OBJECT_MESH) {
+        object.up = UP_DECLARED;
     }
     return object;
 }
@@ -35,19 +40,25 @@ Light light_default(int kind) {
                    .normal = {0, -1, 0},
                    .intensity = 1,
                    .k = 1,
-                   .radius = 1};
+                   .radius = 1,
+                   .outer = 45};
 }
 
 bool scene_init(Scene *scene, Error *error) {
-    *scene = (Scene){.settings = SETTINGS_DEFAULT, .assets = assets_create()};
+    *scene =
+        (Scene){.settings = SETTINGS_DEFAULT, .environment = ENVIRONMENT_DEFAULT, .assets = assets_create()};
     return scene->assets || FAIL_MEMORY(error);
 }
 
 #define COPY_LIST(list) ARRAY_APPEND(&copy->list, scene->list.items, scene->list.count)
 
 bool scene_copy(Scene *copy, const Scene *scene, Error *error) {
-    *copy = (Scene){
-        .settings = scene->settings, .background = scene->background, .assets = assets_share(scene->assets)};
+    *copy = (Scene){.settings = scene->settings,
+                    .background = scene->background,
+                    .environment = scene->environment,
+                    .staged = scene->staged,
+                    .framed_tightly = scene->framed_tightly,
+                    .assets = assets_share(scene->assets)};
     if (COPY_LIST(cameras) && COPY_LIST(materials) && COPY_LIST(lights) && COPY_LIST(objects))
         return true;
     scene_free(copy);
@@ -68,7 +79,13 @@ const Material *scene_material(const Scene *scene, const Object *object) {
 }
 
 Affine object_placement(const Object *object) {
-    return affine_placement(object->scale, object->rotation, object->position);
+    const Affine placement = affine_placement(object->scale, object->rotation, object->position);
+    if (object->kind != OBJECT_MESH)
+        return placement;
+    const bool z_is_up = (object->up == UP_DECLARED ? object->mesh->up : object->up) == UP_Z;
+    Affine upright = affine_placement(vec_all(1), vec3(z_is_up ? -90 : 0, 0, 0), vec_all(0));
+    upright.offset = affine_vector(&upright, object->mesh->origin);
+    return affine_chain(&placement, &upright);
 }
 
 /* The bounds of a ball under `m` or, if `axis` is not zero, of its slice square to that unit vector. */
@@ -127,6 +144,11 @@ bool object_check(const Object *object, Error *error) {
     return true;
 }
 
+bool light_check(const Light *light, Error *error) {
+    return light->kind != LIGHT_SPOT || light->inner <= light->outer ||
+           FAIL(error, "inner must not be more than outer");
+}
+
 bool camera_check(const Camera *camera, Error *error) {
     if (camera->has_look_at && vec_distance(camera->look_at, camera->position) < LIMIT_SMALLEST)
         return FAIL(error, "look_at must differ from position");
@@ -145,8 +167,8 @@ SceneCounts scene_count(const Scene *scene) {
     for (size_t i = 0; i < scene->objects.count; i++) {
         const Object *object = &scene->objects.items[i];
         counts.spheres += object->kind == OBJECT_SPHERE;
-        counts.triangles += object->kind == OBJECT_MESH ? object->mesh->faces.count
-                                                        : (size_t)(object->kind == OBJECT_TRIANGLE);
+        counts.triangles +=
+            object->kind == OBJECT_MESH ? object->mesh->triangles : (size_t)(object->kind == OBJECT_TRIANGLE);
     }
     return counts;
 }
@@ -155,38 +177,12 @@ bool scene_is_lit_only_by_emission(const Scene *scene) {
     for (size_t i = 0; i < scene->lights.count; i++)
         if (scene->lights.items[i].intensity * vec_largest(scene->lights.items[i].color) > 0)
             return false;
-    for (size_t i = 0; i < scene->objects.count; i++) {
+    for (size_t i = 0; !scene->environment.panorama && i < scene->objects.count; i++) {
         const Object *object = &scene->objects.items[i];
-        const bool own = object->kind == OBJECT_MESH && object->material < 0;
-        const Material *materials = own ? object->mesh->materials.items : scene_material(scene, object);
-        for (size_t k = 0; k < (own ? object->mesh->materials.count : 1); k++)
-            if (vec_largest(materials[k].emission) > 0)
+        const Piece whole = {object, object->kind == OBJECT_MESH ? object->mesh : NULL};
+        for (size_t k = 0; k < piece_material_count(&whole); k++)
+            if (vec_largest(piece_material(scene, &whole, k)->emission) > 0)
                 return true;
     }
     return false;
-}
-
-bool scene_add_studio(Scene *scene, Error *error) {
-    static const struct {
-        const char *name;
-        int kind;
-        double intensity;
-        Vec3 color, direction;
-    } STUDIO[] = {
-        {"ambient", LIGHT_AMBIENT, 0.1, {0.9, 0.95, 1}, {0, -1, 0}},
-        {"key", LIGHT_DIRECTIONAL, 0.85, {1, 0.96, 0.9}, {0.45, -0.7, -0.6}},
-        {"fill", LIGHT_DIRECTIONAL, 0.28, {0.8, 0.88, 1}, {-0.8, -0.15, -0.5}},
-        {"rim", LIGHT_DIRECTIONAL, 0.3, {1, 1, 1}, {-0.2, -0.4, 0.9}},
-    };
-    scene->background = vec3(0.035, 0.042, 0.058);
-    for (size_t i = 0; i < COUNT_OF(STUDIO); i++) {
-        Light light = light_default(STUDIO[i].kind);
-        light.name = STUDIO[i].name;
-        light.intensity = STUDIO[i].intensity;
-        light.color = STUDIO[i].color;
-        light.direction = STUDIO[i].direction;
-        if (!ARRAY_PUSH(&scene->lights, light))
-            return FAIL_MEMORY(error);
-    }
-    return true;
 }

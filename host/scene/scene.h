@@ -6,19 +6,21 @@
 
 typedef enum { INTEGRATOR_WHITTED, INTEGRATOR_PATH } Integrator;
 typedef enum { SHADING_INHERIT = -1, SHADING_FLAT, SHADING_GOURAUD, SHADING_PHONG } Shading;
-typedef enum { TONEMAP_CLAMP, TONEMAP_FILMIC } Tonemap;
+typedef enum { TONEMAP_CLAMP, TONEMAP_FILMIC, TONEMAP_NEUTRAL } Tonemap;
 
 typedef struct {
     int width, height, samples, depth;
     int integrator, shading, tonemap;
     double seed; /* a whole number of 32 bits */
     double cutoff, exposure;
+    bool caustics, transparent;
 } Settings;
 
-typedef struct {
+typedef struct Camera {
     const char *name;
     Vec3 position, look_at, up, rotation;
     double fov, aperture;
+    double orthographic;   /* the view's height; zero for perspective */
     double focus_distance; /* zero: the default */
     bool has_look_at;
     bool fov_between_centres; /* NFF's angle spans the centres of the outer rows, not their edges */
@@ -33,6 +35,13 @@ typedef enum {
     OBJECT_MESH,
     OBJECT_KINDS
 } ObjectKind;
+
+/* Replaces one of a model's materials by one of the scene's. A list of them ends at a null name, and is an
+ * asset. */
+typedef struct {
+    const char *name;
+    int material;
+} Replacement;
 
 typedef struct {
     int kind;
@@ -53,24 +62,39 @@ typedef struct {
             Vec3 vertices[3], normals[3];
             double uvs[3][2];
         };
-        const Mesh *mesh;
+        struct {
+            const Mesh *mesh;
+            const Replacement *replacements; /* may be null */
+            int up;
+        };
     };
 } Object;
 
-typedef enum { LIGHT_AMBIENT, LIGHT_DIRECTIONAL, LIGHT_POINT, LIGHT_DISK, LIGHT_KINDS } LightKind;
+typedef enum { LIGHT_AMBIENT, LIGHT_DIRECTIONAL, LIGHT_POINT, LIGHT_DISK, LIGHT_SPOT, LIGHT_KINDS } LightKind;
 typedef enum { FALLOFF_NONE, FALLOFF_LINEAR, FALLOFF_SQUARE } Falloff;
 
-typedef struct {
+typedef struct Light {
     int kind;
     int falloff, samples;
     const char *name;
     Vec3 color, direction, position, normal;
     double intensity, k, radius;
+    double inner, outer, range;
 } Light;
+
+typedef struct {
+    const Panorama *panorama; /* null: the scene's background colour, and the rest does not count */
+    double intensity, rotation;
+    Vec3 backdrop;
+    bool has_backdrop;
+} Environment;
 
 typedef struct {
     Settings settings;
     Vec3 background;
+    Environment environment;
+    bool staged;         /* it is a lone model, with what scene_stage put around it */
+    bool framed_tightly; /* by the automatic camera */
     ARRAY(Camera) cameras;
     ARRAY(Material) materials;
     ARRAY(Light) lights;
@@ -80,6 +104,7 @@ typedef struct {
 
 extern const Settings SETTINGS_DEFAULT;
 extern const Camera CAMERA_DEFAULT;
+extern const Environment ENVIRONMENT_DEFAULT;
 Object object_default(int kind);
 Light light_default(int kind);
 
@@ -94,6 +119,7 @@ void scene_free(Scene *scene);
 /* The default material where the object has none. */
 const Material *scene_material(const Scene *scene, const Object *object);
 
+/* From the object's own space to the world's. A model's is that of its file, less its origin. */
 Affine object_placement(const Object *object);
 
 /* In world space; empty for a plane. */
@@ -105,6 +131,7 @@ bool object_is_round(const Object *object, double *radius);
 
 /* Checks what no single field can show. */
 bool object_check(const Object *object, Error *error);
+bool light_check(const Light *light, Error *error);
 bool camera_check(const Camera *camera, Error *error);
 bool settings_check(const Settings *settings, Error *error);
 
@@ -117,8 +144,5 @@ SceneCounts scene_count(const Scene *scene);
 
 /* Whether something glows while no light shines, which only the path integrator can show. */
 bool scene_is_lit_only_by_emission(const Scene *scene);
-
-/* Adds a background and a key, fill and ambient light that suit any lone model. */
-bool scene_add_studio(Scene *scene, Error *error);
 
 #endif

@@ -16,40 +16,61 @@ unsigned srgb_byte(double linear) {
 
 static Vec3 channels(uint32_t texel) { return vec3(texel & 255, texel >> 8 & 255, texel >> 16 & 255); }
 
-Vec3 texture_decode(const Texture *texture, uint32_t texel) {
-    const Vec3 c = channels(texel);
-    if (texture->hdr)
-        return vec_scale(c, ldexp(1, (int)(texel >> 24) - RADIANCE_BIAS));
-    return vec3(srgb_to_linear(c.x / 255), srgb_to_linear(c.y / 255), srgb_to_linear(c.z / 255));
+Vec3 radiance_decode(uint32_t texel) {
+    const uint64_t bits = (uint64_t)((texel >> 24) + 1023 - RADIANCE_BIAS) << 52;
+    double unit;
+    memcpy(&unit, &bits, sizeof unit);
+    return vec_scale(channels(texel), unit);
 }
 
-static uint32_t encode_hdr(Vec3 color) {
-    int exponent;
+uint32_t radiance_encode(Vec3 color) {
     color = vec_min(vec_max(color, vec_all(0)), vec_all(1e12));
-    if (!(vec_largest(color) > 1e-30))
+    const float rounded =
+        (float)(vec_largest(color) * (1 + 0x1p-9)); /* so that no mantissa rounds up to 256 */
+    uint32_t bits;
+    memcpy(&bits, &rounded, sizeof bits);
+    if (!(rounded > 1e-30F))
         return 0;
-    frexp(vec_largest(color), &exponent);
-    const Vec3 m = vec_min(vec_add(vec_scale(color, ldexp(256, -exponent)), vec_all(0.5)), vec_all(255));
-    return (uint32_t)m.x | (uint32_t)m.y << 8 | (uint32_t)m.z << 16 | (uint32_t)(exponent + 128) << 24;
+    const uint32_t exponent = ((bits >> 23) + 2) << 24;
+    const Vec3 m = vec_min(vec_along(vec_all(0.5), color, 1 / radiance_decode(exponent | 1).x), vec_all(255));
+    return (uint32_t)m.x | (uint32_t)m.y << 8 | (uint32_t)m.z << 16 | exponent;
 }
 
-/* Averages in linear light. `linear` is the value of each sRGB byte. */
-static uint32_t mean_of(const Texture *texture, const double *linear, const uint32_t *four) {
+Vec3 texture_decode(const Texture *texture, uint32_t texel) {
+    if (texture->hdr || texture->kind != TEXTURE_COLOR)
+        return texture->hdr ? radiance_decode(texel) : vec_scale(channels(texel), 1 / 255.0);
+    const Vec3 roots = vec_scale(vec3(texel & 1023, texel >> 10 & 1023, texel >> 20), 1 / 1023.0);
+    return vec_mul(roots, roots);
+}
+
+static uint32_t mean_root(const uint32_t *four, int shift) {
+    uint32_t sum = 0;
+    for (int i = 0; i < 4; i++)
+        sum += (four[i] >> shift & 1023) * (four[i] >> shift & 1023);
+    return (uint32_t)(int)(sqrtf((float)(int)sum) * 0.5F + 0.5F) << shift;
+}
+
+/* Of the even bytes. */
+static uint32_t mean_bytes(const uint32_t *four, int shift) {
+    uint32_t sum = 0x00020002;
+    for (int i = 0; i < 4; i++)
+        sum += four[i] >> shift & 0x00ff00ff;
+    return (sum >> 2 & 0x00ff00ff) << shift;
+}
+
+/* Averages in linear light. */
+static uint32_t mean_of(const Texture *texture, const uint32_t *four) {
+    if (texture->kind != TEXTURE_COLOR)
+        return mean_bytes(four, 0) | mean_bytes(four, 8);
+    if (!texture->hdr)
+        return mean_root(four, 0) | mean_root(four, 10) | mean_root(four, 20);
     Vec3 sum = vec_all(0);
-    for (int i = 0; i < 4; i++) {
-        const uint32_t t = four[i];
-        sum = vec_along(sum,
-                        texture->hdr ? texture_decode(texture, t)
-                                     : vec3(linear[t & 255], linear[t >> 8 & 255], linear[t >> 16 & 255]),
-                        0.25);
-    }
-    return texture->hdr ? encode_hdr(sum) : srgb_byte(sum.x) | srgb_byte(sum.y) << 8 | srgb_byte(sum.z) << 16;
+    for (int i = 0; i < 4; i++)
+        sum = vec_along(sum, radiance_decode(four[i]), 0.25);
+    return radiance_encode(sum);
 }
 
-static void make_levels(Texture *texture) {
-    double linear[256];
-    for (int i = 0; i < 256; i++)
-        linear[i] = srgb_to_linear(i / 255.0);
+static void make_levels(const Texture *texture) {
     uint32_t *from = texture->texels;
     size_t width = (size_t)texture->width, height = (size_t)texture->height;
     for (int level = 1; level < texture->levels; level++) {
@@ -58,8 +79,7 @@ static void make_levels(Texture *texture) {
             const uint32_t *row = from + y * width, *above = from + MIN(y + 1, height - 1) * width;
             for (size_t x = 0; x < width; x += 2) {
                 const size_t right = MIN(x + 1, width - 1);
-                *to++ =
-                    mean_of(texture, linear, (const uint32_t[]){row[x], row[right], above[x], above[right]});
+                *to++ = mean_of(texture, (const uint32_t[]){row[x], row[right], above[x], above[right]});
             }
         }
         from += width * height;
@@ -68,9 +88,63 @@ static void make_levels(Texture *texture) {
     }
 }
 
-Texture *texture_create(const void *rgb, int width, int height, bool hdr) {
-    Texture shape = {.width = width, .height = height, .levels = 1, .hdr = hdr, .count = 1};
-    for (int w = width, h = height; w > 1 || h > 1; w = (w + 1) / 2, h = (h + 1) / 2, shape.levels++)
+static uint32_t data_texel(Vec3 values) {
+    const Vec3 v = vec_along(vec_all(0.5), vec_min(vec_max(values, vec_all(0)), vec_all(1)), 255);
+    return (uint32_t)v.x | (uint32_t)v.y << 8 | (uint32_t)v.z << 16 | 0xff000000U;
+}
+
+static void fill_row(Texture *texture, const Pixels *pixels, size_t row, const uint32_t *roots,
+                     uint32_t *to) {
+    const size_t width = (size_t)pixels->width;
+    if (pixels->hdr) {
+        const float *from = (const float *)pixels->data + 3 * row * width;
+        for (size_t x = 0; x < width; x++, from += 3)
+            to[x] = (texture->hdr ? radiance_encode : data_texel)(vec3(from[0], from[1], from[2]));
+        return;
+    }
+    const unsigned char *from = (const unsigned char *)pixels->data + 4 * row * width;
+    unsigned alpha = 255;
+    for (size_t x = 0; x < width; x++)
+        alpha &= from[4 * x + 3];
+    texture->has_alpha |= alpha != 255;
+    if (texture->kind != TEXTURE_COLOR)
+        memcpy(to, from, 4 * width);
+    for (size_t x = 0; texture->kind == TEXTURE_COLOR && x < width; x++, from += 4)
+        to[x] = roots[from[0]] | roots[from[1]] << 10 | roots[from[2]] << 20;
+}
+
+/* Leaves an image that is not grey alone. Black to white is a hundredth of the image's width high. */
+static void heights_to_normals(const Texture *texture) {
+    const size_t width = (size_t)texture->width, height = (size_t)texture->height;
+    uint32_t *texels = texture->texels;
+    for (size_t i = 0; i < width * height; i++)
+        if (((texels[i] ^ texels[i] >> 8) & 0xffff) != 0)
+            return;
+    for (size_t i = 0; i < width * height; i++) /* the alpha byte keeps the height meanwhile */
+        texels[i] <<= 24;
+    const double slope = 0.01 * (double)width / (2 * 255);
+    for (size_t y = 0; y < height; y++) {
+        uint32_t *row = texels + y * width;
+        const uint32_t *below = texels + (y + height - 1) % height * width,
+                       *above = texels + (y + 1) % height * width;
+        for (size_t x = 0; x < width; x++) {
+            const Vec3 n = vec_unit(
+                vec3(slope * ((int)(row[(x + width - 1) % width] >> 24) - (int)(row[(x + 1) % width] >> 24)),
+                     slope * ((int)(below[x] >> 24) - (int)(above[x] >> 24)), 1));
+            row[x] |= data_texel(vec_along(vec_all(0.5), n, 0.5)) & 0xffffff;
+        }
+    }
+}
+
+Texture *texture_create(const Pixels *pixels, TextureKind kind) {
+    Texture shape = {.kind = (int)kind,
+                     .width = pixels->width,
+                     .height = pixels->height,
+                     .levels = 1,
+                     .hdr = pixels->hdr && kind == TEXTURE_COLOR,
+                     .count = 1};
+    for (int w = shape.width, h = shape.height; w > 1 || h > 1;
+         w = (w + 1) / 2, h = (h + 1) / 2, shape.levels++)
         shape.count += (size_t)w * (size_t)h;
     Texture *texture = malloc(sizeof *texture);
     shape.texels = calloc(shape.count, sizeof *shape.texels);
@@ -80,13 +154,14 @@ Texture *texture_create(const void *rgb, int width, int height, bool hdr) {
         return NULL;
     }
     *texture = shape;
-    const unsigned char *bytes = rgb;
-    const float *floats = rgb;
-    uint32_t *to = texture->texels;
-    for (size_t y = (size_t)height; y-- > 0;)
-        for (size_t i = 3 * y * (size_t)width; i < 3 * (y + 1) * (size_t)width; i += 3)
-            *to++ = hdr ? encode_hdr(vec3(floats[i], floats[i + 1], floats[i + 2]))
-                        : bytes[i] | (uint32_t)bytes[i + 1] << 8 | (uint32_t)bytes[i + 2] << 16;
+    uint32_t roots[256];
+    for (int i = 0; i < 256; i++)
+        roots[i] = (uint32_t)lround(1023 * sqrt(srgb_to_linear(i / 255.0)));
+    for (size_t y = 0; y < (size_t)shape.height; y++)
+        fill_row(texture, pixels, (size_t)shape.height - 1 - y, roots,
+                 shape.texels + y * (size_t)shape.width);
+    if (kind == TEXTURE_NORMALS)
+        heights_to_normals(texture);
     make_levels(texture);
     return texture;
 }

@@ -24,6 +24,7 @@ const ActionInfo ACTIONS[ACTION_COUNT] = {
     [ACTION_RENDER] = {"Render at full size", "F12", GLFW_KEY_F12},
     [ACTION_HELP] = {"Shortcuts", "F1", GLFW_KEY_F1},
     [ACTION_TEXTURE] = {"Choose an image..."},
+    [ACTION_PANORAMA] = {"Choose a panorama..."},
 };
 
 void app_say(App *app, const char *message, bool is_error) {

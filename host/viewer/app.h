@@ -27,7 +27,8 @@ typedef enum {
     ACTION_RENDER,
     ACTION_HELP,
     ACTION_OPEN_FILE, /* the one in App.pending_path */
-    ACTION_TEXTURE,
+    ACTION_TEXTURE,   /* for the map in App.map_kind */
+    ACTION_PANORAMA,
     ACTION_COUNT
 } Action;
 
@@ -85,6 +86,7 @@ typedef struct {
 
     Dialog dialog;
     Picker picker;
+    int map_kind;
     Action pending; /* waits for the answer about unsaved work */
     Path pending_path;
     char message[ERROR_SIZE];

@@ -58,7 +58,9 @@ void camera_panel(App *app) {
         camera = aimed;
         changed = true;
     }
-    changed |= widget_fields(app, &CAMERA_RECORD, &camera, (const char *const[]){"fov", NULL});
+    changed |= widget_fields(
+        app, &CAMERA_RECORD, &camera,
+        (const char *const[]){camera.orthographic > 0 ? "orthographic" : "fov", "orthographic", NULL});
 
     widget_heading("Depth of field");
     changed |= widget_fields(app, &CAMERA_RECORD, &camera, (const char *const[]){"aperture", NULL});

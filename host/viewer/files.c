@@ -1,8 +1,9 @@
 /* Opening, saving, reloading and recovering. */
 #include "base/system.h"
 #include "formats/images.h"
+#include "formats/override.h"
 #include "formats/scene_files.h"
-#include "scene/override.h"
+#include "scene/fields.h"
 #include "viewer/app.h"
 #include "viewer/editor/recovery.h"
 
@@ -46,7 +47,7 @@ void files_start(App *app) {
                    LOAD_FIRST);
     if (app->options->replay)
         return;
-    chore_start(&app->surveyor, CHORE_DEVICES, "", NULL, app->wake);
+    chore_start(&app->surveyor, CHORE_DEVICES, "", 0, NULL, app->wake);
     app->orphan = recovery_find_orphan();
 }
 
@@ -55,7 +56,8 @@ static bool start_loading(App *app, ChoreKind kind, const char *path) {
         say_of(app, "Please wait: still loading", app->loader.path.text, true);
         return false;
     }
-    chore_start(&app->loader, kind, path, &app->document.now.scene, app->wake);
+    chore_start(&app->loader, kind, path, kind == CHORE_TEXTURE ? app->map_kind : MAP_COLOR,
+                &app->document.now.scene, app->wake);
     app->id_at_load = app->document.now.id;
     return true;
 }
@@ -101,7 +103,11 @@ void files_picked(App *app, Action purpose, const char *path) {
     else if (purpose == ACTION_EXPORT)
         live_export(app->live, path);
     else
-        start_loading(app, purpose == ACTION_ADD_MODEL ? CHORE_MODEL : CHORE_TEXTURE, path);
+        start_loading(app,
+                      purpose == ACTION_ADD_MODEL  ? CHORE_MODEL
+                      : purpose == ACTION_PANORAMA ? CHORE_PANORAMA
+                                                   : CHORE_TEXTURE,
+                      path);
 }
 
 static bool apply_overrides(App *app, Scene *scene, int *camera) {
@@ -120,7 +126,7 @@ static bool adopt_scene(App *app) {
     if (document->now.id != app->id_at_load)
         return FAIL(&app->error, "%s was not opened, because this scene was edited while it loaded",
                     loader->path.text);
-    if (!path_has_extension(loader->path.text, ".json")) /* such a file cannot ask for smooth edges itself */
+    if (path_has_extension(loader->path.text, ".nff")) /* such a file cannot ask for smooth edges itself */
         loader->scene.settings.samples = 16;
     if (reason == LOAD_FIRST && !apply_overrides(app, &loader->scene, &camera))
         return false;
@@ -153,13 +159,21 @@ static bool adopt_asset(App *app) {
     document_end_gesture(document);
     if (app->loader.kind == CHORE_MODEL)
         return app->show_selection = edit_add_object(document, OBJECT_MESH, app->loader.mesh, &app->error);
+    if (app->loader.panorama)
+        return edit_background(document, document->now.scene.background,
+                               &(Environment){app->loader.panorama, 1}, &app->error);
     if (!document_object(document))
         return FAIL(&app->error, "select an object to put the image on");
-    Material material = *scene_material(&document->now.scene, document_object(document));
-    material.paint.kind = COLOR_IMAGE;
-    material.paint.image = app->loader.texture;
-    material.paint.color = vec_all(1);
-    return edit_material(document, &material, false, &app->error);
+    int index;
+    Material material = *edit_selected_material(document, &index);
+    const ImageMap map = map_default(app->loader.map_kind, app->loader.texture);
+    for (const Field *field = MATERIAL_RECORD.fields; field < MATERIAL_RECORD.fields + MATERIAL_RECORD.count;
+         field++)
+        if (field->map == map.kind + 1)
+            field_reset_factor(field, &material);
+    return ((material.maps[map.kind] = assets_add_copy(document->now.scene.assets, &map, sizeof map)) ||
+            FAIL_MEMORY(&app->error)) &&
+           edit_material(document, &material, false, &app->error);
 }
 
 static void finish_loading(App *app) {
@@ -182,7 +196,7 @@ static void keep_recovery_copy(App *app) {
     if (app->recorder.kind != CHORE_NONE || wanted == app->recorded_id)
         return;
     if (wanted != 0)
-        chore_start(&app->recorder, CHORE_RECOVERY, document->path.text, &document->now.scene, app->wake);
+        chore_start(&app->recorder, CHORE_RECOVERY, document->path.text, 0, &document->now.scene, app->wake);
     else
         recovery_remove(system_process_id());
     app->recorded_id = wanted;

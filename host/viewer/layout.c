@@ -35,7 +35,7 @@ static void example_items(App *app) {
 static void add_items(App *app) {
     static const char *const SHAPES[OBJECT_MESH] = {"Sphere", "Box", "Plane", "Cone or cylinder", "Triangle"};
     static const char *const LIGHTS[LIGHT_KINDS] = {"Ambient light", "Directional light", "Point light",
-                                                    "Disk light"};
+                                                    "Disk light", "Spot light"};
     for (int kind = 0; kind < OBJECT_MESH; kind++)
         if (ui_menu_item(SHAPES[kind], NULL, false, true))
             app->show_selection = app_check(app, edit_add_object(&app->document, kind, NULL, &app->error));

@@ -15,7 +15,7 @@ static bool is_shown(const Picker *picker, const FolderEntry *entry) {
     if (picker->purpose == ACTION_SAVE_AS)
         return path_has_extension(entry->name, ".json");
     return image_is_named(entry->name) ==
-               (picker->purpose == ACTION_EXPORT || picker->purpose == ACTION_TEXTURE) &&
+               (picker->purpose == ACTION_EXPORT || picker->purpose >= ACTION_TEXTURE) &&
            !path_has_extension(entry->name, ".mtl");
 }
 

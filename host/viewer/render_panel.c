@@ -22,7 +22,7 @@ void quality_buttons(App *app) {
         ui_disable_begin(settings.samples == scene->settings.samples &&
                          settings.depth == scene->settings.depth);
         if (ui_button(QUALITIES[i].label, 0))
-            app_check(app, edit_settings(&app->document, &settings, scene->background, &app->error));
+            app_check(app, edit_settings(&app->document, &settings, &app->error));
         ui_disable_end();
         ui_tooltip(QUALITIES[i].help);
     }
@@ -70,27 +70,63 @@ static void device_rows(App *app) {
     }
 }
 
+static bool environment_rows(App *app, Environment *environment) {
+    bool changed = widget_fields(app, &ENVIRONMENT_RECORD, environment,
+                                 (const char *const[]){"intensity", "rotation", NULL});
+    widget_label("hide it", "Show a plain colour behind the scene. The environment still lights it");
+    changed |= ui_checkbox("##backdrop", &environment->has_backdrop);
+    return (environment->has_backdrop &&
+            widget_fields(app, &ENVIRONMENT_RECORD, environment, (const char *const[]){"backdrop", NULL})) ||
+           changed;
+}
+
+static void background_rows(App *app) {
+    enum { COLOR, FIRST_PRESET, CHOOSE = 3, FILE_IN_USE };
+    const Scene *scene = &app->document.now.scene;
+    Environment environment = scene->environment;
+    Vec3 color = scene->background;
+    const int preset = environment.panorama ? text_find(PANORAMA_PRESETS, environment.panorama->path) : -1;
+    int chosen = !environment.panorama ? COLOR : preset >= 0 ? FIRST_PRESET + preset : FILE_IN_USE;
+    const char *const names[] = {"a colour",
+                                 PANORAMA_PRESETS[0],
+                                 PANORAMA_PRESETS[1],
+                                 "a panorama...",
+                                 chosen == FILE_IN_USE ? path_name(environment.panorama->path) : NULL,
+                                 NULL};
+    bool changed = widget_choice("background", "An environment also lights the scene", names, &chosen);
+    if (changed && chosen == CHOOSE) {
+        app_do(app, ACTION_PANORAMA);
+        return;
+    }
+    if (changed)
+        environment.panorama = chosen == COLOR ? NULL : assets_preset(scene->assets, chosen - FIRST_PRESET);
+    changed |= environment.panorama ? environment_rows(app, &environment)
+                                    : widget_color(app, "colour", BACKGROUND_FIELD.help, &color);
+    if (changed)
+        app_check(app, edit_background(&app->document, color, &environment, &app->error));
+}
+
 void render_panel(App *app) {
     const Scene *scene = &app->document.now.scene;
     Settings settings = scene->settings;
-    Vec3 background = scene->background;
-    bool changed = widget_color(app, "background", BACKGROUND_FIELD.help, &background);
-    changed |=
+    background_rows(app);
+    bool changed =
         widget_fields(app, &SETTINGS_RECORD, &settings, (const char *const[]){"exposure", "tonemap", NULL});
     widget_heading("Quality");
     changed |= widget_fields(
         app, &SETTINGS_RECORD, &settings,
-        (const char *const[]){"samples", "depth", "cutoff", "integrator", "shading", "seed", NULL});
+        (const char *const[]){"samples", "depth", "cutoff", "integrator", "shading", "seed",
+                              settings.integrator == INTEGRATOR_PATH ? "caustics" : NULL, NULL});
     if (settings.integrator == INTEGRATOR_WHITTED && scene_is_lit_only_by_emission(scene))
         ui_paragraph(UI_ACCENT,
                      "Only glowing things light this scene. Choose the path integrator to see their light.");
     widget_heading("Full-size render");
-    changed |=
-        widget_fields(app, &SETTINGS_RECORD, &settings, (const char *const[]){"width", "height", NULL});
+    changed |= widget_fields(app, &SETTINGS_RECORD, &settings,
+                             (const char *const[]){"width", "height", "transparent", NULL});
     if (ui_button(ACTIONS[ACTION_RENDER].label, ui_room()))
         app_do(app, ACTION_RENDER);
     if (changed)
-        app_check(app, edit_settings(&app->document, &settings, background, &app->error));
+        app_check(app, edit_settings(&app->document, &settings, &app->error));
     widget_heading("Speed");
     device_rows(app);
 }

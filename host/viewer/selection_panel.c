@@ -11,9 +11,13 @@ static void object_panel(App *app) {
                                  (const char *const[]){"name", "position", "rotation", "scale", NULL});
     changed |= widget_fields(app, &OBJECT_RECORD, &object, SHAPE_KEYS);
     if (object.kind == OBJECT_MESH) {
+        int up = object.up + 1;
+        changed |= widget_choice("up", "The file's axis that points up",
+                                 (const char *const[]){"as the file says", "y", "z", NULL}, &up);
+        object.up = up - 1;
         char text[256];
-        text_format(text, sizeof text, "%s, %zu triangles", path_name(object.mesh->path),
-                    object.mesh->faces.count);
+        text_format(text, sizeof text, "%s, %llu triangles", path_name(object.mesh->path),
+                    (unsigned long long)object.mesh->triangles);
         ui_paragraph(UI_DIM, text);
     }
     if (object.kind == OBJECT_MESH || object.kind == OBJECT_TRIANGLE) {

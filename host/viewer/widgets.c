@@ -12,6 +12,8 @@ static const Slider SLIDERS[] = {
     {"ambient", 0, 1},      {"diffuse", 0, 1},          {"specular", 0, 1},  {"shininess", 1, 2000, true},
     {"reflectivity", 0, 1}, {"transparency", 0, 1},     {"ior", 1, 2.5},     {"fov", 5, 120},
     {"depth", 1, 32},       {"samples", 1, 1024, true}, {"exposure", -4, 4}, {"threads", 1, 0},
+    {"metallic", 0, 1},     {"roughness", 0, 1},        {"clearcoat", 0, 1}, {"clearcoat_roughness", 0, 1},
+    {"opacity", 0, 1},      {"inner", 0, 90},           {"outer", 0, 90},
 };
 
 void widget_heading(const char *text) {
@@ -22,9 +24,11 @@ void widget_heading(const char *text) {
 void widget_label(const char *label, const char *help) {
     char text[48];
     text_format(text, sizeof text, "%s",
-                strcmp(label, "fov") == 0        ? "field of view"
-                : strcmp(label, "specular") == 0 ? "highlight"
-                                                 : label);
+                strcmp(label, "fov") == 0                   ? "field of view"
+                : strcmp(label, "specular") == 0            ? "highlight"
+                : strcmp(label, "clearcoat_roughness") == 0 ? "coat rough"
+                : strcmp(label, "shadow_catcher") == 0      ? "shadow only"
+                                                            : label);
     for (char *c = text; *c; c++)
         *c = (char)(*c == '_' ? ' ' : c == text && *c >= 'a' && *c <= 'z' ? *c - 'a' + 'A' : *c);
     ui_text(UI_TEXT, text);

@@ -1,7 +1,7 @@
 /* The window and its loop, which sleeps unless there is input or a new picture. */
 #include "base/system.h"
 #include "formats/images.h"
-#include "scene/override.h"
+#include "formats/override.h"
 #include "viewer/blit.h"
 #include "viewer/editor/navigate.h"
 #include "viewer/gl.h"

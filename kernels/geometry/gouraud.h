@@ -5,12 +5,18 @@
 #include "kernels/geometry/surface.h"
 
 /* In world space, with the normals on the ray's side. Unless some lane is in `lanes`, the rest is not set. */
-typedef struct {
+#if COMPILED(FEATURE_GOURAUD)
+#define GOURAUD_FIELDS struct
+#else
+#define GOURAUD_FIELDS union /* they are never used, so they share their room */
+#endif
+typedef GOURAUD_FIELDS {
     Corners corners, normals;
     vvec weights;
     vvec eye; /* the ray's origin */
     vmask lanes;
-} Gouraud;
+}
+Gouraud;
 
 INLINE void place_corner(GLOBAL const PackedInstance *instance, vmask lanes, vvec *corner, vvec *normal) {
     *corner = pick3(lanes, map_point(&instance->to_world, *corner), *corner);

@@ -27,12 +27,15 @@ typedef struct {
     vfloat shift_x, shift_y;
 } Shear;
 
-/* A search for the closest surface, or, for a shadow ray, for all that lie nearer than `t`. */
+/* A search for the closest surface, or, for a shadow ray, for all that lie nearer than `t`. Under `path`, a
+ * shadow ray's u is 1 if solids stop it, and v is its weight against the bounce that could find the same
+ * light. No bounce finds a light through a surface, so any crossing makes that 1. */
 typedef struct {
     vfloat t; /* negative in lanes that are idle or in full shadow */
     vint leaf, instance;
-    vfloat u, v; /* weights of a triangle's second and third vertex; for a shape, u is the part hit */
-    vvec light;  /* what gets through, for shadow rays */
+    vfloat u, v;   /* weights of a triangle's second and third vertex; for a shape, u is the part hit */
+    vvec light;    /* what gets through, for shadow rays */
+    vvec absorbed; /* and the halvings that it has still to take inside solids */
     vfloat node_tests, primitive_tests;
 } Query;
 
@@ -69,6 +72,8 @@ INLINE void query_begin(Query *query, vmask live, vfloat reach, bool shadow) {
     query->t = pick(live, reach, splat(-1.0f));
     if (shadow) {
         query->light = grey(splat(1.0f));
+        if (COMPILED(FEATURE_MEDIA))
+            query->absorbed = zero3();
     } else {
         query->leaf = splat_int(LINK_NONE);
         query->instance = splat_int(-1);
@@ -101,10 +106,13 @@ INLINE bool material_is_clear(const World *world, int material) {
 
 /* A shadow ray crosses a surface. */
 INLINE void query_dim(const World *world, Query *query, vmask lanes, int material) {
-    if (material_is_clear(world, material))
-        query->light = pick3(lanes, mul(query->light, splat3(world->materials[material].pass)), query->light);
-    else
+    if (!material_is_clear(world, material)) {
         query->t = pick(lanes, splat(-1.0f), query->t);
+        return;
+    }
+    query->light = pick3(lanes, mul(query->light, splat3(world->materials[material].pass)), query->light);
+    if (HAS(world, FEATURE_PATH))
+        query->v = pick(lanes, splat(1.0f), query->v);
 }
 
 #endif

@@ -3,16 +3,18 @@
 #ifndef KERNELS_GEOMETRY_SHAPES_H
 #define KERNELS_GEOMETRY_SHAPES_H
 
-#include "kernels/geometry/query.h"
+#include "kernels/geometry/filter.h"
 
 /* The parts of a shape, as kept in Query.u. A box's parts are its axes, 0 to 2. */
 #define PART_SIDE 0.0f
 #define PART_CAP 1.0f
 
 INLINE int triangle_material(const World *world, int triangle, int instance) {
-    if (COMPILED(FEATURE_INSTANCES) && instance >= 0 && world->instances[instance].material >= 0)
-        return world->instances[instance].material;
-    return world->faces[triangle].style >> FACE_MATERIAL_SHIFT;
+    const int own = world->faces[triangle].style >> FACE_MATERIAL_SHIFT;
+    if (!COMPILED(FEATURE_INSTANCES) || instance < 0)
+        return own;
+    GLOBAL const PackedInstance *placed = &world->instances[instance];
+    return placed->material >= 0 ? placed->material : own + placed->material_shift;
 }
 
 /* A triangle as each ray sees it, in a plane where the ray is the point (0, 0). */
@@ -60,8 +62,21 @@ INLINE vmask outline_owns_hit(const Outline *o) {
                         edge_claim(o->weights.z, o->x.y - o->x.x, o->y.y - o->y.x, side))) > 0.0f;
 }
 
+/* `height` is the plane's over the ray's origin. A plane that faces the ray comes a few roundings sooner, and
+ * one that faces away as much later. */
+INLINE vfloat facing_first(vfloat height) { return vmad(vabs(height), splat(0x1p-22f), height); }
+
 INLINE vfloat plane_distance(const Line *line, vvec point, vvec normal) {
-    return dot3(sub(point, line->origin), normal) / dot3(line->dir, normal);
+    return facing_first(dot_plus(sub(point, line->origin), normal, splat(TRIANGLE_SKIN))) /
+           dot3(line->dir, normal);
+}
+
+/* `pace` is the ray's along the triangle's normal. */
+INLINE void filter_triangle(const World *world, Query *query, vmask lanes, vvec weights, vfloat t,
+                            vfloat pace, int index, int material) {
+    const Passing passing = {weights,  with_sign_of(t, pace),    lanes, LEAF(0, index),
+                             material, world->faces[index].style};
+    query_filter(world, query, &passing);
 }
 
 /* Shading will want this, unless something nearer is met. */
@@ -71,22 +86,26 @@ INLINE void prefetch_face(const World *world, int index) {
 }
 
 /* In `lanes`, the line passes through triangle `index` at distance `t`. True if some ray gets that far. */
-INLINE bool cross_triangle(const World *world, vfloat t, const Outline *outline, int index, int instance,
-                           vmask lanes, Query *query, bool shadow) {
+INLINE bool cross_triangle(const World *world, const Line *line, vfloat t, const Outline *outline, int index,
+                           int instance, vmask lanes, Query *query, bool shadow) {
     const vfloat area = outline_area(outline);
     lanes = query_within(query, lanes & (area != 0.0f), t);
     if (!any_lane(lanes))
         return false;
     if (shadow) {
         const int material = HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, instance) : 0;
-        if (material_is_clear(world, material))
+        if (material_is_clear(world, material) || material_filters(world, material))
             lanes &= outline_owns_hit(outline);
-        query_dim(world, query, lanes, material);
+        if (material_filters(world, material))
+            filter_triangle(world, query, lanes, scale(outline->weights, 1.0f / area), t,
+                            dot3(line->dir, splat3(world->triangles[index].normal)), index, material);
+        else
+            query_dim(world, query, lanes, material);
         return true;
     }
     prefetch_face(world, index);
     query_record(query, lanes, t, LEAF(0, index), instance);
-    if (HAS(world, FEATURE_SMOOTH)) {
+    if (HAS(world, FEATURE_SMOOTH | FEATURE_PATTERNS)) {
         query->u = pick(lanes, outline->weights.y / area, query->u);
         query->v = pick(lanes, outline->weights.z / area, query->v);
     }
@@ -119,7 +138,7 @@ INLINE void test_triangles(const World *world, const Line *line, int first, int 
         const Outline outline = outline_of(&shear, &at);
         const vmask met = lanes & outline_is_hit(&outline);
         if (any_lane(met))
-            cross_triangle(world, plane_distance(line, at.a, normal), &outline, i, instance, met, query,
+            cross_triangle(world, line, plane_distance(line, at.a, normal), &outline, i, instance, met, query,
                            shadow);
     }
 }
@@ -157,13 +176,16 @@ INLINE void test_sphere(const World *world, const Line *line, int leaf, vmask la
         cross_surface(world, query, lanes & (entry > 0.0f), leave, leaf, sphere->material, shadow);
 }
 
+INLINE vfloat plane_crossing(GLOBAL const PackedShape *plane, const Line *line) {
+    const vvec normal = splat3(plane->to_local.y);
+    return facing_first(-dot_plus(line->origin, normal, splat(plane->to_local.offset.y))) /
+           dot3(line->dir, normal);
+}
+
 INLINE void test_plane(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
                        bool shadow) {
     GLOBAL const PackedShape *plane = &world->shapes[LEAF_INDEX(leaf)];
-    const vvec normal = splat3(plane->to_local.y);
-    const vfloat t =
-        -dot_plus(line->origin, normal, splat(plane->to_local.offset.y)) / dot3(line->dir, normal);
-    cross_surface(world, query, lanes, t, leaf, plane->material, shadow);
+    cross_surface(world, query, lanes, plane_crossing(plane, line), leaf, plane->material, shadow);
 }
 
 /* A line meets each of the local shapes, all convex, at two places at most. */
@@ -243,6 +265,52 @@ INLINE void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossi
     leave->t += skipped;
 }
 
+INLINE void cross_shape(GLOBAL const PackedShape *shape, const Line *line, Crossing *entry, Crossing *leave) {
+    const Form form = {shape->kind, splat(shape->radius), splat(shape->slope)};
+    cross_form(&form, map_point(&shape->to_local, line->origin), map_vector(&shape->to_local, line->dir),
+               entry, leave);
+}
+
+INLINE int shape_style(GLOBAL const PackedShape *shape) {
+    return shape->kind == SHAPE_PLANE || shape->kind == SHAPE_OPEN_CONE ? FACE_OPEN : 0;
+}
+
+INLINE int analytic_material(const World *world, int leaf) {
+    return LEAF_TAG(leaf) == TAG_SPHERE ? world->spheres[LEAF_INDEX(leaf)].material
+                                        : world->shapes[LEAF_INDEX(leaf)].material;
+}
+
+/* A shadow ray against a sphere, a plane or a shape whose material filters. */
+OUTLINE void filter_analytic(const World *world, const Line *line, int leaf, int lanes, Query *query) {
+    Crossing entry = {splat(0.0f), splat(0.0f), mask_of(0)},
+             leave = {splat(0.0f), splat(0.0f), mask_of(ALL_LANES)};
+    if (LEAF_TAG(leaf) == TAG_SPHERE) {
+        GLOBAL const PackedSphere *sphere = &world->spheres[LEAF_INDEX(leaf)];
+        const vfloat chord = chord_squared(line, splat3(sphere->centre), splat(sphere->radius), &leave.t),
+                     reach = vsqrt(vmax(chord, splat(0.0f)));
+        entry.valid = leave.valid = chord > 0.0f;
+        entry.t = leave.t - reach;
+        leave.t += reach;
+    } else if (LEAF_TAG(leaf) == TAG_PLANE) {
+        leave.t = plane_crossing(&world->shapes[LEAF_INDEX(leaf)], line);
+    } else if (COMPILED(FEATURE_SHAPES)) {
+        cross_shape(&world->shapes[LEAF_INDEX(leaf)], line, &entry, &leave);
+    }
+    for (int out = 0; out < 2; out++) {
+        const vfloat t = out ? leave.t : entry.t;
+        const vmask met = query_within(query, mask_of(lanes) & (out ? leave.valid : entry.valid), t);
+        const Passing passing = {
+            along(line->origin, line->dir, only(met, t)),
+            out ? t : -t,
+            met,
+            leaf,
+            analytic_material(world, leaf),
+            LEAF_TAG(leaf) == TAG_SPHERE ? 0 : shape_style(&world->shapes[LEAF_INDEX(leaf)])};
+        if (any_lane(met))
+            query_filter(world, query, &passing);
+    }
+}
+
 INLINE void cross_part(const World *world, Query *query, vmask lanes, Crossing at, int leaf, bool shadow) {
     if (!shadow)
         query->u = pick(query_within(query, lanes & at.valid, at.t), at.part, query->u);
@@ -253,10 +321,8 @@ INLINE void cross_part(const World *world, Query *query, vmask lanes, Crossing a
 INLINE void test_shape(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
                        bool shadow) {
     GLOBAL const PackedShape *shape = &world->shapes[LEAF_INDEX(leaf)];
-    const Form form = {shape->kind, splat(shape->radius), splat(shape->slope)};
     Crossing entry, leave;
-    cross_form(&form, map_point(&shape->to_local, line->origin), map_vector(&shape->to_local, line->dir),
-               &entry, &leave);
+    cross_shape(shape, line, &entry, &leave);
     if (!any_lane(lanes & (entry.valid | leave.valid)))
         return;
     cross_part(world, query, lanes, entry, leaf, shadow);
@@ -267,7 +333,9 @@ INLINE void test_shape(const World *world, const Line *line, int leaf, vmask lan
 INLINE void test_analytic(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
                           bool shadow) {
     query_count(&query->primitive_tests, lanes, 1);
-    if (LEAF_TAG(leaf) == TAG_SPHERE)
+    if (shadow && HAS(world, FEATURE_CUTOUTS) && material_filters(world, analytic_material(world, leaf)))
+        filter_analytic(world, line, leaf, mask_bits(lanes), query);
+    else if (LEAF_TAG(leaf) == TAG_SPHERE)
         test_sphere(world, line, leaf, lanes, query, shadow);
     else if (LEAF_TAG(leaf) == TAG_PLANE)
         test_plane(world, line, leaf, lanes, query, shadow);

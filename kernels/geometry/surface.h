@@ -3,10 +3,6 @@
 #define KERNELS_GEOMETRY_SURFACE_H
 
 #include "kernels/geometry/shapes.h"
-#if LANES > 1
-#include "kernels/lanes/shuffles.h"
-#endif
-
 /* A new ray starts this far off the surface, relative to the size of the coordinates involved: about
  * eight float roundings. */
 #define SURFACE_GAP 0x1p-20f
@@ -17,7 +13,7 @@ typedef struct {
     vvec point;
     vvec face, normal; /* the true and the shading normal, both on the ray's side */
     vfloat gap;
-    vint material;
+    vint material, style; /* the second has FACE_ bits */
     vmask outside;
 } SurfacePoint;
 
@@ -27,6 +23,24 @@ typedef struct {
     vmask smooth, gouraud;
     vfloat side; /* 1 or -1, to turn a smooth triangle's normals to the ray's side */
 } Surface;
+
+/* What the later features need of each lane's material. */
+typedef struct {
+    vint flags, medium;
+    vfloat density, ior;
+} MaterialTerms;
+
+/* The material's four quads, counted from `facing`. */
+INLINE Columns material_quad(const World *world, vint materials, size_t number) {
+    return gather_alike(world->materials, sizeof(PackedMaterial), materials,
+                        sizeof(PackedMaterial) - 16 * (4 - number));
+}
+
+INLINE MaterialTerms material_terms(const World *world, vint materials) {
+    const Columns quad = material_quad(world, materials, 3);
+    const MaterialTerms terms = {bits_of(quad.first.x), bits_of(quad.first.y), quad.first.z, quad.last};
+    return terms;
+}
 
 INLINE vvec shape_normal(GLOBAL const PackedShape *shape, vvec point, vfloat part) {
     const vvec p = map_point(&shape->to_local, point);
@@ -41,23 +55,13 @@ INLINE vvec shape_normal(GLOBAL const PackedShape *shape, vvec point, vfloat par
     return unmap_normal(&shape->to_local, n);
 }
 
-/* Fills `lanes` from one primitive. Triangles are left in their mesh's space. */
-INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask lanes, Surface *s,
-                          vint *shading) {
+/* Fills `lanes` from a sphere, a plane or a shape. */
+INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask lanes, Surface *s) {
     const int index = LEAF_INDEX(leaf);
     vvec face;
-    int material;
+    int material, style = 0;
     float size;
-    if (LEAF_TAG(leaf) < TAG_SPHERE) {
-        GLOBAL const PackedTriangle *t = &world->triangles[index];
-        GLOBAL const PackedFace *f = &world->faces[index];
-        face = splat3(t->normal);
-        material = f->style >> FACE_MATERIAL_SHIFT;
-        size = MATH(fabs)(t->a.x * t->normal.x) + MATH(fabs)(t->a.y * t->normal.y) +
-               MATH(fabs)(t->a.z * t->normal.z);
-        if (HAS(world, FEATURE_SMOOTH))
-            *shading = pick_int(lanes, splat_int(f->style & FACE_SHADE_MASK), *shading);
-    } else if (LEAF_TAG(leaf) == TAG_SPHERE) {
+    if (LEAF_TAG(leaf) == TAG_SPHERE) {
         GLOBAL const PackedSphere *sphere = &world->spheres[index];
         face = sub(s->at.point, splat3(sphere->centre));
         material = sphere->material;
@@ -69,10 +73,24 @@ INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask 
                    : splat3(shape->to_local.y);
         material = shape->material;
         size = shape->size;
+        style = COMPILED(FEATURE_MEDIA) ? shape_style(shape) : 0;
     }
     s->at.face = pick3(lanes, face, s->at.face);
-    s->at.material = pick_int(lanes, splat_int(material), s->at.material);
+    s->at.style =
+        pick_int(lanes, splat_int(material << FACE_MATERIAL_SHIFT | style | SHADE_FLAT), s->at.style);
     s->at.gap = pick(lanes, splat(size), s->at.gap);
+}
+
+/* The same for triangles, which are left in their mesh's space. It comes first, and fills the other lanes
+ * too. */
+INLINE void surface_fetch_triangles(const World *world, const Query *hit, vmask lanes, Surface *s) {
+    const vint indices = fill_idle(LEAF_INDEX(hit->leaf), lanes);
+    const vvec corner = gather_alike(world->triangles, sizeof(PackedTriangle), indices, 0).first;
+    const Columns last = gather_alike(world->triangles, sizeof(PackedTriangle), indices, 32);
+    s->at.face = unit(vec(last.first.y, last.first.z, last.last));
+    s->at.gap = dot3(abs3(corner), abs3(s->at.face));
+    s->at.style =
+        bits_of(gather_alike(world->faces, sizeof(PackedFace), indices, sizeof(PackedFace) - 16).last);
 }
 
 /* Loads the corners and normals of the triangles that `lanes` met. Other lanes get a copy of one. */
@@ -118,8 +136,12 @@ INLINE void surface_place(GLOBAL const PackedInstance *instance, vmask lanes, bo
                           vint *shading) {
     s->at.face = pick3(lanes, unmap_normal(&instance->to_local, s->at.face), s->at.face);
     s->at.gap = pick(lanes, splat(instance->size), s->at.gap);
-    if (instance->material >= 0)
-        s->at.material = pick_int(lanes, splat_int(instance->material), s->at.material);
+    s->at.material = pick_int(lanes,
+                              instance->material >= 0 ? splat_int(instance->material)
+                                                      : s->at.material + instance->material_shift,
+                              s->at.material);
+    if (COMPILED(FEATURE_PATTERNS) && instance->material >= 0)
+        s->at.style = pick_int(lanes, s->at.style & ~FACE_COLORED, s->at.style);
     if (!smooth)
         return;
     *shading = pick_int(lanes & (*shading == SHADE_INHERIT), splat_int(instance->shading), *shading);
@@ -130,18 +152,21 @@ INLINE void surface_place(GLOBAL const PackedInstance *instance, vmask lanes, bo
 INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query *hit, vmask live,
                          Surface *s) {
     const vfloat t = only(live, hit->t);
-    vint shading = splat_int(SHADE_FLAT);
     vmask lanes;
     s->at.point = along(origin, dir, t);
     s->at.face = dir;
     s->at.normal = s->lift = zero3();
     s->at.gap = s->side = splat(0.0f);
-    s->at.material = splat_int(0);
-    for (int todo = mask_bits(live); todo != 0;) {
+    s->at.style = splat_int(SHADE_FLAT);
+    const vmask flat = live & (LEAF_TAG(hit->leaf) < TAG_SPHERE);
+    if (any_lane(flat))
+        surface_fetch_triangles(world, hit, flat, s);
+    for (int todo = mask_bits(live & vnot(flat)); todo != 0;) {
         const int leaf = take_alike(&todo, hit->leaf, &lanes);
-        surface_fetch(world, hit, leaf, lanes, s, &shading);
+        surface_fetch(world, hit, leaf, lanes, s);
     }
-
+    vint shading = pick_int(live, s->at.style & FACE_SHADE_MASK, splat_int(SHADE_FLAT));
+    s->at.material = s->at.style >> FACE_MATERIAL_SHIFT;
     const int placed = HAS(world, FEATURE_INSTANCES) ? mask_bits(live & (hit->instance >= 0)) : 0;
     vvec local_dir = dir;
     for (int todo = placed; todo != 0;) {
@@ -162,6 +187,8 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
 
     s->at.face = scale(s->at.face, pick(s->at.outside, splat(1.0f), splat(-1.0f)) / length3(s->at.face));
     s->at.gap = (s->at.gap + largest(abs3(s->at.point)) + t) * SURFACE_GAP;
+    if (HAS(world, FEATURES_RICH))
+        s->at.material = fill_idle(s->at.material, live);
     s->smooth = s->gouraud = mask_of(0);
     if (smooth) {
         shading = pick_int(shading == SHADE_INHERIT, splat_int(world->frame.shading), shading);

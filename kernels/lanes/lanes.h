@@ -32,6 +32,13 @@
 enum { ALL_LANES = (1 << LANES) - 1 };
 
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)
+/* Fields that only the later features use share their room in a build that has none of those. */
+#if COMPILED(FEATURES_RICH)
+#define RICH_FIELDS struct
+#else
+#define RICH_FIELDS union
+#endif
+
 /* Packets skip what a scene lacks. For these features that only saves time, and one lane does better to keep
  * the registers that the flags would take. */
 enum { FEATURES_UNASKED = LANES == 1 ? FEATURES_PLAIN : 0 };

@@ -39,6 +39,9 @@ INLINE vvec pick3(vmask m, vvec a, vvec b) {
 }
 INLINE vvec only3(vmask m, vvec a) { return pick3(m, a, zero3()); }
 
+INLINE vvec mix3(vvec a, vvec b, vfloat share) {
+    return vec(vmad(b.x - a.x, share, a.x), vmad(b.y - a.y, share, a.y), vmad(b.z - a.z, share, a.z));
+}
 /* a + b s */
 INLINE vvec along(vvec a, vvec b, vfloat s) {
     return vec(vmad(b.x, s, a.x), vmad(b.y, s, a.y), vmad(b.z, s, a.z));
@@ -52,6 +55,14 @@ INLINE vvec unit(vvec a) { return scale(a, 1.0f / length3(a)); }
 INLINE vvec cross3(vvec a, vvec b) {
     return vec(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
 }
+
+INLINE vvec mirror_in(vvec dir, vvec normal) { return along(dir, normal, -2.0f * dot3(dir, normal)); }
+
+/* Four words of a record for each lane. */
+typedef struct {
+    vvec first;
+    vfloat last;
+} Columns;
 
 /* The mix of three corners with the given weights. */
 INLINE vvec blend(vvec a, vvec b, vvec c, vvec weights) {
@@ -101,6 +112,18 @@ INLINE vfloat vexp2(vfloat x) {
 
 /* max(0, x)^n */
 INLINE vfloat vpow(vfloat x, vfloat n) { return only(x > 0.0f, vexp2(n * vlog2(vmax(x, splat(1e-30f))))); }
+
+/* atan2(y, x) in turns. The angle is brought within 22.5 degrees of zero, where Taylor's series is quick. */
+INLINE vfloat turns(vfloat y, vfloat x) {
+    const vfloat low = vmin(vabs(x), vabs(y)), high = vmax(vmax(vabs(x), vabs(y)), splat(1e-30f));
+    const vmask wide = low > 0.41421356f * high;
+    const vfloat z = pick(wide, low - high, low) / pick(wide, low + high, high), z2 = z * z;
+    vfloat series = vmad(vmad(z2, splat(-1.0f / 11.0f), splat(1.0f / 9.0f)), z2, splat(-1.0f / 7.0f));
+    series = vmad(vmad(vmad(series, z2, splat(0.2f)), z2, splat(-1.0f / 3.0f)), z2, splat(1.0f));
+    vfloat angle = vmad(z * series, splat(0.5f / PI_F), only(wide, splat(0.125f)));
+    angle = pick(vabs(y) > vabs(x), 0.25f - angle, angle);
+    return with_sign_of(pick(x < 0.0f, 0.5f - angle, angle), y);
+}
 
 /* The point at `radius` and `turn` (0 to 1) about the z axis. */
 INLINE vvec on_circle(vfloat radius, vfloat turn, vfloat z) {

@@ -62,12 +62,6 @@ INLINE vvec interleave(vvec v) {
     return vec(evens(xy, zx), SHUFFLE(yz, xy, EACH_LANE(EVENS_THEN_ODDS)), odds(zx, yz));
 }
 
-/* Four words of a record for each lane. */
-typedef struct {
-    vvec first;
-    vfloat last;
-} Columns;
-
 INLINE Columns columns_of(const Quad *rows) {
     const vfloat a = join_quads(rows), b = join_quads(rows + 1), c = join_quads(rows + 2),
                  d = join_quads(rows + 3);

@@ -114,9 +114,10 @@ INLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packet
             const Outline outline =
                 slant_outline(&slant, corners_on(t, x), corners_on(t, y), corners_on(t, z));
             if (SELDOM(outline_may_be_hit(&outline)) &&
-                cross_triangle(world, plane_distance(&b->lines[packet], splat3(t->a), splat3(t->normal)),
-                               &outline, (int)(t - world->triangles), b->instance, outline_is_hit(&outline),
-                               query, shadow)) {
+                cross_triangle(world, &b->lines[packet],
+                               plane_distance(&b->lines[packet], splat3(t->a), splat3(t->normal)), &outline,
+                               (int)(t - world->triangles), b->instance, outline_is_hit(&outline), query,
+                               shadow)) {
                 touched |= 1 << packet;
                 if (shadow && !any_lane(query->t >= 0.0f))
                     break;

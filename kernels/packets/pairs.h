@@ -53,8 +53,17 @@ INLINE void test_triangle_pairs(const World *world, Stray *strays, StrayList *pa
             if (shadow) {
                 const int material =
                     HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, s->instance) : 0;
-                if (!material_is_clear(world, material) || (owned >> pair & 1))
+                if (material_filters(world, material) && (owned >> pair & 1)) {
+                    const vfloat pace = dot3(line.dir, normal), second = splat(LANE(u, pair)),
+                                 third = splat(LANE(v, pair));
+                    filter_triangle(world, s->query, lane_numbers() == s->lane,
+                                    vec(1.0f - second - third, second, third), splat(LANE(t, pair)),
+                                    splat(LANE(pace, pair)), index, material);
+                    stray_shorten(s, true);
+                } else if ((owned >> pair & 1) ||
+                           !(material_is_clear(world, material) || material_filters(world, material))) {
                     stray_dim(world, s, material);
+                }
             } else if (stray_record(s, LANE(t, pair), LEAF(0, index))) {
                 prefetch_face(world, index);
                 SET_LANE(s->query->u, s->lane, LANE(u, pair));
@@ -83,6 +92,8 @@ INLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pair
                 stray_record(s, LANE(t, pair), LEAF(TAG_SPHERE, index));
                 continue;
             }
+            if (stray_filter(world, s, LEAF(TAG_SPHERE, index)))
+                continue;
             stray_dim(world, s, world->spheres[index].material);
             if (HAS(world, FEATURE_TRANSPARENCY) && (twice >> pair & 1))
                 stray_dim(world, s, world->spheres[index].material);
@@ -128,6 +139,12 @@ INLINE void test_shape_pairs(const World *world, Stray *strays, StrayList *pairs
             const Form form = {take_alike(&todo, bits_of(fields.x), &lanes), fields.y, fields.z};
             Crossing entry, leave;
             cross_form(&form, inside.origin, inside.dir, &entry, &leave);
+            FOR_EACH_LANE (pair, shadow && HAS(world, FEATURE_CUTOUTS)
+                                     ? mask_bits(lanes & (entry.valid | leave.valid))
+                                     : 0)
+                if (stray_filter(world, stray_named(strays, pairs->names[i + pair]),
+                                 LEAF(TAG_SHAPE, pairs->links[i + pair])))
+                    lanes &= lane_numbers() != pair;
             const vmask enters = lanes & entry.valid & (entry.t > 0.0f) & (entry.t < reach),
                         leaves = lanes & leave.valid & (leave.t > 0.0f) & (leave.t < reach);
             pairs_cross_part(world, strays, pairs, i, enters, &entry, shadow);

@@ -11,7 +11,9 @@
 
 enum {
     /* The stacks share this many places. Where they must be deeper, fewer packets go at once. */
-    RAY_POOL = BLOCK_PACKETS * (RAY_STACK < 8 ? RAY_STACK : 8)
+    RAY_POOL = BLOCK_PACKETS * (COMPILED(FEATURE_CUTOUTS) ? 16
+                                : RAY_STACK < 8           ? RAY_STACK
+                                                          : 8)
 };
 
 typedef struct {
@@ -31,7 +33,7 @@ typedef struct {
 INLINE void shadows_finish(const World *world, Wave *shadows) {
     trace_shadows(world, shadows->lines, shadows->queries, shadows->count);
     for (int i = 0; i < shadows->count; i++)
-        shadow_land(&shadows->queries[i], &shadows->paths[i]->sample);
+        shadow_land(world, &shadows->queries[i], &shadows->paths[i]->sample);
     shadows->count = 0;
 }
 
@@ -45,14 +47,14 @@ OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *c
             shadows_finish(world, shadows);
         for (int i = 0; i < count; i++) {
             const LightSample lit =
-                sample_source(world, &source, position, &points[i], paths[i]->sample.sampler);
+                sample_source(world, &source, position, &points[i], &paths[i]->sample.sampler);
             if (!any_lane(lit.lanes))
                 continue;
             const int at = shadows->count++;
             shadows->paths[at] = paths[i];
             shadows->lines[at].origin = points[i].start;
             shadows->lines[at].dir = lit.dir;
-            shadow_begin(&lit, &shadows->queries[at], &paths[i]->sample);
+            shadow_begin(world, &lit, &shadows->queries[at], &paths[i]->sample);
         }
     }
 }
@@ -95,18 +97,13 @@ INLINE void paths_finish(const World *world, Targets targets, Path *paths, int c
         packet_end(world, targets, paths[i].x, paths[i].y, &paths[i].sample);
 }
 
-/* The most rays that wait on one stack in this frame; at most RAY_STACK. */
-INLINE int stack_places(const World *world) {
-    return (HAS(world, FEATURE_TRANSPARENCY) ? world->frame.depth : 1) + (HAS(world, FEATURE_PATH) ? 1 : 0) +
-           (HAS(world, FEATURE_DISPERSION) ? SPECTRUM_BANDS : 0);
-}
-
 INLINE bool block_is_empty(const World *world, int left, int top) {
     const PackedFrame *f = &world->frame;
     const vint x = (lane_numbers() & 1) * BLOCK_SIDE + (f->x + left),
                y = (lane_numbers() >> 1 & 1) * BLOCK_SIDE + (f->y + top);
     const Line corners = {splat3(f->eye), pixel_direction(f, x, y, splat(0.0f), splat(0.0f))};
-    return !HAS(world, FEATURE_LENS | FEATURE_COST) && !frustum_may_hit(world, &corners);
+    return !HAS(world, FEATURE_LENS | FEATURE_COST) && (!has_panorama(world) || shows_backdrop(world)) &&
+           !frustum_may_hit(world, &corners);
 }
 
 OUTLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
@@ -115,7 +112,9 @@ OUTLINE void block_fill(const World *world, Targets targets, int left, int top, 
         for (int x = left; x < left + BLOCK_SIDE; x += PACKET_WIDTH) {
             const int live = mask_bits(packet_in_tile(world, x, y));
             if (live != 0)
-                film_add(world, targets, x, y, live, sample, splat3(world->frame.background));
+                film_add(world, targets, x, y, live, sample,
+                         splat3(shows_backdrop(world) ? world->frame.backdrop : world->frame.background),
+                         splat(0.0f));
             counts->of[COUNT_EYE] += (unsigned)count_bits(live);
         }
     }

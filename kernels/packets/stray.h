@@ -133,6 +133,15 @@ INLINE void stray_dim(const World *world, Stray *s, int material) {
     stray_shorten(s, true);
 }
 
+/* False, with nothing done, unless the primitive's material filters. */
+INLINE bool stray_filter(const World *world, Stray *s, int leaf) {
+    if (!HAS(world, FEATURE_CUTOUTS) || !material_filters(world, analytic_material(world, leaf)))
+        return false;
+    filter_analytic(world, s->line, leaf, 1 << s->lane, s->query);
+    stray_shorten(s, true);
+    return true;
+}
+
 /* The ways into and out of an instance. */
 INLINE void stray_cross_instance(const World *world, Stray *s, int leaf) {
     if (leaf == LINK_LEAVE) {

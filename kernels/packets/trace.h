@@ -92,13 +92,17 @@ INLINE int trace_bundle(const World *world, Line *lines, Query *queries, int cou
     const int packets = all & ~thin;
     if (packets == 0)
         return thin;
-    vvec lights[LANES];
+    vvec lights[LANES], absorbed[LANES];
     for (int i = 0; shadow && HAS(world, FEATURE_TRANSPARENCY) && i < count; i++)
         lights[i] = vec(queries[i].light.x, queries[i].light.y, queries[i].light.z);
+    for (int i = 0; shadow && HAS(world, FEATURE_MEDIA) && i < count; i++)
+        absorbed[i] = queries[i].absorbed;
     const int parted = scene_packets(world, lines, queries, packets, root, -1, shadow);
     /* They start again from the root, and will meet the same glass. */
     FOR_EACH_LANE (i, shadow && HAS(world, FEATURE_TRANSPARENCY) ? parted : 0)
         queries[i].light = lights[i];
+    FOR_EACH_LANE (i, shadow && HAS(world, FEATURE_MEDIA) ? parted : 0)
+        queries[i].absorbed = absorbed[i];
     return thin | parted;
 }
 

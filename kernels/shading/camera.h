@@ -3,12 +3,28 @@
 #define KERNELS_SHADING_CAMERA_H
 
 #include "kernels/shading/film.h"
-#include "kernels/shading/scatter.h"
+#include "kernels/shading/ray.h"
 
-/* Towards the point (`dx`, `dy`) from the top left corner of a pixel of the image; not of unit length. */
+/* From the image's `middle` to the point (`dx`, `dy`) from the top left corner of a pixel. */
+INLINE vvec pixel_offset_from(const PackedFrame *f, vvec middle, vint x, vint y, vfloat dx, vfloat dy) {
+    return along(along(middle, splat3(f->step_x), to_float(x) - f->centre_x + dx), splat3(f->step_y),
+                 to_float(y) - f->centre_y + dy);
+}
+
+/* Not of unit length. */
 INLINE vvec pixel_direction(const PackedFrame *f, vint x, vint y, vfloat dx, vfloat dy) {
-    return along(along(splat3(f->forward), splat3(f->step_x), to_float(x) - f->centre_x + dx),
-                 splat3(f->step_y), to_float(y) - f->centre_y + dy);
+    return pixel_offset_from(f, splat3(f->forward), x, y, dx, dy);
+}
+
+/* With samples enough, all pixels share one sunflower spiral, which makes bokeh smooth. With few, that would
+ * show as ghosts, and each pixel takes its own points. */
+INLINE vvec lens_point(const PackedFrame *f, Sampler sampler) {
+    if (f->samples < LENS_SPIRAL_LEAST)
+        return on_circle(vsqrt(sample_value(sampler, DIMENSION_LENS)),
+                         sample_value(sampler, DIMENSION_LENS + 1), splat(0.0f));
+    const unsigned n = sampler.index * f->lens_step % f->samples;
+    return on_circle(vsqrt(splat(((float)n + 0.5f) / (float)f->samples)),
+                     splat((float)(((n + f->seed) * GOLDEN_TURN) >> 8) * 0x1p-24f), splat(0.0f));
 }
 
 INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, Sampler sampler) {
@@ -22,16 +38,20 @@ INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, Sampler sampl
     ray.line.origin = splat3(f->eye);
     ray.line.dir = pixel_direction(f, x, y, dx, dy);
     if (HAS(world, FEATURE_LENS)) {
-        const vvec disk = on_circle(vsqrt(sample_value(sampler, DIMENSION_LENS)),
-                                    sample_value(sampler, DIMENSION_LENS + 1), splat(0.0f));
-        const vvec shift = along(scale(splat3(f->lens_x), disk.x), splat3(f->lens_y), disk.y);
+        if (f->flags & FRAME_ORTHOGRAPHIC) {
+            ray.line.origin = add(ray.line.origin, pixel_offset_from(f, zero3(), x, y, dx, dy));
+            ray.line.dir = splat3(f->forward);
+        }
+        const vvec disk = lens_point(f, sampler),
+                   shift = along(scale(splat3(f->lens_x), disk.x), splat3(f->lens_y), disk.y);
         ray.line.origin = add(ray.line.origin, shift);
         ray.line.dir = sub(scale(ray.line.dir, splat(f->focus)), shift);
     }
     ray.line.dir = unit(ray.line.dir);
     ray.throughput = grey(only(live, splat(1.0f)));
-    ray.travelled = ray.wavelength = splat(0.0f);
-    ray.sampled = mask_of(0);
+    ray.width = splat(f->girth);
+    ray.wavelength = ray.rich.density = ray.rich.blur = splat(0.0f);
+    ray.rich.media = splat_int(0);
     ray.depth = 1;
     return ray;
 }
@@ -52,6 +72,8 @@ INLINE Ray packet_begin(const World *world, int x, int y, unsigned index, RayCou
     sample->sampler.key = unsigned_of(splat_int(0));
     sample->sampler.index = index;
     sample->counts = counts;
+    if (COMPILED(FEATURE_DISTANCE))
+        sample->distance = splat(0.0f);
     if (COMPILED(FEATURE_COST))
         sample->node_tests = sample->primitive_tests = splat(0.0f);
     if ((f->flags & FRAME_JITTER) || HAS(world, FEATURE_LENS | FEATURE_DISPERSION | FEATURE_PATH))
@@ -67,7 +89,7 @@ INLINE vvec sample_result(const World *world, const PixelSample *sample) {
 
 INLINE void packet_end(const World *world, Targets targets, int x, int y, const PixelSample *sample) {
     film_add(world, targets, x, y, mask_bits(packet_in_tile(world, x, y)), sample->sampler.index,
-             sample_result(world, sample));
+             sample_result(world, sample), COMPILED(FEATURE_DISTANCE) ? sample->distance : splat(0.0f));
 }
 
 #endif

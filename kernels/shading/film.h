@@ -2,21 +2,25 @@
 #ifndef KERNELS_SHADING_FILM_H
 #define KERNELS_SHADING_FILM_H
 
-#include "kernels/lanes/maths.h"
+#include "kernels/lanes/gather.h"
 #include "kernels/shading/block.h"
-#if LANES > 1
-#include "kernels/lanes/shuffles.h"
-#endif
-
 /* Where a launch writes. Both start at the tile's top left pixel. */
 typedef struct {
     GLOBAL float *linear;     /* RGB: the mean of the samples so far */
     GLOBAL unsigned *display; /* RGBA8, tone-mapped sRGB */
 } Targets;
 
-/* Exposure, the tone map and sRGB encoding. The filmic curve is Narkowicz's fit to ACES. */
+/* Khronos's PBR Neutral: colours keep their hue, and only highlights are compressed and paled. */
+INLINE vvec neutral_tone(vvec color) {
+    const vfloat low = smallest(color);
+    color = sub(color, grey(pick(low < 0.08f, low - 6.25f * low * low, splat(0.04f))));
+    const vfloat peak = vmax(largest(color), splat(0.76f)), top = 1.0f - 0.0576f / (peak - 0.52f);
+    return mix3(grey(top), scale(color, top / peak), 1.0f / (0.15f * (peak - top) + 1.0f));
+}
+
+/* The filmic curve, which is Narkowicz's fit to ACES, and sRGB encoding. */
 INLINE vint display_byte(const World *world, vfloat light) {
-    vfloat x = vclamp(light * world->frame.gain, 0.0f, 1e4f);
+    vfloat x = vclamp(light, 0.0f, 1e4f);
     if (world->frame.flags & FRAME_FILMIC)
         x = x * (2.51f * x + 0.03f) / (x * (2.43f * x + 0.59f) + 0.14f);
     x = vmin(x, splat(1.0f));
@@ -71,6 +75,10 @@ INLINE vvec load_linear(const World *world, Targets targets, int x, int y, int l
 }
 
 INLINE void store_display(const World *world, Targets targets, int x, int y, int live, vvec color) {
+    color = scale(color, splat(world->frame.gain));
+    if (world->frame.flags & FRAME_NEUTRAL)
+        color = neutral_tone(
+            vec(vmin(color.x, splat(1e4f)), vmin(color.y, splat(1e4f)), vmin(color.z, splat(1e4f))));
     const vint rgb =
         display_byte(world, color.x) | display_byte(world, color.y) << 8 | display_byte(world, color.z) << 16;
     FOR_EACH_LANE (lane, live)
@@ -86,8 +94,8 @@ INLINE vvec mean_with(vvec mean, unsigned count, vvec color) {
 }
 
 /* Adds sample number `sample` to the packet whose top left pixel is (x, y) within the tile. */
-INLINE void film_add(const World *world, Targets targets, int x, int y, int live, unsigned sample,
-                     vvec color) {
+INLINE void film_add(const World *world, Targets targets, int x, int y, int live, unsigned sample, vvec color,
+                     vfloat distance) {
     const PackedFrame *f = &world->frame;
     const bool last = sample + 1 == f->end_sample;
     color = tidy3(color);
@@ -95,7 +103,7 @@ INLINE void film_add(const World *world, Targets targets, int x, int y, int live
         color = mean_with(load_linear(world, targets, x, y, live), sample, color);
     if (!last || (f->flags & FRAME_WRITE_LINEAR))
         store_linear(targets.linear + 3 * pixel_offset(x, y, 0, f->linear_stride), f->linear_stride, live,
-                     color);
+                     HAS(world, FEATURE_DISTANCE) ? grey(distance) : color);
     if (last && (f->flags & FRAME_WRITE_DISPLAY))
         store_display(world, targets, x, y, live, color);
 }

@@ -7,11 +7,16 @@
 /* Wavelengths are in micrometres. */
 #define SPECTRUM_START 0.4f
 #define BAND_WIDTH 0.025f
+#define NOMINAL_WAVELENGTH 0.5876f
 
 typedef struct {
     vvec color, emission, mirror, pass;
     vfloat ambient, diffuse, specular, shininess, transparency;
     vfloat ior; /* zero where the glass disperses */
+    /* With FEATURE_PHYSICAL: what the base and the coat reflect in all, and the blur of mirrored and
+     * refracted rays. */
+    vvec albedo;
+    vfloat coat_albedo, roughness, coat_roughness, mirror_blur, pass_blur;
 } Bsdf;
 
 INLINE void bsdf_fetch(const World *world, int material, vmask lanes, bool first, Bsdf *bsdf) {

@@ -8,21 +8,18 @@ enum {
     DIMENSION_PIXEL = 0, /* and 1 */
     DIMENSION_LENS = 2,  /* and 3 */
     DIMENSION_SPECTRUM = 4,
-    /* Each surface of a path then takes DIMENSIONS_PER_SURFACE more. */
-    DIMENSION_SURFACE = 5,
-    DIMENSION_BOUNCE = 0, /* and 1 */
-    DIMENSION_GLOW = 2,   /* and 3 */
-    DIMENSION_LOBE = 4,
-    DIMENSION_GLOW_CHOICE = 5,
-    DIMENSIONS_PER_SURFACE = 6,
-    SEQUENCE_DIMENSIONS = 11
+    SEQUENCE_DIMENSIONS
 };
 
-/* Steps of a Kronecker sequence, as fractions of 2^32: the R2 sequence for the pixel, the golden ratio for
- * the spectrum, and square roots of primes for the rest. Any prefix of it is evenly spread. */
+/* Each surface of a path takes these pairs of values. */
+enum { PAIR_BOUNCE, PAIR_LOBE, PAIR_EMITTER, PAIR_SKY, PAIR_LAMP, PAIRS_PER_SURFACE };
+
+#define GOLDEN_TURN 0x61c88647U /* the golden angle, as a fraction of 2^32 */
+
+/* Steps of a Kronecker sequence, as fractions of 2^32: the R2 sequence for the pixel, square roots of primes
+ * for the lens, and the golden ratio for the spectrum. Any prefix of it is evenly spread. */
 CONSTANT unsigned SEQUENCE_STEPS[SEQUENCE_DIMENSIONS] = {0xc13fa9a9U, 0x91e10da5U, 0x6a09e667U, 0xbb67ae85U,
-                                                         0x9e3779b9U, 0xa54ff53aU, 0x510e527fU, 0x9b05688cU,
-                                                         0x5be0cd19U, 0xcbbb9d5dU, 0x629a292aU};
+                                                         0x9e3779b9U};
 
 typedef struct {
     vuint key;      /* of the pixel and the seed */
@@ -39,17 +36,44 @@ INLINE vuint pixel_key(const World *world, vint x, vint y) {
     return scramble(scramble(unsigned_of(x) + world->frame.seed * 0x9e3779b9U) + unsigned_of(y));
 }
 
-/* In [0, 1). Each pixel shifts the sequence by its own amount; later dimensions are white noise. */
+INLINE vfloat fraction_of(vuint bits) { return to_float(signed_of(bits >> 8)) * 0x1p-24f; }
+
+/* In [0, 1). Each pixel shifts the sequence by its own amount. */
 INLINE vfloat sample_value(Sampler sampler, int dimension) {
-    const unsigned sample = sampler.index;
-    const vuint shift = scramble(sampler.key + (unsigned)dimension * 0x632be5abU);
-    const vuint value = dimension < SEQUENCE_DIMENSIONS ? shift + sample * SEQUENCE_STEPS[dimension]
-                                                        : scramble(shift + sample * 0x85ebca6bU);
-    return to_float(signed_of(value >> 8)) * 0x1p-24f;
+    return fraction_of(scramble(sampler.key + (unsigned)dimension * 0x632be5abU) +
+                       sampler.index * SEQUENCE_STEPS[dimension]);
 }
 
-INLINE vfloat surface_sample(Sampler sampler, int depth, int dimension) {
-    return sample_value(sampler, DIMENSION_SURFACE + (depth - 1) * DIMENSIONS_PER_SURFACE + dimension);
+typedef struct {
+    vfloat x, y;
+} Pair;
+
+INLINE unsigned swap_bits(unsigned x, unsigned mask, unsigned by) {
+    return (x & mask) << by | (x >> by & mask);
+}
+
+/* Sobol's first two dimensions, taken in another order for each pair so that pairs do not correlate (Burley
+ * 2020, "Practical Hash-based Owen Scrambling"). Each pixel flips its own digits, which keeps the strata. */
+INLINE Pair sample_pair(Sampler sampler, int depth, int pair) {
+    const unsigned salt = (unsigned)(depth * PAIRS_PER_SURFACE + pair) * 0x632be5abU;
+    unsigned x =
+        swap_bits(swap_bits(swap_bits(swap_bits(sampler.index << 16 | sampler.index >> 16, 0x00ff00ffU, 8),
+                                      0x0f0f0f0fU, 4),
+                            0x33333333U, 2),
+                  0x55555555U, 1);
+    x += (salt ^ salt >> 15) * 0x846ca68bU;
+    x ^= x * 0x6c50b47cU;
+    x ^= x * 0xb82f1e52U;
+    x ^= x * 0xc7afe638U;
+    x ^= x * 0x8d22f6e6U;
+    unsigned y = x ^ (x & 0x55555555U) << 1; /* Pascal's triangle, modulo 2 */
+    y ^= (y & 0x33333333U) << 2;
+    y ^= (y & 0x0f0f0f0fU) << 4;
+    y ^= (y & 0x00ff00ffU) << 8;
+    y ^= y << 16;
+    const vuint flips = scramble(sampler.key + salt);
+    const Pair values = {fraction_of(flips ^ x), fraction_of(scramble(flips) ^ y)};
+    return values;
 }
 
 #endif

@@ -2,19 +2,136 @@
 #ifndef KERNELS_SHADING_SHADE_H
 #define KERNELS_SHADING_SHADE_H
 
-#include "kernels/shading/paint.h"
+#include "kernels/shading/physical.h"
 #include "kernels/shading/scatter.h"
+#include "kernels/shading/sources.h"
 
-/* The light that a surface gives without any lamp: its emission, and the ambient term. */
-INLINE vvec unlit_color(const World *world, const Ray *ray, const Query *hit, const Surface *s,
-                        const Bsdf *bsdf) {
-    if (!HAS(world, FEATURE_PATH))
-        return along(bsdf->emission, mul(bsdf->color, splat3(world->frame.ambient)), bsdf->ambient);
-    const vmask counted = ray->sampled & s->at.outside & (LEAF_TAG(hit->leaf) == TAG_SPHERE);
-    return only3(vnot(counted), bsdf->emission);
+/* The darkest that a shadow catcher's shadow gets. */
+#define CATCHER_STRENGTH 0.85f
+
+/* The share that a bounce counts of light which a sample finds with that density. */
+INLINE vfloat bounce_weight(const Ray *ray, vfloat density) {
+    return pick((ray->rich.density == 0.0f) | (density <= 0.0f), splat(1.0f),
+                only(ray->rich.density > 0.0f, power_weight(ray->rich.density, density)));
 }
 
-INLINE void shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
+INLINE vfloat depth_in_view(const World *world, vvec point) {
+    return dot3(sub(point, splat3(world->frame.eye)), splat3(world->frame.forward));
+}
+
+OUTLINE void panorama_seen(const World *world, const Ray *ray, vvec *color) {
+    const Pair place = sky_place(world, ray->line.dir);
+    const vfloat depth = COMPILED(FEATURE_PHYSICAL) ? sky_depth(ray->rich.blur) : splat(0.0f);
+    sky_read(world, &place, &depth, color);
+    if (HAS(world, FEATURE_PATH) && any_lane(ray->rich.density != 0.0f))
+        *color = scale(*color, bounce_weight(ray, sky_density(world, place, ray->line.dir)));
+}
+
+INLINE bool shows_backdrop(const World *world) {
+    return HAS(world, FEATURE_ENVIRONMENT) && (world->frame.flags & FRAME_BACKDROP) != 0;
+}
+
+INLINE vvec background_seen(const World *world, const Ray *ray) {
+    vvec color = splat3(world->frame.background);
+    if (shows_backdrop(world) && ray->depth == 1)
+        color = splat3(world->frame.backdrop);
+    else if (has_panorama(world))
+        panorama_seen(world, ray, &color);
+    return color;
+}
+
+/* Sends on, unbent and at the same depth, the part of a ray that the surface is not there for, and leaves the
+ * ray with the rest. A shadow catcher is there only for eye rays, and shows them the background. Returns its
+ * lanes. */
+INLINE vmask pass_holes(const World *world, Ray *ray, const SurfacePoint *s, vfloat opacity,
+                        const Boundary *boundary, RayStack *stack, const PixelSample *sample) {
+    const vint flags = material_terms(world, s->material).flags;
+    const vmask caught =
+        ((flags & MATERIAL_CATCHER) != 0) & s->outside & mask_of(ray->depth == 1 ? ALL_LANES : 0);
+    vmask culled = ((flags & MATERIAL_ONE_SIDED) != 0) & vnot(s->outside);
+    if (COMPILED(FEATURE_PATH)) /* a bounce meets what its shadow rays would */
+        culled &= ray->rich.density == 0.0f;
+    opacity =
+        pick(caught, splat(1.0f),
+             only(vnot(culled | boundary->hidden), opacity * material_quad(world, s->material, 2).last));
+    opacity = pick(opacity > 0.99999f, splat(1.0f), opacity);
+    if (any_lane(opacity < 1.0f)) {
+        Ray next;
+        ray_copy(&next, ray);
+        if (COMPILED(FEATURE_PATH))
+            next.rich.density = density_through(world, ray->rich.density, boundary->solid);
+        if (COMPILED(FEATURE_MEDIA))
+            next.rich.media = pick_int(boundary->hidden, boundary->beyond, ray->rich.media);
+        count_rays(sample, COUNT_REFRACTION,
+                   count_lanes(ray_push(world, stack, s, &next, ray->line.dir,
+                                        scale(ray->throughput, 1.0f - opacity))));
+    }
+    ray->throughput = scale(ray->throughput, opacity);
+    return caught;
+}
+
+/* Applies the later features to the ray, the Bsdf and the point. Adds the light that needs no source. */
+OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, SurfacePoint *s,
+                          const Varying *varying, Bsdf *bsdf, Boundary *boundary, RayStack *stack,
+                          PixelSample *sample, ShadingPoint *r) {
+    const MaterialTerms terms = material_terms(world, s->material);
+    const vfloat distance = only(r->live, hit->t);
+    if (HAS(world, FEATURE_MEDIA))
+        boundary_make(world, s, &distance, ray, boundary);
+    if (HAS(world, FEATURE_CUTOUTS)) {
+        const vmask caught = r->live & pass_holes(world, ray, s, varied(varying, ROLE_OPACITY, splat(1.0f)),
+                                                  boundary, stack, sample);
+        const vvec behind =
+            any_lane(caught) ? only3(caught, mul(ray->throughput, background_seen(world, ray))) : zero3();
+        sample->color = along(sample->color, behind, splat(1.0f - CATCHER_STRENGTH));
+        r->rich.caught = scale(behind, splat(CATCHER_STRENGTH / CATCHER_RAYS));
+        if (HAS(world, FEATURE_DISTANCE) && ray->depth == 1)
+            sample->distance = pick((sample->distance == 0.0f) & (largest(ray->throughput) >= 0.5f),
+                                    depth_in_view(world, s->point), sample->distance);
+        ray->throughput = only3(vnot(caught), ray->throughput);
+        r->live &= largest(ray->throughput) > 0.0f;
+    }
+    if (world->frame.flags & FRAME_MATTE)
+        r->live = mask_of(0);
+    if (!any_lane(r->live))
+        return;
+
+    const vmask physical = r->live & ((terms.flags & MATERIAL_PHYSICAL) != 0),
+                unlit = (terms.flags & MATERIAL_UNLIT) != 0;
+    r->rich.coat_normal = varying ? varying->of[ROLE_COAT_NORMAL] : s->normal;
+    if (varying || any_lane(physical)) {
+        const vvec normal = varying ? varying->of[ROLE_NORMAL] : s->normal;
+        const vmask turned = physical | (largest(abs3(sub(normal, s->normal))) > 0.0f);
+        s->normal = r->normal = pick3(turned, normal_in_sight(normal, sub(zero3(), ray->line.dir)), normal);
+        r->mirrored = unit(mirror_in(ray->line.dir, s->normal));
+        r->mirrored = pick3(turned, folded_out(r->mirrored, s->face), r->mirrored);
+    }
+    bsdf->albedo = zero3();
+    bsdf->coat_albedo = bsdf->roughness = bsdf->coat_roughness = bsdf->mirror_blur = bsdf->pass_blur =
+        splat(0.0f);
+    if (HAS(world, FEATURE_PHYSICAL) && any_lane(physical))
+        physical_make(world, ray, s, varying, mask_bits(physical), bsdf, r);
+
+    vvec own =
+        pick3(unlit, bsdf->color, varying ? mul(bsdf->emission, varying->of[ROLE_EMISSION]) : bsdf->emission);
+    if (!HAS(world, FEATURE_PATH)) {
+        vvec surroundings;
+        surroundings_reflected(world, ray, s, bsdf, r, &surroundings);
+        own = along(own, surroundings, varied(varying, ROLE_OCCLUSION, splat(1.0f)));
+    } else {
+        const int glowing = mask_bits(r->live & (terms.density > 0.0f) & (ray->rich.density != 0.0f));
+        vfloat density = terms.density;
+        if (glowing != 0) {
+            emitter_density(world, &ray->line, hit, s, glowing, &density);
+            own = scale(own, bounce_weight(ray, only(mask_of(glowing), density)));
+        }
+    }
+    sample->color = add(sample->color, only3(r->live, mul(ray->throughput, own)));
+    r->live &= vnot(unlit);
+}
+
+/* False if the point needs no light source. */
+INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
                   PixelSample *sample, ShadingPoint *r) {
     Surface s;
     surface_make(world, ray->line.origin, ray->line.dir, hit, live, &s);
@@ -24,38 +141,57 @@ INLINE void shade(const World *world, const Ray *ray, const Query *hit, vmask li
     r->point = s.at.point;
     r->normal = s.at.normal;
     r->start = along(add(s.at.point, s.lift), s.at.face, s.at.gap);
-    const vvec mirrored = along(ray->line.dir, s.at.normal, -2.0f * dot3(ray->line.dir, s.at.normal));
+    const vvec mirrored = mirror_in(ray->line.dir, s.at.normal);
     /* One Newton step back to unit length, which sphere tests rely on, however many mirrors follow. */
     r->mirrored = scale(mirrored, 1.5f - 0.5f * dot3(mirrored, mirrored));
     if (HAS(world, FEATURE_GOURAUD))
         gouraud_make(world, hit, &s, ray->line.origin, &r->gouraud);
+    if (HAS(world, FEATURE_DISTANCE) && !HAS(world, FEATURE_CUTOUTS) && ray->depth == 1)
+        sample->distance = only(live, depth_in_view(world, s.at.point));
 
     /* Painting needs the most registers, so it comes before the material's other terms are loaded. */
     const int painted = HAS(world, FEATURE_PATTERNS) ? painted_lanes(world, s.at.material, live) : 0;
-    vvec paint = zero3();
-    const vfloat travelled = HAS(world, FEATURE_PATTERNS) ? ray->travelled + only(live, hit->t) : splat(0.0f);
+    const vfloat spread =
+        world->frame.spread + (COMPILED(FEATURE_PHYSICAL) ? ray->rich.blur * ray->rich.blur : splat(0.0f));
+    const vfloat width =
+        HAS(world, FEATURE_PATTERNS) ? vmad(only(live, hit->t), spread, ray->width) : splat(0.0f);
+    Varying varying;
     if (painted != 0) {
         const SurfacePoint at = s.at;
-        const Footprint patch = footprint_make(&at, ray->line.dir, travelled * world->frame.spread);
-        vvec color = zero3();
-        paint_surface(world, &at, &patch, hit, painted, &color);
-        paint = color;
+        const Footprint patch = footprint_make(&at, ray->line.dir, width);
+        varying_begin(world, &at, &varying);
+        paint_surface(world, &at, &patch, hit, painted, &varying);
     }
     Bsdf bsdf;
     bsdf_make(world, s.at.material, live, &bsdf);
     if (painted != 0)
-        bsdf.color = pick3(mask_of(painted), paint, bsdf.color);
+        bsdf.color = pick3(mask_of(painted), varying.color, bsdf.color);
+
     Ray landed; /* new rays will take the place of `ray` */
     ray_copy(&landed, ray);
     landed.throughput = only3(live, ray->throughput);
-    landed.travelled = travelled;
-    sample->color = add(sample->color, mul(landed.throughput, unlit_color(world, ray, hit, &s, &bsdf)));
+    landed.width = width;
+    Boundary boundary = boundary_in_air();
+    if (COMPILED(FEATURE_PHYSICAL))
+        r->glossy = 0;
+    if (HAS(world, FEATURES_RICH)) {
+        shade_richly(world, &landed, hit, &s.at, HAS(world, FEATURE_MAPS) && painted != 0 ? &varying : 0,
+                     &bsdf, &boundary, stack, sample, r);
+        if (!any_lane(r->live))
+            return HAS(world, FEATURE_CUTOUTS) && any_lane(largest(r->rich.caught) > 0.0f);
+    } else {
+        sample->color =
+            add(sample->color,
+                mul(landed.throughput,
+                    along(bsdf.emission, mul(bsdf.color, splat3(world->frame.ambient)), bsdf.ambient)));
+    }
     r->diffuse = mul(landed.throughput, scale(bsdf.color, bsdf.diffuse));
     r->specular = scale(landed.throughput, bsdf.specular);
     r->shininess = bsdf.shininess;
     r->shiny = any_lane(live & (bsdf.specular > 0.0f));
-    if (ray->depth < world->frame.depth)
-        scatter(world, &landed, &s.at, &bsdf, r, stack, sample);
+    if (landed.depth < world->frame.depth)
+        scatter(world, &landed, &s.at, &bsdf, &boundary, r, stack, sample);
+    return true;
 }
 
 INLINE void count_tests(PixelSample *sample, const Query *query) {
@@ -65,33 +201,43 @@ INLINE void count_tests(PixelSample *sample, const Query *query) {
     }
 }
 
-/* Takes the top ray off the stack, with the result of its search. True if some lane met a surface, for which
- * `r` is then set. */
+/* Takes the top ray off the stack, with the result of its search. True if some lane met a surface that needs
+ * its light sources, for which `r` is then set. */
 INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, PixelSample *sample,
                      ShadingPoint *r) {
     const Ray *top = &stack->rays[--stack->size];
-    const vmask met = hit->leaf != LINK_NONE;
+    const vmask met = hit->leaf != LINK_NONE, missed = vnot(met) & (hit->t >= 0.0f);
     count_tests(sample, hit);
-    if (mask_bits(met) != ALL_LANES)
-        sample->color =
-            add(sample->color, only3(vnot(met), mul(top->throughput, splat3(world->frame.background))));
+    if (any_lane(missed))
+        sample->color = add(sample->color, only3(missed, mul(top->throughput, background_seen(world, top))));
     if (!any_lane(met))
         return false;
     if (top->depth == 1)
-        count_rays(sample, COUNT_EYE_HITS, count_lanes(met));
-    shade(world, top, hit, met, stack, sample, r);
-    return true;
+        count_rays(sample, COUNT_EYE_HITS,
+                   count_lanes(HAS(world, FEATURE_CUTOUTS) ? met & (stack->traced == 0.0f) : met));
+    return shade(world, top, hit, met, stack, sample, r);
 }
 
 /* The same for a shadow search, whose `light` began as the light sample's colour. */
-INLINE void shadow_land(const Query *shadow, PixelSample *sample) {
+INLINE void shadow_land(const World *world, const Query *shadow, PixelSample *sample) {
+    vvec light = HAS(world, FEATURE_PATH) ? scale(shadow->light, shadow->v) : shadow->light;
+    if (HAS(world, FEATURE_MEDIA) && any_lane(largest(shadow->absorbed) > 0.0f)) {
+        const vvec absorbed = shadow->absorbed;
+        light = mul(light, halved(scale(add(absorbed, abs3(absorbed)),
+                                        splat(0.5f)))); /* none where the light is inside */
+    }
     count_tests(sample, shadow);
-    sample->color = add(sample->color, only3(shadow->t >= 0.0f, shadow->light));
+    sample->color = add(sample->color, only3(shadow->t >= 0.0f, light));
 }
 
-INLINE void shadow_begin(const LightSample *lit, Query *shadow, const PixelSample *sample) {
+INLINE void shadow_begin(const World *world, const LightSample *lit, Query *shadow,
+                         const PixelSample *sample) {
     query_begin(shadow, lit->lanes, lit->reach, true);
     shadow->light = lit->color;
+    if (HAS(world, FEATURE_PATH)) {
+        shadow->u = only(lit->weight > 0.0f, splat(world->frame.flags & FRAME_CAUSTICS ? 1.0f : 0.0f));
+        shadow->v = pick(lit->weight > 0.0f, lit->weight, splat(1.0f));
+    }
     count_rays(sample, COUNT_SHADOW, count_lanes(lit->lanes));
 }
 

@@ -67,7 +67,8 @@ INLINE void errand_move(Errand *e, int *stage, Walk *walk, int *links, Query *qu
 /* Puts the sample's colour in the ring, and draws another ticket. */
 INLINE void errand_finish(const World *world, Errand *e) {
     const vvec color = sample_result(world, &e->path.sample);
-    e->ring[e->ticket & e->ring_mask] = (float4)(color.x, color.y, color.z, 0.0f);
+    e->ring[e->ticket & e->ring_mask] =
+        (float4)(color.x, color.y, color.z, COMPILED(FEATURE_DISTANCE) ? e->path.sample.distance : 0.0f);
     e->ticket = e->items + atomic_inc(&e->board->drawn);
 }
 
@@ -113,7 +114,7 @@ BEFORE_BARRIER void errand_run(const World *world, Errand *KEPT *kept, bool resu
         const Line nowhere = {zero3(), zero3()};
         walk = walk_begin(nowhere); /* so that nothing of the last search stays in registers until here */
         query_begin(&query, 0, 0.0f, false);
-        query.light = zero3();
+        query.light = query.absorbed = zero3();
         if (busy)
             stage = path_next_ray(world, &e->path, &walk, &query) ? STAGE_SHADOW : STAGE_CLOSEST;
     } while (busy);
@@ -176,13 +177,15 @@ __kernel void resolve(const PackedFrame frame, const PackedLaunch launch,
     if (!adding && (ticket < launch.shown_from || at.sample == 0 || launch.begin != launch.end))
         return;
     vvec mean = at.sample > 0 ? load_linear(&world, targets, at.x, at.y, 1) : zero3();
+    float distance = 0.0f;
     for (; ticket < launch.end; ticket += pixels) {
         const float4 color = ring[ticket & launch.ring_mask];
+        distance = color.w;
         mean = mean_with(mean, at.sample++, tidy3(vec(color.x, color.y, color.z)));
     }
     if (adding && (frame.flags & FRAME_WRITE_LINEAR))
         store_linear(linear + 3 * pixel_offset(at.x, at.y, 0, frame.linear_stride), frame.linear_stride, 1,
-                     mean);
+                     HAS(&world, FEATURE_DISTANCE) ? grey(distance) : mean);
     if (ticket >= launch.shown_from && (frame.flags & FRAME_WRITE_DISPLAY))
         store_display(&world, targets, at.x, at.y, 1, mean);
 }

@@ -21,7 +21,7 @@ INLINE void path_begin(const World *world, int x, int y, unsigned sample, RayCou
     const RayStack stack = {waiting, 1, 0.0f};
     ray_copy(waiting, &eye);
     p->stack = stack;
-    p->source = source_first_of(source_lights(world));
+    p->source = source_first_of(sources_end(world));
 }
 
 INLINE bool path_goes_on(const World *world, const Path *p) {
@@ -34,14 +34,14 @@ INLINE bool path_next_ray(const World *world, Path *p, Walk *walk, Query *query)
     const bool shadow = source_exists(world, &p->source);
     Line line;
     query_begin(query, 1, FAR_AWAY, false);
-    query->light = zero3();
+    query->light = query->absorbed = zero3();
     if (shadow) {
         const LightSample lit =
             sample_source(world, &p->source, source_position(world, &p->source, p->sample.sampler.index),
-                          &p->shading, p->sample.sampler);
+                          &p->shading, &p->sample.sampler);
         line.origin = p->shading.start;
         line.dir = lit.dir;
-        shadow_begin(&lit, query, &p->sample);
+        shadow_begin(world, &lit, query, &p->sample);
         p->source = source_after(world, p->source);
     } else {
         line = p->stack.rays[p->stack.size - 1].line;
@@ -52,7 +52,7 @@ INLINE bool path_next_ray(const World *world, Path *p, Walk *walk, Query *query)
 
 INLINE void path_land(const World *world, Path *p, const Query *query, bool shadow) {
     if (shadow)
-        shadow_land(query, &p->sample);
+        shadow_land(world, query, &p->sample);
     else if (ray_land(world, query, &p->stack, &p->sample, &p->shading))
         p->source = source_first_of(0);
 }

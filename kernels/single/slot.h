@@ -50,11 +50,27 @@ INLINE void slot_ray(Slot *s, Ray *ray) {
     slot_vector(s, &ray->throughput);
     slot_int(s, &ray->depth);
     if (COMPILED(FEATURE_PATTERNS))
-        slot_float(s, &ray->travelled);
+        slot_float(s, &ray->width);
     if (COMPILED(FEATURE_DISPERSION))
         slot_float(s, &ray->wavelength);
     if (COMPILED(FEATURE_PATH))
-        slot_int(s, &ray->sampled);
+        slot_float(s, &ray->rich.density);
+    if (COMPILED(FEATURE_MEDIA))
+        slot_int(s, &ray->rich.media);
+    if (COMPILED(FEATURE_PHYSICAL))
+        slot_float(s, &ray->rich.blur);
+}
+
+INLINE void slot_gloss(Slot *s, ShadingPoint *r) {
+    slot_int(s, &r->glossy);
+    slot_vector(s, &r->rich.view);
+    slot_vector(s, &r->rich.facing);
+    slot_vector(s, &r->rich.edge);
+    slot_vector(s, &r->rich.coat);
+    slot_vector(s, &r->rich.coat_normal);
+    slot_float(s, &r->rich.alpha);
+    slot_float(s, &r->rich.coat_alpha);
+    slot_float(s, &r->rich.opaque);
 }
 
 INLINE void slot_shading(Slot *s, ShadingPoint *r) {
@@ -66,9 +82,18 @@ INLINE void slot_shading(Slot *s, ShadingPoint *r) {
     slot_vector(s, &r->start);
     slot_float(s, &r->shininess);
     slot_int(s, &r->shiny);
-    r->live = 1;
-    if (COMPILED(FEATURE_PATH))
+    if (COMPILED(FEATURE_CUTOUTS)) {
+        slot_int(s, &r->live);
+        slot_vector(s, &r->rich.caught);
+    } else {
+        r->live = 1;
+    }
+    if (COMPILED(FEATURE_PATH)) {
         slot_int(s, &r->depth);
+        slot_vector(s, &r->rich.odds);
+    }
+    if (COMPILED(FEATURE_PHYSICAL))
+        slot_gloss(s, r);
     if (COMPILED(FEATURE_GOURAUD)) {
         slot_corners(s, &r->gouraud.corners);
         slot_corners(s, &r->gouraud.normals);
@@ -86,11 +111,13 @@ INLINE void slot_path(Slot *s, Path *p) {
         slot_float(s, &p->sample.node_tests);
         slot_float(s, &p->sample.primitive_tests);
     }
+    if (COMPILED(FEATURE_DISTANCE))
+        slot_float(s, &p->sample.distance);
     slot_shading(s, &p->shading);
     slot_int(s, &p->source.light);
     if (COMPILED(FEATURE_DISK_LIGHTS))
         slot_int(s, &p->source.point);
-    if (COMPILED(FEATURE_DEEP))
+    if (COMPILED(FEATURE_DEEP | FEATURE_CUTOUTS))
         slot_float(s, &p->stack.traced);
     slot_int(s, &p->stack.size);
     for (int i = 0; i < min(p->stack.size, (int)RAY_STACK); i++)
@@ -103,6 +130,8 @@ INLINE void slot_search(Slot *s, Walk *walk, int *links, Query *query) {
     slot_float(s, &query->u);
     slot_float(s, &query->v);
     slot_vector(s, &query->light);
+    if (COMPILED(FEATURE_MEDIA))
+        slot_vector(s, &query->absorbed);
     if (COMPILED(FEATURE_COST)) {
         slot_float(s, &query->node_tests);
         slot_float(s, &query->primitive_tests);
@@ -121,8 +150,8 @@ INLINE void slot_search(Slot *s, Walk *walk, int *links, Query *query) {
 
 /* The slot's first two words are the ticket and the stage. */
 enum {
-    SLOT_BYTES_MOST = 8 + sizeof(Path) - (COMPILED(FEATURE_GOURAUD) ? 0 : sizeof(Gouraud)) + sizeof(Walk) +
-                      sizeof(Query) + 4 * WALK_STACK + 4 * RAY_STACK * RAY_WORDS_FOR(FEATURES)
+    SLOT_BYTES_MOST = 8 + sizeof(Path) + sizeof(Walk) + sizeof(Query) + 4 * WALK_STACK +
+                      4 * RAY_STACK * RAY_WORDS_FOR(FEATURES)
 };
 typedef char SlotsAreLargeEnough[SLOT_BYTES_MOST <= 4 * SLOT_WORDS_FOR(FEATURES) &&
                                          sizeof(Ray) <= 4 * RAY_WORDS_FOR(FEATURES_ALL)

@@ -12,6 +12,8 @@ typedef struct {
 } Nearest;
 
 static bool offer(Nearest *n, double t, Vec3 normal, int part) {
+    t *= vec_dot(n->dir, normal) < 0 ? 1 - 1e-12
+                                     : 1 + 1e-12; /* of two in one place, the one that faces the ray */
     if (!(t > 0 && t < n->t))
         return false;
     n->t = t;
@@ -74,21 +76,27 @@ static void meet_cone(Nearest *n, const Object *cone) {
     }
 }
 
-/* Moller and Trumbore 1997, with the edges widened by a hair so that neighbours overlap. */
-static void meet_triangle(Nearest *n, Vec3 a, Vec3 b, Vec3 c, int part) {
+/* Moller and Trumbore 1997, with the edges widened by a hair so that neighbours overlap. The plane lies
+ * `margin` outwards of the corners. */
+static void meet_triangle(Nearest *n, Vec3 a, Vec3 b, Vec3 c, int part, int shell, double margin) {
     const double hair = 1e-10;
     const Vec3 ab = vec_sub(b, a), ac = vec_sub(c, a), p = vec_cross(n->dir, ac), s = vec_sub(n->origin, a);
     const double inverse = 1 / vec_dot(ab, p), u = vec_dot(s, p) * inverse;
     if (!(u >= -hair && u <= 1 + hair))
         return;
-    const Vec3 q = vec_cross(s, ab), normal = vec_cross(ab, ac);
+    const Vec3 q = vec_cross(s, ab), normal = vec_scale(vec_cross(ab, ac), shell & SHELL_INVERTED ? -1 : 1);
     const double v = vec_dot(n->dir, q) * inverse;
     if (v >= -hair && u + v <= 1 + hair && vec_dot(normal, normal) > 0 &&
-        offer(n, vec_dot(ac, q) * inverse, normal, part))
+        offer(n,
+              vec_dot(ac, q) * inverse +
+                  (shell & SHELL_CLOSED ? margin / vec_dot(n->dir, vec_unit(normal)) : 0),
+              normal, part))
         n->weights = vec3(1 - u - v, u, v);
 }
 
-static void meet_object(Nearest *n, const Object *object) {
+static void meet_piece(Nearest *n, const Placed *placed) {
+    const Object *object = &placed->traced;
+    const Mesh *mesh = placed->piece.mesh;
     switch (object->kind) {
     case OBJECT_SPHERE: meet_sphere(n, object->radius); break;
     case OBJECT_BOX: meet_box(n, object->size); break;
@@ -97,30 +105,35 @@ static void meet_object(Nearest *n, const Object *object) {
         break;
     case OBJECT_CONE: meet_cone(n, object); break;
     case OBJECT_TRIANGLE:
-        meet_triangle(n, object->vertices[0], object->vertices[1], object->vertices[2], 0);
+        meet_triangle(n, object->vertices[0], object->vertices[1], object->vertices[2], 0, 0, 0);
         break;
     default:
-        for (size_t i = 0; i < object->mesh->faces.count; i++) {
-            const Face *face = &object->mesh->faces.items[i];
-            meet_triangle(n, mesh_corner(object->mesh, face, 0), mesh_corner(object->mesh, face, 1),
-                          mesh_corner(object->mesh, face, 2), (int)i);
+        for (size_t i = 0; i < mesh->faces.count; i++) {
+            const Face *face = &mesh->faces.items[i];
+            meet_triangle(n, mesh_corner(mesh, face, 0), mesh_corner(mesh, face, 1),
+                          mesh_corner(mesh, face, 2), (int)i, placed->shells ? placed->shells[i] : 0,
+                          placed->margin);
         }
     }
 }
 
-static Facet facet_of(const Object *object, int part) {
-    const Face *face = object->kind == OBJECT_MESH ? &object->mesh->faces.items[part] : NULL;
-    Facet f = {.has_normals = face ? face_has_normals(face) : object->has_normals};
+static Facet facet_of(const Piece *piece, size_t part) {
+    const Mesh *mesh = piece->mesh;
+    const Face *face = mesh ? &mesh->faces.items[part] : NULL;
+    Facet f = {.has_normals = face ? face_has_normals(face) : piece->object->has_normals,
+               .alphas = {1, 1, 1}};
     for (int i = 0; i < 3; i++) {
-        f.at[i] = face ? mesh_corner(object->mesh, face, i) : object->vertices[i];
-        f.uvs[i] = face              ? mesh_corner_uv(object->mesh, face, i)
-                   : object->has_uvs ? vec3(object->uvs[i][0], object->uvs[i][1], 0)
-                                     : vec3(i == 1, i == 2, 0);
-        f.tints[i] = face && object->material < 0 ? mesh_corner_tint(object->mesh, face, i) : vec_all(1);
+        f.at[i] = piece_corner(piece, part, i);
+        f.uvs[0][i] = piece_corner_uv(piece, part, i, 0);
+        f.uvs[1][i] = piece_corner_uv(piece, part, i, 1);
+        f.tints[i] = piece_is_colored(piece) ? mesh_corner_tint(mesh, face, i) : vec_all(1);
         if (f.has_normals)
-            f.normals[i] = face ? vec_of(object->mesh->normals.items[face->corners[i].normal])
-                                : vec_unit(object->normals[i]);
+            f.normals[i] = face ? vec_of(mesh->normals.items[face->corners[i].normal])
+                                : vec_unit(piece->object->normals[i]);
     }
+    if (piece_is_colored(piece))
+        f.alphas = vec3(mesh_corner_alpha(mesh, face, 0), mesh_corner_alpha(mesh, face, 1),
+                        mesh_corner_alpha(mesh, face, 2));
     return f;
 }
 
@@ -131,7 +144,7 @@ static void smooth_hit(Hit *hit) {
         vec_unit(affine_normal_back(&hit->placed->to_local, vec_blend(f->normals, hit->weights)));
     if (vec_length(normal) == 0)
         return;
-    const Vec3 local_face = affine_normal_back(&hit->placed->to_world, hit->face);
+    const Vec3 local_face = affine_normal_back(&hit->placed->piece.to_world, hit->face);
     hit->side = vec_dot(vec_blend(f->normals, hit->weights), local_face) < 0 ? -1 : 1;
     hit->normal = vec_scale(normal, hit->side);
     Vec3 lifts[3];
@@ -139,24 +152,26 @@ static void smooth_hit(Hit *hit) {
         lifts[i] =
             vec_scale(f->normals[i],
                       hit->side * fmax(0, hit->side * vec_dot(vec_sub(f->at[i], hit->local), f->normals[i])));
-    hit->lift = affine_vector(&hit->placed->to_world, vec_blend(lifts, hit->weights));
+    hit->lift = affine_vector(&hit->placed->piece.to_world, vec_blend(lifts, hit->weights));
 }
 
 static void describe_hit(const Scene *scene, const Nearest *n, int shading, Hit *hit) {
-    const Object *object = hit->placed->object;
-    hit->material = scene_material(scene, object);
+    const Piece *piece = &hit->placed->piece;
+    const Object *object = piece->object;
+    const int shell = hit->placed->shells ? hit->placed->shells[n->part] : 0;
+    hit->material =
+        piece_material(scene, piece, piece->mesh ? (size_t)piece->mesh->faces.items[n->part].material : 0);
+    hit->closed = (shell & SHELL_CLOSED) || object_is_solid(scene, object);
+    hit->pane = (shell & SHELL_PANE) != 0;
     hit->local = point_at(n, n->t);
     hit->outside = vec_dot(n->dir, n->normal) < 0;
     hit->normal = hit->face =
         vec_scale(vec_unit(affine_normal_back(&hit->placed->to_local, n->normal)), hit->outside ? 1 : -1);
-    hit->gap = 1e-9 * n->t + 1e-13 * (vec_length(hit->point) + vec_length(object->position));
-    hit->on_cap = object->kind == OBJECT_CONE && n->part == 1;
-    hit->axis = n->part;
+    hit->gap = 1e-9 * n->t + 1e-13 * (vec_length(hit->point) + vec_length(piece->to_world.offset));
+    hit->part = n->part;
     if (object->kind != OBJECT_MESH && object->kind != OBJECT_TRIANGLE)
         return;
-    if (object->kind == OBJECT_MESH && object->material < 0)
-        hit->material = &object->mesh->materials.items[object->mesh->faces.items[n->part].material];
-    hit->facet = facet_of(object, n->part);
+    hit->facet = facet_of(piece, (size_t)n->part);
     hit->weights = n->weights;
     shading = object->shading == SHADING_INHERIT ? shading : object->shading;
     if (hit->facet.has_normals && shading != SHADING_FLAT)
@@ -168,15 +183,15 @@ bool reference_intersect(const Reference *reference, Vec3 origin, Vec3 dir, doub
                          Hit *hit) {
     Nearest best = {.t = reach};
     const Placed *winner = NULL;
-    for (size_t i = 0; i < reference->scene->objects.count; i++) {
-        const Placed *placed = &reference->objects[i];
+    for (size_t i = 0; i < reference->placed.count; i++) {
+        const Placed *placed = &reference->placed.items[i];
         const Vec3 miss = vec_cross(vec_sub(placed->centre, origin), dir);
         if (reference->cull && vec_dot(miss, miss) > placed->radius * placed->radius)
             continue;
         Nearest n = {.origin = affine_point(&placed->to_local, origin),
                      .dir = affine_vector(&placed->to_local, dir),
                      .t = best.t};
-        meet_object(&n, placed->object);
+        meet_piece(&n, placed);
         if (n.found) {
             best = n;
             winner = placed;
@@ -189,31 +204,62 @@ bool reference_intersect(const Reference *reference, Vec3 origin, Vec3 dir, doub
     return true;
 }
 
+static bool find_shells(const Scene *scene, const Solids *solids, Placed *placed) {
+    const Piece *piece = &placed->piece;
+    bool *solid = calloc(piece->mesh->materials.count, sizeof *solid);
+    for (size_t i = 0; solid && i < piece->mesh->materials.count; i++)
+        solid[i] = material_is_solid(piece_material(scene, piece, i));
+    Shells shells = {0};
+    const bool ok =
+        solid && shells_find(piece->mesh, solid, solids_enclose(solids, piece_bounds(piece)), &shells);
+    placed->shells = shells.faces;
+    placed->margin = solid_margin(piece->mesh->bounds);
+    free(solid);
+    return ok;
+}
+
+static bool place(Reference *reference, const Solids *solids, size_t number, size_t part) {
+    const Scene *scene = reference->scene;
+    Placed *placed = &reference->placed.items[reference->placed.count++];
+    *placed = (Placed){.traced = object_as_traced(scene, &scene->objects.items[number]), .number = number};
+    placed->piece = object_piece(&placed->traced, part);
+    const Box box = piece_bounds(&placed->piece);
+    placed->to_local = affine_inverse(&placed->piece.to_world);
+    placed->centre = box_is_empty(box) ? vec_all(0) : box_centre(box);
+    placed->radius = box_is_empty(box) ? HUGE_VAL
+                     : placed->piece.mesh
+                         ? placed->piece.mesh->radius * affine_stretch(&placed->piece.to_world)
+                         : box_radius(box);
+    object_is_round(&placed->traced, &placed->radius);
+    placed->radius *= 1.003;
+    return !placed->piece.mesh || find_shells(scene, solids, placed);
+}
+
 bool reference_init(Reference *reference, const Scene *scene, bool cull, Error *error) {
-    *reference = (Reference){
-        .scene = scene, .objects = calloc(scene->objects.count + 1, sizeof(Placed)), .cull = cull};
-    bool ok = reference->objects != NULL;
-    for (size_t i = 0; ok && i < scene->objects.count; i++) {
-        const Object *object = &scene->objects.items[i];
-        const Affine to_world = object_placement(object);
-        const Box box = object_bounds(object);
-        double radius = object->kind == OBJECT_PLANE ? HUGE_VAL
-                        : object->kind == OBJECT_MESH
-                            ? object->mesh->radius * vec_largest(vec_abs(object->scale))
-                            : box_radius(box);
-        if (object_is_round(object, &radius) && vec_largest(scene_material(scene, object)->emission) > 0)
-            ok = ARRAY_PUSH(&reference->glows, object);
-        reference->objects[i] =
-            (Placed){object, to_world, affine_inverse(&to_world),
-                     object->kind == OBJECT_PLANE ? vec_all(0) : box_centre(box), radius * 1.000001};
-    }
+    *reference = (Reference){.scene = scene, .bounds = scene_bounds(scene), .cull = cull};
+    Solids solids = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < scene->objects.count; i++)
+        count += object_piece_count(&scene->objects.items[i]);
+    bool ok = ARRAY_RESERVE(&reference->placed, count) && solids_list(scene, &solids) &&
+              (scene->settings.integrator != INTEGRATOR_PATH || glows_find(scene, &reference->glows));
+    for (size_t i = 0; i < scene->objects.count; i++)
+        for (size_t part = 0; ok && part < object_piece_count(&scene->objects.items[i]); part++)
+            ok = place(reference, &solids, i, part);
+    for (size_t i = 0; ok && i < scene->lights.count; i++)
+        ok = scene->lights.items[i].kind == LIGHT_AMBIENT ||
+             ARRAY_PUSH(&reference->lamps, &scene->lights.items[i]);
+    free(solids.items);
     if (!ok)
         reference_free(reference);
     return ok || FAIL_MEMORY(error);
 }
 
 void reference_free(Reference *reference) {
-    free(reference->objects);
-    free(reference->glows.items);
+    for (size_t i = 0; i < reference->placed.count; i++)
+        free(reference->placed.items[i].shells);
+    free(reference->placed.items);
+    free(reference->glows.list.items);
+    free(reference->lamps.items);
     *reference = (Reference){0};
 }

@@ -11,14 +11,23 @@ static void keep_warning(void *user, const char *message) {
         text_format(chore->warning, sizeof chore->warning, "%s", message);
 }
 
+static bool load_image(Chore *c) {
+    if (c->kind != CHORE_PANORAMA &&
+        !(c->texture = texture_load(c->scene.assets, c->path.text, map_texture_kind(c->map_kind), &c->error)))
+        return false;
+    const bool is_panorama =
+        c->kind == CHORE_PANORAMA || (c->kind == CHORE_IMAGE && c->texture->width == 2 * c->texture->height);
+    return !is_panorama || (c->panorama = panorama_load(c->scene.assets, c->path.text, &c->error));
+}
+
 static void run(void *context) {
     Chore *c = context;
     switch (c->kind) {
     case CHORE_SCENE: c->ok = scene_load(c->path.text, &c->scene, &c->error); break;
     case CHORE_MODEL: c->ok = (c->mesh = model_load(c->scene.assets, c->path.text, &c->error)) != NULL; break;
     case CHORE_TEXTURE:
-        c->ok = (c->texture = texture_load(c->scene.assets, c->path.text, &c->error)) != NULL;
-        break;
+    case CHORE_PANORAMA:
+    case CHORE_IMAGE: c->ok = load_image(c); break;
     case CHORE_RECOVERY:
         c->ok = recovery_write(system_process_id(), &c->scene, c->path.text, &c->error);
         break;
@@ -28,12 +37,14 @@ static void run(void *context) {
     c->wake();
 }
 
-void chore_start(Chore *chore, ChoreKind kind, const char *path, const Scene *scene, void (*wake)(void)) {
+void chore_start(Chore *chore, ChoreKind kind, const char *path, int map_kind, const Scene *scene,
+                 void (*wake)(void)) {
     *chore = (Chore){.kind = (int)kind,
                      .path = path_of(path),
+                     .map_kind = map_kind,
                      .error = {.warn = keep_warning, .user = chore},
                      .wake = wake};
-    if (kind == CHORE_MODEL || kind == CHORE_TEXTURE)
+    if (kind >= CHORE_MODEL && kind <= CHORE_IMAGE)
         chore->scene.assets = assets_share(scene->assets);
     if (kind == CHORE_RECOVERY && !scene_copy(&chore->scene, scene, &chore->error))
         atomic_store(&chore->finished, true);

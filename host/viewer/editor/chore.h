@@ -6,7 +6,16 @@
 #include "base/thread.h"
 #include "device/device.h"
 
-typedef enum { CHORE_NONE, CHORE_SCENE, CHORE_MODEL, CHORE_TEXTURE, CHORE_RECOVERY, CHORE_DEVICES } ChoreKind;
+typedef enum {
+    CHORE_NONE,
+    CHORE_SCENE,
+    CHORE_MODEL,
+    CHORE_TEXTURE,
+    CHORE_PANORAMA,
+    CHORE_IMAGE, /* a panorama if it has that shape, and else a texture */
+    CHORE_RECOVERY,
+    CHORE_DEVICES
+} ChoreKind;
 
 /* Zeroed is idle. */
 typedef struct {
@@ -15,6 +24,8 @@ typedef struct {
     Scene scene; /* loaded; or to be copied for recovery; or just a holder of the assets to load into */
     const Mesh *mesh;
     const Texture *texture;
+    int map_kind;
+    const Panorama *panorama;
     DeviceList devices;
     bool ok;
     Error error;
@@ -25,7 +36,8 @@ typedef struct {
 } Chore;
 
 /* `chore` must be idle. `scene` is null for CHORE_SCENE and CHORE_DEVICES. */
-void chore_start(Chore *chore, ChoreKind kind, const char *path, const Scene *scene, void (*wake)(void));
+void chore_start(Chore *chore, ChoreKind kind, const char *path, int map_kind, const Scene *scene,
+                 void (*wake)(void));
 
 /* True once the results can be read; chore_clear then makes it idle. */
 bool chore_is_finished(Chore *chore);

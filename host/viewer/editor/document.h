@@ -9,6 +9,7 @@ typedef enum { SELECT_NOTHING, SELECT_OBJECT, SELECT_LIGHT } SelectionKind;
 
 typedef struct {
     int kind, index;
+    const char *part; /* the name of one of a model's materials; null for the whole object */
 } Selection;
 
 /* One step of the history. Steps share their meshes and textures. */

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "scene/fields.h"
 #include "scene/limits.h"
+#include "scene/stage.h"
 
 bool edit_starter_scene(Scene *scene, Error *error) {
     Camera camera = CAMERA_DEFAULT;
@@ -17,7 +18,7 @@ bool edit_starter_scene(Scene *scene, Error *error) {
     Object floor = object_default(OBJECT_PLANE);
     floor.name = "floor";
     floor.material = 0;
-    if (!scene_init(scene, error) || !scene_add_studio(scene, error))
+    if (!scene_init(scene, error) || !stage_add_lamps(scene, error))
         return false;
     scene->settings.samples = 16;
     return (ARRAY_PUSH(&scene->cameras, camera) && ARRAY_PUSH(&scene->materials, tiles) &&
@@ -34,20 +35,6 @@ static Scene *begin(Document *document, Error *error) {
         return document_edit(document, error);
     error_describe(error, "out of memory");
     return NULL;
-}
-
-/* What the reader would refuse must not be saved. */
-static bool check_record(const Record *record, const void *item, Error *error) {
-    for (const Field *field = record->fields; field < record->fields + record->count; field++) {
-        double numbers[9];
-        const int count = field_applies(field, record_kind(record, item)) ? field_width(field) : 0;
-        memcpy(numbers, field_of(field, item), (size_t)count * sizeof *numbers);
-        const bool is_default_focus =
-            record == &CAMERA_RECORD && field->offset == offsetof(Camera, focus_distance) && numbers[0] == 0;
-        if (count > 0 && !is_default_focus && !field_check(field, numbers, count, error))
-            return FAIL_AT(error, "%s: ", field->key);
-    }
-    return true;
 }
 
 static const char *numbered_name(const Scene *scene, const char *stem, size_t number) {
@@ -78,7 +65,7 @@ static Vec3 snapped(Vec3 v, double size) {
 static bool append_object(Document *document, Object object, const Material *material, Error *error) {
     if (document->now.scene.objects.count >= LIMIT_OBJECTS)
         return FAIL(error, "the scene has reached the limit of %d objects", LIMIT_OBJECTS);
-    Scene *scene = check_record(&OBJECT_RECORD, &object, error) && object_check(&object, error)
+    Scene *scene = record_check(&OBJECT_RECORD, &object, error) && object_check(&object, error)
                        ? begin(document, error)
                        : NULL;
     if (!scene)
@@ -92,7 +79,7 @@ static bool append_object(Document *document, Object object, const Material *mat
 static bool append_light(Document *document, Light light, Error *error) {
     if (document->now.scene.lights.count >= LIMIT_LIGHTS)
         return FAIL(error, "the scene has reached the limit of %d lights", LIMIT_LIGHTS);
-    Scene *scene = check_record(&LIGHT_RECORD, &light, error) ? begin(document, error) : NULL;
+    Scene *scene = record_check(&LIGHT_RECORD, &light, error) ? begin(document, error) : NULL;
     if (!scene)
         return false;
     document->now.selection = (Selection){SELECT_LIGHT, (int)scene->lights.count};
@@ -180,7 +167,7 @@ bool edit_delete(Document *document, Error *error) {
 }
 
 bool edit_object(Document *document, const Object *object, Error *error) {
-    Scene *scene = check_record(&OBJECT_RECORD, object, error) && object_check(object, error)
+    Scene *scene = record_check(&OBJECT_RECORD, object, error) && object_check(object, error)
                        ? document_edit(document, error)
                        : NULL;
     if (scene)
@@ -189,7 +176,9 @@ bool edit_object(Document *document, const Object *object, Error *error) {
 }
 
 bool edit_light(Document *document, const Light *light, Error *error) {
-    Scene *scene = check_record(&LIGHT_RECORD, light, error) ? document_edit(document, error) : NULL;
+    Scene *scene = record_check(&LIGHT_RECORD, light, error) && light_check(light, error)
+                       ? document_edit(document, error)
+                       : NULL;
     if (scene)
         scene->lights.items[document->now.selection.index] = *light;
     return scene != NULL;
@@ -208,59 +197,28 @@ bool edit_move_to(Document *document, Vec3 position, Error *error) {
     return edit_object(document, &object, error);
 }
 
-bool edit_material(Document *document, const Material *material, bool own, Error *error) {
-    if (material->ior.kind == IOR_SELLMEIER && !sellmeier_is_usable(&material->ior.terms))
-        return FAIL(error,
-                    "these Sellmeier terms do not give an index from 0.1 to 10 throughout 400 to 700 nm");
-    const Material changed = *material;
-    Scene *scene = check_record(&MATERIAL_RECORD, &changed, error) ? begin(document, error) : NULL;
-    if (!scene)
-        return false;
-    Object *object = &scene->objects.items[document->now.selection.index];
-    const char *name = scene_material(scene, object)->name;
-    if (object->material < 0 || (own && name)) {
-        object->material = add_material(scene, changed);
-    } else {
-        scene->materials.items[object->material] = changed;
-        scene->materials.items[object->material].name = name;
-    }
-    return true;
-}
-
-bool edit_preset(Document *document, Preset preset, Error *error) {
-    if (!document_object(document))
-        return true;
-    Material m = MATERIAL_DEFAULT;
-    m.paint = scene_material(&document->now.scene, document_object(document))->paint;
-    const Vec3 hue = vec_largest(m.paint.color) > 0 ? vec_scale(m.paint.color, 1 / vec_largest(m.paint.color))
-                                                    : vec_all(1);
-    if (preset == PRESET_METAL || preset == PRESET_GLASS) {
-        m.specular = 0.8;
-        m.shininess = 300;
-        m.reflectivity = preset == PRESET_METAL ? 0.85 : 0;
-        m.transparency = preset == PRESET_GLASS;
-        m.ior.number = preset == PRESET_GLASS ? 1.5 : 1;
-        m.tint = preset == PRESET_METAL ? vec_along(vec_all(0.25), hue, 0.75) : m.tint;
-    } else if (preset == PRESET_GLOWING) {
-        m.emission = vec_scale(hue, 3);
-    }
-    return edit_material(document, &m, true, error);
-}
-
-bool edit_settings(Document *document, const Settings *settings, Vec3 background, Error *error) {
-    Scene *scene = check_record(&SETTINGS_RECORD, settings, error) && settings_check(settings, error)
+bool edit_settings(Document *document, const Settings *settings, Error *error) {
+    Scene *scene = record_check(&SETTINGS_RECORD, settings, error) && settings_check(settings, error)
                        ? document_edit(document, error)
                        : NULL;
-    if (scene) {
+    if (scene)
         scene->settings = *settings;
-        scene->background = background;
+    return scene != NULL;
+}
+
+bool edit_background(Document *document, Vec3 color, const Environment *environment, Error *error) {
+    Scene *scene =
+        record_check(&ENVIRONMENT_RECORD, environment, error) ? document_edit(document, error) : NULL;
+    if (scene) {
+        scene->background = color;
+        scene->environment = *environment;
     }
     return scene != NULL;
 }
 
 bool edit_camera(Document *document, const Camera *camera, bool add, Error *error) {
     Camera changed = *camera;
-    Scene *scene = check_record(&CAMERA_RECORD, &changed, error) && camera_check(&changed, error)
+    Scene *scene = record_check(&CAMERA_RECORD, &changed, error) && camera_check(&changed, error)
                        ? begin(document, error)
                        : NULL;
     if (!scene)

@@ -4,7 +4,14 @@
 
 #include "viewer/editor/document.h"
 
-typedef enum { PRESET_MATTE, PRESET_METAL, PRESET_GLASS, PRESET_GLOWING, PRESET_COUNT } Preset;
+typedef enum {
+    PRESET_MATTE,
+    PRESET_PLASTIC,
+    PRESET_METAL,
+    PRESET_GLASS,
+    PRESET_GLOWING,
+    PRESET_COUNT
+} Preset;
 
 /* A floor, two lights and a camera: the least that shows whatever is added next. */
 bool edit_starter_scene(Scene *scene, Error *error);
@@ -23,11 +30,17 @@ bool edit_move_to(Document *document, Vec3 position, Error *error);
 bool edit_object(Document *document, const Object *object, Error *error);
 bool edit_light(Document *document, const Light *light, Error *error);
 
-/* Changes the selected object's material, for all who share it unless `own` is set. */
+/* The material of the selected object, or of its selected part. `index` gets the scene's, or -1 if it is the
+ * model's own or the default. */
+const Material *edit_selected_material(const Document *document, int *index);
+/* Changes that material, for all who share it unless `own` is set. */
 bool edit_material(Document *document, const Material *material, bool own, Error *error);
+/* Gives the selection one of the scene's materials or, for -1, the model's own again. */
+bool edit_use_material(Document *document, int index, Error *error);
 bool edit_preset(Document *document, Preset preset, Error *error);
 
-bool edit_settings(Document *document, const Settings *settings, Vec3 background, Error *error);
+bool edit_settings(Document *document, const Settings *settings, Error *error);
+bool edit_background(Document *document, Vec3 color, const Environment *environment, Error *error);
 
 /* Replaces the chosen camera, or with `add` makes another, and looks through it. */
 bool edit_camera(Document *document, const Camera *camera, bool add, Error *error);

@@ -81,7 +81,7 @@ int navigate_pick(const Scene *scene, const View *view, double x, double y, doub
     int picked = -1;
     if (reference_init(&reference, scene, true, &ignored) &&
         reference_intersect(&reference, view->eye, dir, HUGE_VAL, SHADING_FLAT, &hit)) {
-        picked = (int)(hit.placed - reference.objects);
+        picked = (int)hit.placed->number;
         *depth = hit.distance * vec_dot(dir, view->forward);
     }
     reference_free(&reference);

@@ -1,0 +1,213 @@
+#include "scene/panorama.h"
+
+#include "base/array.h"
+#include "base/system.h"
+#include "base/thread.h"
+
+enum { WIDTH_LEAST = 64, WIDTH_MOST = 512 };
+
+typedef float Rgb __attribute__((vector_size(16), aligned(4)));
+
+/* Light in rows from the bottom, twice as wide as it is high. */
+typedef struct {
+    Rgb *cells;
+    int width, height;
+} Grid;
+
+static Grid grid_make(int width) {
+    return (Grid){calloc((size_t)width * (size_t)width / 2, sizeof(Rgb)), width, width / 2};
+}
+
+static Rgb *grid_row(const Grid *grid, int y) { return grid->cells + (size_t)y * (size_t)grid->width; }
+
+static Rgb texel_at(const PanoramaLevel *level, int x, int y) {
+    const Vec3 c =
+        radiance_decode(level->texels[(size_t)CLAMP(y, 0, level->height - 1) * (size_t)level->width +
+                                      (size_t)((x + level->width) % level->width)]);
+    return (Rgb){(float)c.x, (float)c.y, (float)c.z};
+}
+
+typedef struct {
+    const PanoramaLevel *image;
+    const Grid *grid;
+} Resampling;
+
+/* A cell is the mean of the texels that it covers or, if it is the smaller, a blend of the four around it. */
+static void resample_row(void *context, size_t y) {
+    const PanoramaLevel *image = ((const Resampling *)context)->image;
+    const Grid *grid = ((const Resampling *)context)->grid;
+    const double across = (double)image->width / grid->width, up = (double)image->height / grid->height;
+    const double half_x = fmax(across, 1) / 2, half_y = fmax(up, 1) / 2, v = ((double)y + 0.5) * up;
+    for (int x = 0; x < grid->width; x++) {
+        const double u = (x + 0.5) * across;
+        Rgb sum = {0};
+        for (int j = (int)(v - half_y + 1) - 1; j < v + half_y; j++)
+            for (int i = (int)(u - half_x + 1) - 1; i < u + half_x; i++)
+                sum += texel_at(image, i, j) * (float)((MIN(i + 1, u + half_x) - MAX(i, u - half_x)) *
+                                                       (MIN(j + 1, v + half_y) - MAX(j, v - half_y)));
+        grid_row(grid, (int)y)[x] = sum / (float)(4 * half_x * half_y);
+    }
+}
+
+static double latitude_cosine(const Grid *grid, int y) { return sin(PI * (y + 0.5) / grid->height); }
+
+static bool grid_halve(Grid *grid) {
+    const Grid half = grid_make(grid->width / 2);
+    for (int y = 0; half.cells && y < half.height; y++) {
+        const double lower = latitude_cosine(grid, 2 * y), upper = latitude_cosine(grid, 2 * y + 1);
+        const float share = (float)(lower / (lower + upper) / 2);
+        const Rgb *a = grid_row(grid, 2 * y), *b = grid_row(grid, 2 * y + 1);
+        for (int x = 0; x < half.width; x++)
+            grid_row(&half, y)[x] =
+                (a[2 * x] + a[2 * x + 1]) * share + (b[2 * x] + b[2 * x + 1]) * (0.5F - share);
+    }
+    free(grid->cells);
+    *grid = half;
+    return half.cells != NULL;
+}
+
+typedef struct {
+    const Grid *grid;
+    const PanoramaLevel *level;
+    double alpha;
+} Blurring;
+
+/* The lobe is that of a surface seen head-on (Karis 2013, "Real Shading in Unreal Engine 4"), faded out where
+ * under a tenth of it is left. Its weights are the same for every cell of a row. */
+static void blur_row(void *context, size_t y) {
+    const Blurring *b = context;
+    const Grid *grid = b->grid;
+    const double square = b->alpha * b->alpha, edge = cos(fmin(9 * b->alpha, PI / 2)),
+                 own = PI * ((double)y + 0.5) / grid->height;
+    Rgb sums[WIDTH_MOST] = {{0}}, ring[2 * WIDTH_MOST];
+    double total = 0;
+    for (int row = 0; row < grid->height; row++) {
+        const double other = PI * (row + 0.5) / grid->height;
+        if (cos(own - other) <= edge)
+            continue;
+        memcpy(ring, grid_row(grid, row), (size_t)grid->width * sizeof *ring);
+        memcpy(ring + grid->width, ring, (size_t)grid->width * sizeof *ring);
+        for (int step = 0; step <= grid->width / 2; step++) {
+            const double cosine =
+                             cos(own) * cos(other) + sin(own) * sin(other) * cos(2 * PI * step / grid->width),
+                         spread = (1 + cosine) / 2 * (square - 1) + 1;
+            if (cosine <= edge)
+                break;
+            const float weight =
+                (float)((cosine - edge) / (1 - edge) * sin(other) * square * square / (spread * spread) *
+                        (step == 0 || 2 * step == grid->width ? 0.5 : 1));
+            const Rgb *ahead = ring + step, *behind = ring + grid->width - step;
+            for (int x = 0; x < grid->width; x++)
+                sums[x] += (ahead[x] + behind[x]) * weight;
+            total += 2 * weight;
+        }
+    }
+    for (size_t x = 0; x < (size_t)grid->width; x++)
+        b->level->texels[y * (size_t)grid->width + x] =
+            radiance_encode(vec_scale(vec3(sums[x][0], sums[x][1], sums[x][2]), 1 / total));
+}
+
+static bool level_make(PanoramaLevel *level, int width, int height) {
+    *level = (PanoramaLevel){width, height, calloc((size_t)width * (size_t)height, sizeof *level->texels)};
+    return level->texels != NULL;
+}
+
+/* Turns `count` weights, which follow a zero, into cumulative chances. Returns their sum. */
+static double accumulate(float *run, int count) {
+    double total = 0, sum = 0;
+    for (int i = 1; i <= count; i++)
+        total += run[i];
+    for (int i = 1; i <= count; i++) {
+        sum += run[i];
+        run[i] = (float)(total > 0 ? sum / total : (double)i / count);
+    }
+    return total;
+}
+
+static double brightness(Rgb c) { return color_luminance(vec3(c[0], c[1], c[2])); }
+
+/* Bounces find dim light well enough, so a cell counts mostly by what it has over the mean (Karlik et al.
+ * 2019, "MIS Compensation"). It also takes a share of its neighbours' light, which filtering spreads into it.
+ */
+static bool make_chances(Panorama *p, const Grid *grid) {
+    p->columns = grid->width;
+    p->rows = grid->height;
+    p->chances = calloc(panorama_chance_count(p), sizeof *p->chances);
+    double mean = 0;
+    for (int y = 0; y < p->rows; y++) {
+        const double share = latitude_cosine(grid, y) * PI / 2 / p->rows / p->columns;
+        for (int x = 0; x < p->columns; x++)
+            mean += brightness(grid_row(grid, y)[x]) * share;
+    }
+    for (int y = 0; p->chances && y < p->rows; y++) {
+        float *run = p->chances + p->rows + 1 + y * (p->columns + 1);
+        const Rgb *row = grid_row(grid, y), *below = grid_row(grid, MAX(y - 1, 0)),
+                  *above = grid_row(grid, MIN(y + 1, p->rows - 1));
+        for (int x = 0; x < p->columns; x++) {
+            const Rgb around =
+                row[(x + 1) % p->columns] + row[(x + p->columns - 1) % p->columns] + below[x] + above[x];
+            const double light = brightness(row[x] * 0.8F + around * 0.05F);
+            run[x + 1] = (float)fmax(light - 0.75 * mean, 0.1 * light);
+        }
+        p->chances[y + 1] = (float)(accumulate(run, p->columns) * latitude_cosine(grid, y));
+    }
+    if (p->chances)
+        accumulate(p->chances, p->rows);
+    return p->chances != NULL;
+}
+
+static bool make_levels(Panorama *p) {
+    static const struct {
+        double roughness;
+        int width;
+    } BLURS[PANORAMA_LEVELS - 1] = {{0.1, WIDTH_MOST},  {0.2, 256},         {0.4, WIDTH_LEAST},
+                                    {0.6, WIDTH_LEAST}, {0.8, WIDTH_LEAST}, {1, WIDTH_LEAST},
+                                    {1, WIDTH_LEAST}};
+    int width = WIDTH_LEAST;
+    while (width < MIN(p->levels[0].width, WIDTH_MOST))
+        width *= 2;
+    Grid grid = grid_make(width);
+    if (grid.cells)
+        thread_share(system_threads(), (size_t)grid.height, resample_row,
+                     &(Resampling){&p->levels[0], &grid});
+    bool ok = grid.cells && make_chances(p, &grid);
+    for (size_t i = 0; ok && i < COUNT_OF(BLURS); i++) {
+        while (ok && grid.width > BLURS[i].width)
+            ok = grid_halve(&grid);
+        ok = ok && level_make(&p->levels[i + 1], grid.width, grid.height);
+        if (ok)
+            thread_share(system_threads(), (size_t)grid.height, blur_row,
+                         &(Blurring){&grid, &p->levels[i + 1], BLURS[i].roughness * BLURS[i].roughness});
+    }
+    free(grid.cells);
+    return ok;
+}
+
+Panorama *panorama_create(const Pixels *pixels) {
+    Panorama *p = calloc(1, sizeof *p);
+    bool ok = p && level_make(&p->levels[0], pixels->width, pixels->height);
+    double linear[256];
+    for (int i = 0; i < 256; i++)
+        linear[i] = srgb_to_linear(i / 255.0);
+    const unsigned char *bytes = pixels->data;
+    const float *floats = pixels->data;
+    const size_t width = (size_t)pixels->width, height = (size_t)pixels->height;
+    for (size_t y = 0, i = 0; ok && y < height; y++)
+        for (size_t x = 0; x < width; x++, i++)
+            p->levels[0].texels[(height - 1 - y) * width + x] = radiance_encode(
+                pixels->hdr ? vec3(floats[3 * i], floats[3 * i + 1], floats[3 * i + 2])
+                            : vec3(linear[bytes[4 * i]], linear[bytes[4 * i + 1]], linear[bytes[4 * i + 2]]));
+    if (ok && make_levels(p))
+        return p;
+    panorama_free(p);
+    return NULL;
+}
+
+void panorama_free(Panorama *panorama) {
+    if (!panorama)
+        return;
+    for (int i = 0; i < PANORAMA_LEVELS; i++)
+        free(panorama->levels[i].texels);
+    free(panorama->chances);
+    free(panorama);
+}

@@ -1,0 +1,71 @@
+/* Reads from a different record in each lane. Plain loads do it, because the processors' own gathers are slow
+ * on AMD's and on Intel's with the Downfall fix. */
+#ifndef KERNELS_LANES_GATHER_H
+#define KERNELS_LANES_GATHER_H
+
+#include "kernels/lanes/maths.h"
+
+#if LANES == 1
+
+INLINE Columns gather_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
+    GLOBAL const int *words =
+        (GLOBAL const int *)((GLOBAL const char *)records + (unsigned)indices * size + offset);
+    const Columns columns = {vec(from_bits(words[0]), from_bits(words[1]), from_bits(words[2])),
+                             from_bits(words[3])};
+    return columns;
+}
+
+INLINE vint gather_word(GLOBAL const void *words, vint indices) {
+    return ((GLOBAL const int *)words)[indices];
+}
+
+#else
+
+#include "kernels/lanes/shuffles.h"
+
+/* The 16 bytes at `offset` in each lane's record. */
+INLINE Columns gather_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
+    int places[LANES];
+    store_ints(places, indices);
+    return gather(records, size, places, offset);
+}
+
+INLINE vint gather_word(GLOBAL const void *words, vint indices) {
+    int places[LANES];
+    store_ints(places, indices);
+#define GATHERED_WORD(lane) ((GLOBAL const int *)words)[(unsigned)places[lane]]
+    const vint gathered = {EACH_LANE(GATHERED_WORD)};
+    return gathered;
+}
+
+#endif
+
+/* Gives the idle lanes the index of a live one. */
+INLINE vint fill_idle(vint indices, vmask live) {
+    return pick_int(live, indices, splat_int(LANE_INT(indices, first_bit(mask_bits(live)))));
+}
+
+/* The same as gather_at, but quicker where the lanes often agree. */
+INLINE Columns gather_alike(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
+    const int lead = LANE_INT(indices, 0);
+    if (LANES == 1 || any_lane(indices != lead))
+        return gather_at(records, size, indices, offset);
+    GLOBAL const int *words =
+        (GLOBAL const int *)((GLOBAL const char *)records + (unsigned)lead * size + offset);
+    const Columns columns = {
+        vec(from_bits(splat_int(words[0])), from_bits(splat_int(words[1])), from_bits(splat_int(words[2]))),
+        from_bits(splat_int(words[3]))};
+    return columns;
+}
+
+/* The first of `count` rising floats, `stride` words apart from `first`, that is over `x`; else the last. */
+INLINE vint first_over(GLOBAL const void *words, vint first, int stride, int count, vfloat x) {
+    vint found = splat_int(0);
+    for (; count > 1; count -= count / 2) {
+        const vint next = found + count / 2;
+        found = pick_int(from_bits(gather_word(words, first + (next - 1) * stride)) <= x, next, found);
+    }
+    return found;
+}
+
+#endif
