@@ -8,11 +8,12 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 build = Path(sys.argv[1]).resolve()
-# The kernel is compiled a dozen times; its packet and its one-lane form are each checked once.
+# The kernel is compiled many times; its packet and its one-lane form are each checked once.
+CHECKED_BUILDS = ("kernel_1_ALL", "kernel_8_ALL", "peer_FULL")
 commands = [c for c in json.loads((build / "compile_commands.json").read_text())
             if not c["file"].startswith(f"{build}/")
             and "glasswing-preview" not in c["command"]
-            and ("FEATURE_SET=" not in c["command"] or any(f"kernel_{n}_ALL" in c["command"] for n in (1, 8)))]
+            and ("FEATURE_SET=" not in c["command"] or any(name in c["command"] for name in CHECKED_BUILDS))]
 (build / "tidy").mkdir(exist_ok=True)
 (build / "tidy/compile_commands.json").write_text(json.dumps(commands))
 

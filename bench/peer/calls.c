@@ -1,5 +1,4 @@
-/* The ways of asking Embree to trace a batch of rays. */
-#include "pack/parts.h"
+/* The ways of asking Embree to trace a wave of rays. */
 #include "peer.h"
 
 #define JOINED(name, lanes) name##lanes
@@ -11,33 +10,26 @@ typedef struct FOR_LANES(RTCRayHit) WideRayHit;
 
 typedef struct {
     EmbreeContext embree;
-    const Peer *peer;
-    vvec *lights; /* a ray's id is its packet's number times LANES, plus its lane */
+    const PeerWorld *w;
+    const Line *lines;
+    Query *queries; /* a ray's id is its packet's number times LANES, plus its lane */
 } ShadowContext;
 
-static inline bool is_coherent(Calls calls, RayKind kind) {
-    return calls.coherent == COHERENT_ALL || (calls.coherent == COHERENT_EYE && kind == RAYS_EYE);
+static inline struct RTCRay single_ray(const WideRay *r, int i) {
+    return (struct RTCRay){r->org_x[i], r->org_y[i], r->org_z[i], 0,   r->dir_x[i], r->dir_y[i],
+                           r->dir_z[i], 0,           r->tfar[i],  ~0U, r->id[i],    0};
 }
 
-static inline struct RTCRay single_ray(const Packet *p, int i) {
-    return (struct RTCRay){p->origin.x[i], p->origin.y[i],
-                           p->origin.z[i], 0,
-                           p->dir.x[i],    p->dir.y[i],
-                           p->dir.z[i],    0,
-                           p->reach[i],    ~0U,
-                           (unsigned)i,    0};
-}
-
-static inline void fill_wide_ray(const Packet *p, int number, WideRay *ray) {
-    const vfloat zero = splat(0), rows[] = {p->origin.x,
-                                            p->origin.y,
-                                            p->origin.z,
+static inline void fill_wide_ray(const Line *line, vfloat reach, int number, WideRay *ray) {
+    const vfloat zero = splat(0), rows[] = {line->origin.x,
+                                            line->origin.y,
+                                            line->origin.z,
                                             zero,
-                                            p->dir.x,
-                                            p->dir.y,
-                                            p->dir.z,
+                                            line->dir.x,
+                                            line->dir.y,
+                                            line->dir.z,
                                             zero,
-                                            p->reach,
+                                            reach,
                                             from_bits(splat_int(-1)),
                                             from_bits(lane_numbers() + number * LANES),
                                             zero};
@@ -45,109 +37,158 @@ static inline void fill_wide_ray(const Packet *p, int number, WideRay *ray) {
         ((vfloat *)ray)[i] = rows[i];
 }
 
-static void closest_singly(const Peer *peer, EmbreeArguments *arguments, const Packet *packet, PeerHit *hit) {
-    *hit = (PeerHit){.geometry = splat_int(-1)};
-    FOR_EACH_LANE (i, mask_bits(packet->reach > 0.0f)) {
-        struct RTCRayHit one = {single_ray(packet, i), {.geomID = RTC_INVALID_GEOMETRY_ID}};
+static void closest_singly(const Peer *peer, EmbreeArguments *arguments, int live, WideRayHit *wide) {
+    FOR_EACH_LANE (i, live) {
+        struct RTCRayHit one = {single_ray(&wide->ray, i),
+                                {.geomID = RTC_INVALID_GEOMETRY_ID, .instID = {RTC_INVALID_GEOMETRY_ID}}};
         EMBREE_CALL(rtcIntersect1, peer->scene, arguments, &one);
-        hit->t[i] = one.ray.tfar;
-        hit->u[i] = one.hit.u;
-        hit->v[i] = one.hit.v;
-        hit->normal.x[i] = one.hit.Ng_x;
-        hit->normal.y[i] = one.hit.Ng_y;
-        hit->normal.z[i] = one.hit.Ng_z;
-        hit->geometry[i] = (int)one.hit.geomID;
-        hit->primitive[i] = (int)one.hit.primID;
+        wide->ray.tfar[i] = one.ray.tfar;
+        wide->hit.u[i] = one.hit.u;
+        wide->hit.v[i] = one.hit.v;
+        wide->hit.geomID[i] = one.hit.geomID;
+        wide->hit.primID[i] = one.hit.primID;
+        wide->hit.instID[0][i] = one.hit.instID[0];
     }
 }
 
-void peer_closest(const Peer *peer, Calls calls, Batch batch, PeerHit *hits) {
-    EmbreeContext context;
-    EmbreeArguments room,
-        *arguments = embree_arguments(&context, &room, is_coherent(calls, batch.kind), NULL);
-    if (calls.form == FORM_SINGLE) {
-        for (int i = 0; i < batch.count; i++)
-            closest_singly(peer, arguments, &batch.packets[i], &hits[i]);
+/* Puts Embree's answer in the kernel's terms. */
+static inline void take_hits(const PeerWorld *w, const WideRayHit *wide, Query *query) {
+    const vint geometry = load_ints((const int *)wide->hit.geomID),
+               primitive = load_ints((const int *)wide->hit.primID),
+               instance = load_ints((const int *)wide->hit.instID[0]) - GEOMETRY_FIRST_INSTANCE;
+    const vmask met = geometry >= 0, inside = met & (instance >= 0),
+                placed = (geometry == GEOMETRY_TRIANGLES) & vnot(inside);
+    if (!any_lane(met))
         return;
-    }
-    WideRayHit wide[BLOCK_PACKETS];
-    for (int i = 0; i < batch.count; i++) {
-        const vmask live = batch.packets[i].reach > 0.0f;
-        fill_wide_ray(&batch.packets[i], i, &wide[i].ray);
-        for (size_t row = 0; row < sizeof wide[i].hit / sizeof(vint); row++)
-            ((vint *)&wide[i].hit)[row] = splat_int(0);
-        store_ints((int *)wide[i].hit.geomID, splat_int(-1));
-        if (calls.form == FORM_PACKET)
-            EMBREE_WIDE_CALL(FOR_LANES(rtcIntersect), (const int *)&live, peer->scene, arguments, &wide[i]);
-    }
+    vint leaf = primitive | LEAF(TAG_SPHERE, 0);
+    if (any_lane(placed))
+        leaf = pick_int(
+            placed,
+            (w->peer->placed_corners.count == w->peer->corners.count && w->peer->pack->meshes.count <= 1
+                 ? primitive
+                 : gather_word(w->peer->placed_corners.items, (primitive & placed) * 3) >> 2) |
+                LEAF(0, 0),
+            leaf);
+    if (any_lane(inside))
+        leaf = pick_int(
+            inside,
+            (primitive + gather_word(&w->world.instances->first,
+                                     (instance & inside) * (int)(sizeof(PackedInstance) / sizeof(int)))) |
+                LEAF(0, 0),
+            leaf);
+    query->t = pick(met, load_row(wide->ray.tfar), query->t);
+    query->leaf = pick_int(met, leaf, query->leaf);
+    query->instance = pick_int(inside, instance, query->instance);
+    query->u = pick(met, load_row(wide->hit.u), query->u);
+    query->v = pick(met, load_row(wide->hit.v), query->v);
+}
 
+static void closest(const PeerWorld *w, bool coherent, const Line *lines, Query *queries, int count) {
+    EmbreeContext context;
+    EmbreeArguments room, *arguments = embree_arguments(&context, &room, coherent, NULL);
+    WideRayHit wide[BLOCK_PACKETS];
+    for (int i = 0; i < count; i++) {
+        const vmask live = queries[i].t > 0.0f;
+        fill_wide_ray(&lines[i], queries[i].t, i, &wide[i].ray);
+        for (size_t row = 0; row < sizeof wide[i].hit / sizeof(vint); row++)
+            ((vint *)&wide[i].hit)[row] = splat_int(-1);
+        if (w->calls.form == FORM_PACKET)
+            EMBREE_WIDE_CALL(FOR_LANES(rtcIntersect), (const int *)&live, w->peer->scene, arguments,
+                             &wide[i]);
+        else if (w->calls.form == FORM_SINGLE)
+            closest_singly(w->peer, arguments, mask_bits(live), &wide[i]);
+    }
 #if EMBREE_VERSION == 3
-    if (calls.form == FORM_STREAM)
-        rtcIntersectNM(peer->scene, arguments, (struct RTCRayHitN *)wide, LANES, (unsigned)batch.count,
+    if (w->calls.form == FORM_STREAM)
+        rtcIntersectNM(w->peer->scene, arguments, (struct RTCRayHitN *)wide, LANES, (unsigned)count,
                        sizeof *wide);
 #endif
-    for (int i = 0; i < batch.count; i++) {
-        hits[i].t = load_row(wide[i].ray.tfar);
-        hits[i].u = load_row(wide[i].hit.u);
-        hits[i].v = load_row(wide[i].hit.v);
-        hits[i].normal =
-            vec(load_row(wide[i].hit.Ng_x), load_row(wide[i].hit.Ng_y), load_row(wide[i].hit.Ng_z));
-        hits[i].geometry = load_ints((const int *)wide[i].hit.geomID);
-        hits[i].primitive = load_ints((const int *)wide[i].hit.primID);
-    }
+    for (int i = 0; i < count; i++)
+        take_hits(w, &wide[i], &queries[i]);
 }
 
-/* Lets a shadow ray go on through glass, dimmed. */
-static void pass_glass(const struct RTCFilterFunctionNArguments *arguments) {
-    const ShadowContext *context = (const ShadowContext *)arguments->context;
-    const Peer *peer = context->peer;
-    const PackedMaterial *materials = (const PackedMaterial *)PACK_BUFFER(peer->pack, materials)->data;
-    /* Each field of the rays and hits is a row of N. */
-    const unsigned *ray_ids =
-        (const unsigned *)arguments->ray + offsetof(struct RTCRay, id) / 4 * arguments->N;
-    const unsigned *primitives =
-        (const unsigned *)arguments->hit + offsetof(struct RTCHit, primID) / 4 * arguments->N;
-    const unsigned *geometries = primitives + arguments->N;
-    for (unsigned i = 0; i < arguments->N; i++) {
-        if (!arguments->valid[i])
-            continue;
-        const unsigned id = primitives[i], lane = ray_ids[i] % LANES;
-        vvec *light = &context->lights[ray_ids[i] / LANES];
-        const PackedMaterial *m =
-            &materials[geometries[i] ? peer->spheres.items[id].material
-                                     : peer->faces.items[id].style >> FACE_MATERIAL_SHIFT];
-        light->x[lane] *= m->pass.x;
-        light->y[lane] *= m->pass.y;
-        light->z[lane] *= m->pass.z;
-        arguments->valid[i] = m->transparency > 0 ? 0 : -1;
+/* Lets a shadow ray go on through glass and holes, as the kernel does. True if it is stopped. */
+static inline bool cross(const ShadowContext *c, unsigned ray, unsigned geometry, int primitive, int instance,
+                         float u, float v, float t) {
+    const World *world = &c->w->world;
+    const int lane = (int)(ray % LANES);
+    const int index = instance >= 0 ? world->instances[instance].first + primitive
+                      : geometry == GEOMETRY_TRIANGLES
+                          ? (int)c->w->peer->placed_corners.items[3 * primitive] / 4
+                          : primitive;
+    const int material = geometry == GEOMETRY_SPHERES ? world->spheres[index].material
+                                                      : triangle_material(world, index, instance);
+    Query *query = &c->queries[ray / LANES];
+    if (geometry == GEOMETRY_TRIANGLES && material_filters(world, material)) {
+        const Line line = instance >= 0
+                              ? line_in_instance(&world->instances[instance], &c->lines[ray / LANES])
+                              : c->lines[ray / LANES];
+        filter_triangle(world, query, lane_numbers() == lane, vec(splat(1 - u - v), splat(u), splat(v)),
+                        splat(t), dot3(line.dir, splat3(world->triangles[index].normal)), index, material);
+        return query->t[lane] < 0;
     }
+    const PackedMaterial *m = &world->materials[material];
+    query->light.x[lane] *= m->pass.x;
+    query->light.y[lane] *= m->pass.y;
+    query->light.z[lane] *= m->pass.z;
+    return m->transparency == 0;
 }
 
-void peer_shadow(const Peer *peer, Calls calls, Batch batch, vvec *lights) {
-    ShadowContext context = {.peer = peer, .lights = lights};
-    EmbreeArguments room,
-        *arguments = embree_arguments(&context.embree, &room, is_coherent(calls, RAYS_SHADOW),
-                                      peer->has_glass ? pass_glass : NULL);
+/* Each field of the rays and hits is a row of N. */
+#define RAY(type, field) ((const type *)a->ray)[offsetof(struct RTCRay, field) / 4 * a->N + i]
+#define HIT(type, field) ((const type *)a->hit)[offsetof(struct RTCHit, field) / 4 * a->N + i]
+
+static void filter(const struct RTCFilterFunctionNArguments *a) {
+    for (unsigned i = 0; i < a->N; i++)
+        if (a->valid[i] && !cross((const ShadowContext *)a->context, RAY(unsigned, id), HIT(unsigned, geomID),
+                                  HIT(int, primID), HIT(int, instID) - GEOMETRY_FIRST_INSTANCE, HIT(float, u),
+                                  HIT(float, v), RAY(float, tfar)))
+            a->valid[i] = 0;
+}
+
+static void shadows(const PeerWorld *w, bool coherent, const Line *lines, Query *queries, int count) {
+    ShadowContext context = {.w = w, .lines = lines, .queries = queries};
+    EmbreeArguments room, *arguments = embree_arguments(&context.embree, &room, coherent,
+                                                        HAS(&w->world, FEATURE_TRANSPARENCY) ? filter : NULL);
     WideRay wide[BLOCK_PACKETS];
-    for (int i = 0; i < batch.count; i++) {
-        const vmask live = batch.packets[i].reach > 0.0f;
-        lights[i] = grey(splat(1));
-        fill_wide_ray(&batch.packets[i], i, &wide[i]);
-        if (calls.form == FORM_PACKET)
-            EMBREE_WIDE_CALL(FOR_LANES(rtcOccluded), (const int *)&live, peer->scene, arguments, &wide[i]);
-        FOR_EACH_LANE (lane, calls.form == FORM_SINGLE ? mask_bits(live) : 0) {
-            struct RTCRay one = single_ray(&batch.packets[i], lane);
-            one.id = wide[i].id[lane];
-            EMBREE_CALL(rtcOccluded1, peer->scene, arguments, &one);
+    for (int i = 0; i < count; i++) {
+        const vmask live = queries[i].t > 0.0f;
+        fill_wide_ray(&lines[i], queries[i].t, i, &wide[i]);
+        if (w->calls.form == FORM_PACKET)
+            EMBREE_WIDE_CALL(FOR_LANES(rtcOccluded), (const int *)&live, w->peer->scene, arguments, &wide[i]);
+        FOR_EACH_LANE (lane, w->calls.form == FORM_SINGLE ? mask_bits(live) : 0) {
+            struct RTCRay one = single_ray(&wide[i], lane);
+            EMBREE_CALL(rtcOccluded1, w->peer->scene, arguments, &one);
             wide[i].tfar[lane] = one.tfar;
         }
     }
-
 #if EMBREE_VERSION == 3
-    if (calls.form == FORM_STREAM)
-        rtcOccludedNM(peer->scene, arguments, (struct RTCRayN *)wide, LANES, (unsigned)batch.count,
+    if (w->calls.form == FORM_STREAM)
+        rtcOccludedNM(w->peer->scene, arguments, (struct RTCRayN *)wide, LANES, (unsigned)count,
                       sizeof *wide);
 #endif
-    for (int i = 0; i < batch.count; i++)
-        lights[i] = only3(load_row(wide[i].tfar) > 0.0f, lights[i]);
+    for (int i = 0; i < count; i++)
+        queries[i].t = pick(load_row(wide[i].tfar) > 0.0f, queries[i].t, splat(-1));
+}
+
+static void record(Recording *r, RayKind kind, const Line *lines, const Query *queries, int count) {
+    if (r->count >= r->capacity * 3 / 4) /* the rest is for bounces */
+        return;
+    Batch *batch = &r->batches[r->count++];
+    memcpy(batch->lines, lines, (size_t)count * sizeof *lines);
+    memcpy(batch->queries, queries, (size_t)count * sizeof *queries);
+    batch->count = count;
+    batch->kind = kind;
+}
+
+void peer_trace(const PeerWorld *w, RayKind kind, const Line *lines, Query *queries, int count) {
+    if (w->recording)
+        record(w->recording, kind, lines, queries, count);
+    for (size_t shape = 0; shape < w->peer->shapes.count; shape++)
+        for (int i = 0; i < count; i++)
+            test_analytic(&w->world, &lines[i], w->peer->shapes.items[shape], queries[i].t >= 0.0f,
+                          &queries[i], kind == RAYS_SHADOW);
+    (kind == RAYS_SHADOW ? shadows : closest)(
+        w, w->calls.coherent == COHERENT_ALL || (w->calls.coherent == COHERENT_EYE && kind == RAYS_EYE),
+        lines, queries, count);
 }

@@ -4,85 +4,115 @@
 #include "pack/parts.h"
 #include "peer.h"
 
-static bool add_mesh(Peer *peer, const Object *object) {
-    const Mesh *mesh = object->mesh;
-    const Affine to_world = object_placement(object), to_local = affine_inverse(&to_world);
-    const int first = (int)peer->positions.count,
-              materials = (int)pack_find_mesh(peer->pack, mesh)->first_material;
+enum { SHAPES_MOST = 16 };
+
+#define COUNT_IN(pack, name, type) (PACK_BUFFER(pack, name)->size / sizeof(type))
+
+/* A PackedTriangle is four triples, of which the first three are its corners. */
+static bool add_corners(Peer *peer, size_t first, size_t end, bool placed) {
     bool ok = true;
-    for (size_t i = 0; ok && i < mesh->positions.count; i++)
-        ok =
-            ARRAY_PUSH(&peer->positions, point_of(affine_point(&to_world, vec_of(mesh->positions.items[i]))));
-    for (const Face *face = mesh->faces.items; ok && face < mesh->faces.items + mesh->faces.count; face++) {
-        Triple normals[3] = {{0}};
-        for (int k = 0; ok && k < 3; k++) {
-            ok = ARRAY_PUSH(&peer->indices, (unsigned)(first + face->corners[k].position));
-            if (face_has_normals(face))
-                normals[k] = triple_of(vec_unit(
-                    affine_normal_back(&to_local, vec_of(mesh->normals.items[face->corners[k].normal]))));
-        }
-        const int material =
-            object->material >= 0 ? pack_material_number(peer->pack, object) : materials + face->material;
-        const PackedFace packed = {normals[0], normals[1], normals[2],
-                                   material << FACE_MATERIAL_SHIFT |
-                                       (face_has_normals(face) ? SHADE_PHONG : SHADE_FLAT)};
-        ok = ok && ARRAY_PUSH(&peer->faces, packed);
-    }
+    for (size_t i = 3 * first; ok && i < 3 * end; i++)
+        ok = placed ? ARRAY_PUSH(&peer->placed_corners, (unsigned)(i + i / 3))
+                    : ARRAY_PUSH(&peer->corners, (unsigned)(i + i / 3));
     return ok;
 }
 
 bool peer_open(Peer *peer, const Scene *scene, const Pack *pack, int threads, Error *error) {
-    *peer = (Peer){.pack = pack, .has_glass = (pack->features & FEATURE_TRANSPARENCY) != 0};
-    bool ok = pack->features <= FEATURES_PLAIN || FAIL(error, "the peer has only plain materials and lights");
-    for (const Object *object = scene->objects.items;
-         ok && object < scene->objects.items + scene->objects.count; object++) {
-        double radius;
-        if (object_is_round(object, &radius)) {
-            const PackedSphere sphere = {.centre = triple_of(object->position),
-                                         .radius = (float)radius,
-                                         .material = pack_material_number(pack, object)};
-            ok = ARRAY_PUSH(&peer->spheres, sphere) || FAIL_MEMORY(error);
-        } else {
-            ok = object->kind == OBJECT_MESH ? add_mesh(peer, object) || FAIL_MEMORY(error)
-                                             : FAIL(error, "the peer has only spheres and meshes");
-        }
+    const size_t triangles = COUNT_IN(pack, triangles, PackedTriangle);
+    *peer = (Peer){.pack = pack};
+    bool ok =
+        add_corners(peer, 0, triangles, false) &&
+        add_corners(peer, PACK_BUFFER(pack, triangles)->head_size / sizeof(PackedTriangle), triangles, true);
+    for (size_t i = 0; ok && i < pack->placements.count; i++) {
+        const StoredMesh *stored = pack_find_mesh(pack, &pack->placements.items[i]);
+        ok = pack_needs_instance(pack, scene, &pack->placements.items[i]) ||
+             add_corners(peer, stored->first_triangle, stored->first_triangle + stored->triangles, true);
     }
+    for (size_t i = 0; ok && i < scene->objects.count; i++) {
+        const int tag = LEAF_TAG(pack->leaves.items[i]);
+        ok = scene->objects.items[i].kind == OBJECT_MESH || (tag != TAG_PLANE && tag != TAG_SHAPE) ||
+             ARRAY_PUSH(&peer->shapes, pack->leaves.items[i]);
+    }
+    if (!ok || peer->shapes.count > SHAPES_MOST)
+        return FAIL(error, ok ? "Embree has no boxes or cones" : "out of memory");
     char configuration[96];
     text_format(configuration, sizeof configuration, "threads=%d,start_threads=1,hugepages=1", threads);
-    /* Embree reads 16 bytes at the last vertex. */
-    ok = ok && (ARRAY_RESERVE(&peer->positions, peer->positions.count + 1) || FAIL_MEMORY(error));
-    peer->device = ok ? rtcNewDevice(configuration) : NULL;
-    return ok && (peer->device || FAIL(error, "Embree did not start"));
+    peer->device = rtcNewDevice(configuration);
+    return peer->device || FAIL(error, "Embree did not start");
 }
 
-static void attach(const Peer *peer, RTCGeometry geometry, enum RTCBuildQuality quality, unsigned id) {
+static RTCScene new_scene(const Peer *peer, enum RTCBuildQuality quality) {
+    RTCScene scene = rtcNewScene(peer->device);
+    rtcSetSceneBuildQuality(scene, quality);
+    rtcSetSceneFlags(scene, peer->pack->features & (FEATURE_TRANSPARENCY | FEATURE_CUTOUTS)
+                                ? EMBREE_FILTERED_SCENE
+                                : RTC_SCENE_FLAG_NONE);
+    return scene;
+}
+
+static void attach(RTCScene scene, RTCGeometry geometry, enum RTCBuildQuality quality, unsigned id) {
     rtcSetGeometryBuildQuality(geometry, quality);
     rtcCommitGeometry(geometry);
-    rtcAttachGeometryByID(peer->scene, geometry, id);
+    rtcAttachGeometryByID(scene, geometry, id);
     rtcReleaseGeometry(geometry);
+}
+
+static void attach_triangles(const Peer *peer, RTCScene scene, const unsigned *corners, size_t count,
+                             enum RTCBuildQuality quality) {
+    RTCGeometry triangles = rtcNewGeometry(peer->device, RTC_GEOMETRY_TYPE_TRIANGLE);
+    rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
+                               PACK_BUFFER(peer->pack, triangles)->data, 0, sizeof(Triple),
+                               COUNT_IN(peer->pack, triangles, Triple) - 1);
+    rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, corners, 0,
+                               3 * sizeof(unsigned), count);
+    attach(scene, triangles, quality, GEOMETRY_TRIANGLES);
+}
+
+/* Instances of one mesh share its scene. */
+static void attach_instances(const Peer *peer, enum RTCBuildQuality quality) {
+    const PackedInstance *instances = (const PackedInstance *)PACK_BUFFER(peer->pack, instances)->data;
+    const size_t count = COUNT_IN(peer->pack, instances, PackedInstance);
+    RTCScene *meshes = calloc(peer->pack->meshes.count + 1, sizeof *meshes);
+    for (size_t i = 0; meshes && i < count; i++) {
+        size_t mesh = 0;
+        while (peer->pack->meshes.items[mesh].first_triangle != (size_t)instances[i].first)
+            mesh++;
+        if (!meshes[mesh]) {
+            meshes[mesh] = new_scene(peer, quality);
+            attach_triangles(peer, meshes[mesh], peer->corners.items + 3 * instances[i].first,
+                             (size_t)instances[i].count, quality);
+            rtcCommitScene(meshes[mesh]);
+        }
+        const PackedAffine *m = &instances[i].to_world;
+        const float rows[] = {m->x.x, m->x.y,      m->x.z, m->offset.x, m->y.x, m->y.y,
+                              m->y.z, m->offset.y, m->z.x, m->z.y,      m->z.z, m->offset.z};
+        RTCGeometry instance = rtcNewGeometry(peer->device, RTC_GEOMETRY_TYPE_INSTANCE);
+        rtcSetGeometryInstancedScene(instance, meshes[mesh]);
+        rtcSetGeometryTransform(instance, 0, RTC_FORMAT_FLOAT3X4_ROW_MAJOR, rows);
+        attach(peer->scene, instance, quality, (unsigned)(GEOMETRY_FIRST_INSTANCE + i));
+    }
+    for (size_t i = 0; meshes && i < peer->pack->meshes.count; i++)
+        if (meshes[i])
+            rtcReleaseScene(meshes[i]);
+    free(meshes);
 }
 
 void peer_build(Peer *peer, enum RTCBuildQuality quality) {
     if (peer->scene)
         rtcReleaseScene(peer->scene);
     const double start = clock_now();
-    peer->scene = rtcNewScene(peer->device);
-    rtcSetSceneBuildQuality(peer->scene, quality);
-    rtcSetSceneFlags(peer->scene, peer->has_glass ? EMBREE_FILTERED_SCENE : RTC_SCENE_FLAG_NONE);
-    if (peer->faces.count > 0) {
-        RTCGeometry triangles = rtcNewGeometry(peer->device, RTC_GEOMETRY_TYPE_TRIANGLE);
-        rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
-                                   peer->positions.items, 0, sizeof(Point), peer->positions.count);
-        rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, peer->indices.items,
-                                   0, 3 * sizeof(unsigned), peer->faces.count);
-        attach(peer, triangles, quality, 0);
-    }
-    if (peer->spheres.count > 0) {
+    peer->scene = new_scene(peer, quality);
+    if (peer->placed_corners.count > 0)
+        attach_triangles(peer, peer->scene, peer->placed_corners.items, peer->placed_corners.count / 3,
+                         quality);
+    if (COUNT_IN(peer->pack, spheres, PackedSphere) > 0) {
         RTCGeometry spheres = rtcNewGeometry(peer->device, RTC_GEOMETRY_TYPE_SPHERE_POINT);
-        rtcSetSharedGeometryBuffer(spheres, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT4, peer->spheres.items,
-                                   0, sizeof(PackedSphere), peer->spheres.count);
-        attach(peer, spheres, quality, 1);
+        rtcSetSharedGeometryBuffer(spheres, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT4,
+                                   PACK_BUFFER(peer->pack, spheres)->data, 0, sizeof(PackedSphere),
+                                   COUNT_IN(peer->pack, spheres, PackedSphere));
+        attach(peer->scene, spheres, quality, GEOMETRY_SPHERES);
     }
+    attach_instances(peer, quality);
     rtcCommitScene(peer->scene);
     peer->build_seconds = clock_now() - start;
 }
@@ -92,8 +122,7 @@ void peer_close(Peer *peer) {
         rtcReleaseScene(peer->scene);
     if (peer->device)
         rtcReleaseDevice(peer->device);
-    free(peer->positions.items);
-    free(peer->indices.items);
-    free(peer->faces.items);
-    free(peer->spheres.items);
+    free(peer->corners.items);
+    free(peer->placed_corners.items);
+    free(peer->shapes.items);
 }

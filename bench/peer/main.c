@@ -9,7 +9,7 @@
 
 #include <stdio.h>
 
-enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 20, TRIAL_ROUNDS = 3 };
+enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 14, TRIAL_ROUNDS = 2 };
 #define RACE_MARGIN 1.1
 
 static const Calls CALLS[] = {
@@ -41,6 +41,7 @@ static bool set_up(Bench *b, char **argv) {
     if (!scene_load(argv[1], &b->scene, error))
         return false;
     b->scene.settings.width = b->scene.settings.height = (int)strtol(argv[2], NULL, 10);
+    b->scene.settings.samples = 1;
     const Camera camera = camera_first(&b->scene, &b->scene.settings);
     b->view = view_make(&b->scene, &camera, &b->scene.settings);
     const Tile area = {0, 0, b->view.settings.width, b->view.settings.height};
@@ -56,7 +57,7 @@ static bool set_up(Bench *b, char **argv) {
     const Rays rays = renderer_rays(&b->renderers[0]);
     printf("rays %llu\n", (unsigned long long)rays_total(&rays));
     /* High quality splits triangles, so a shadow ray could pass through one piece of glass twice. */
-    const int qualities = b->pack.features & FEATURE_TRANSPARENCY ? 1 : 2;
+    const int qualities = pack_features(&b->pack, &b->view) & FEATURE_TRANSPARENCY ? 1 : 2;
     for (; ok && b->peer_count < qualities &&
            peer_open(&b->peers[b->peer_count], &b->scene, &b->pack, b->threads, error);
          b->peer_count++)
@@ -104,13 +105,13 @@ static bool time_pictures(Bench *b, char **names, bool trial) {
 }
 
 static void time_traversal(const Bench *b) {
-    for (int shadows = 0; shadows < 2; shadows++) {
-        const char *kind = shadows ? "shadow" : "closest";
-        printf("%s/cpu %.6f\n", kind, replay(&b->peers[0], NULL, &b->view, &b->recording, shadows));
+    static const char *const KINDS[] = {NULL, "closest", "shadow", "diffuse"};
+    for (RayKind kind = RAYS_SECONDARY; kind <= RAYS_DIFFUSE; kind++) {
+        printf("%s/cpu %.6f\n", KINDS[kind], replay(&b->peers[0], NULL, &b->view, &b->recording, kind));
         for (int i = 0; i < b->peer_count * CALLS_KINDS; i++)
-            printf("%s/embree/%d %.6f\n", kind, i,
-                   replay(&b->peers[i / CALLS_KINDS], &CALLS[i % CALLS_KINDS], &b->view, &b->recording,
-                          shadows));
+            printf(
+                "%s/embree/%d %.6f\n", KINDS[kind], i,
+                replay(&b->peers[i / CALLS_KINDS], &CALLS[i % CALLS_KINDS], &b->view, &b->recording, kind));
     }
 }
 
@@ -135,14 +136,14 @@ int main(int argc, char **argv) {
     }
     b.threads = (int)strtol(argv[3], NULL, 10);
     b.devices = argc - 5;
-    b.recording = (Recording){.packets = system_alloc_aligned(RECORDED_MOST * sizeof(Packet)),
+    b.recording = (Recording){.batches = system_alloc_aligned(RECORDED_MOST * sizeof(Batch)),
                               .capacity = RECORDED_MOST};
-    bool ok = (b.recording.packets || FAIL_MEMORY(&b.error)) && set_up(&b, argv);
+    bool ok = (b.recording.batches || FAIL_MEMORY(&b.error)) && set_up(&b, argv);
     if (ok && b.peer_count > 0) {
         Rays rays;
         peer_render(&b.peers[0], CALLS[0], &b.view, &b.film, 1, &b.recording, &rays);
-        printf("recorded/closest %llu\n", (unsigned long long)(rays_total(&rays) - rays.of[COUNT_SHADOW]));
-        printf("recorded/shadow %llu\n", (unsigned long long)rays.of[COUNT_SHADOW]);
+        const World world = pack_world(&b.pack, &b.view);
+        recording_add_bounces(&world, &b.recording);
     }
     for (long round = 0; ok && round < strtol(argv[4], NULL, 10); round++) {
         ok = time_pictures(&b, argv + 5, round < TRIAL_ROUNDS) && time_builds(&b);

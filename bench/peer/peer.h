@@ -1,8 +1,5 @@
-/* A Whitted tracer on Embree, for scenes of spheres and triangles. It traces the rays that Glasswing does,
- * and shades them in SIMD lanes as Glasswing does, so that neither wins on shading. */
-#ifndef BENCH_PEER_PEER_H
-#define BENCH_PEER_PEER_H
-
+/* Glasswing's own render loop and shading, with Embree in place of its traversal. So both trace the same
+ * rays, in the same waves, and neither wins on shading. */
 #if defined(__AVX512F__) && defined(__AVX512DQ__)
 #define LANES 16
 #elif defined(__AVX2__)
@@ -10,10 +7,13 @@
 #else
 #define LANES 4
 #endif
-#define FEATURES FEATURES_PLAIN
+#ifndef FEATURES
+#define FEATURES FEATURES_FULL
+#endif
+#define SURFACE_GAP 0x1p-17f /* Embree's tests round more coarsely than Glasswing's */
 
 #include "device/device.h"
-#include "kernels/lanes/maths.h"
+#include "kernels/geometry/surface.h"
 #include "kernels/shading/block.h"
 
 #include "embree.h"
@@ -25,63 +25,60 @@ typedef struct {
     enum { COHERENT_NONE, COHERENT_EYE, COHERENT_ALL } coherent;
 } Calls;
 
-typedef enum { RAYS_EYE, RAYS_SECONDARY, RAYS_SHADOW } RayKind;
+typedef enum { RAYS_EYE, RAYS_SECONDARY, RAYS_SHADOW, RAYS_DIFFUSE } RayKind;
 
-/* Triangles are geometry 0 and spheres geometry 1, both in world space. */
+enum { GEOMETRY_TRIANGLES, GEOMETRY_SPHERES, GEOMETRY_FIRST_INSTANCE };
+
+/* Embree reads the pack's own triangles and spheres. It has no planes, boxes or cones, so the kernel tests
+ * those few. */
 typedef struct {
     RTCDevice device;
     RTCScene scene;
-    const Pack *pack; /* only for its materials and lights */
-    ARRAY(Point) positions;
-    ARRAY(unsigned) indices;
-    ARRAY(PackedFace) faces;
-    ARRAY(PackedSphere) spheres;
-    bool has_glass;
+    const Pack *pack;
+    ARRAY(unsigned) corners;        /* of every stored triangle */
+    ARRAY(unsigned) placed_corners; /* of those that are in no instance */
+    ARRAY(int) shapes;
     double build_seconds;
 } Peer;
 
-/* A lane is live where `reach` is positive. */
 typedef struct {
-    vvec origin, dir;
-    vfloat reach;
-} Packet;
-
-/* Packets from one tile that came by the same bounces, and go to the same light if any. */
-typedef struct {
-    const Packet *packets;
-    int count; /* at most BLOCK_PACKETS */
+    Line lines[BLOCK_PACKETS];
+    Query queries[BLOCK_PACKETS];
+    int count;
     RayKind kind;
 } Batch;
 
 typedef struct {
-    vfloat t, u, v;
-    vvec normal;
-    vint geometry, primitive; /* the first is negative for a miss */
-} PeerHit;
-
-typedef struct {
-    ARRAY(Batch) batches;
-    Packet *packets;
-    size_t count, capacity; /* of packets */
+    Batch *batches;
+    size_t count, capacity;
 } Recording;
 
-/* False with a reason for a scene that holds more than spheres, triangles and plain materials. */
+/* What the render loop takes for its World. */
+typedef struct {
+    World world;
+    const Peer *peer;
+    Calls calls;
+    Recording *recording; /* may be null */
+} PeerWorld;
+
+/* False with a reason for a scene that has more than a few boxes and cones. */
 bool peer_open(Peer *peer, const Scene *scene, const Pack *pack, int threads, Error *error);
 void peer_build(Peer *peer, enum RTCBuildQuality quality);
 void peer_close(Peer *peer);
 
-void peer_closest(const Peer *peer, Calls calls, Batch batch, PeerHit *hits);
+void peer_trace(const PeerWorld *w, RayKind kind, const Line *lines, Query *queries, int count);
 
-/* The share of light that gets through. */
-void peer_shadow(const Peer *peer, Calls calls, Batch batch, vvec *lights);
+/* Builds of the render loop, for the same sets of features as `cpu` has. */
+typedef void PeerKernel(const PeerWorld *w, float *linear, int left, int top, Rays *rays);
+PeerKernel peer_kernel_PLAIN, peer_kernel_CLASSIC, peer_kernel_FULL;
 
 /* If `recording` is not null, `threads` must be 1, and it gets batches from all over the picture. */
 void peer_render(const Peer *peer, Calls calls, const View *view, const Film *film, int threads,
                  Recording *recording, Rays *rays);
 
-/* Seconds to trace the recorded closest-hit or shadow rays, without shading, on one thread. With null for
- * `calls` it is Glasswing's traversal that is timed. */
+/* Adds a wave of cosine-weighted bounces for each wave of eye rays. */
+void recording_add_bounces(const World *world, Recording *recording);
+/* Seconds to trace the recorded rays of a kind, without shading, on one thread; RAYS_SECONDARY takes in the
+ * eye rays. With null for `calls` it is Glasswing's traversal that is timed. */
 double replay(const Peer *peer, const Calls *calls, const View *view, const Recording *recording,
-              bool shadows);
-
-#endif
+              RayKind kind);

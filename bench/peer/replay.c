@@ -1,4 +1,5 @@
-/* Traversal alone: the same recorded packets, in the same order, through Embree and through the kernel. */
+/* Traversal alone: the same recorded waves, in the same order, through Embree and through the kernel. */
+#include "base/hash.h"
 #include "base/system.h"
 #include "peer.h"
 
@@ -7,39 +8,54 @@
 /* Keeps the results alive, so that the compiler cannot drop the work. */
 static volatile float sink;
 
-static void through_kernel(const World *world, Batch batch, bool shadows) {
-    const int count = batch.count;
-    Line lines[BLOCK_PACKETS];
-    Query queries[BLOCK_PACKETS];
-    for (int i = 0; i < count; i++) {
-        const Packet *p = &batch.packets[i];
-        line_copy(&lines[i], &(Line){p->origin, p->dir});
-        query_begin(&queries[i], p->reach > 0.0f, p->reach, shadows);
+static vfloat random_lanes(uint64_t *seed) {
+    vfloat values = splat(0);
+    for (int lane = 0; lane < LANES; lane++)
+        values[lane] = (float)hash_random(seed);
+    return values;
+}
+
+void recording_add_bounces(const World *world, Recording *recording) {
+    uint64_t seed = 1;
+    for (size_t i = 0, count = recording->count; i < count && recording->count < recording->capacity; i++) {
+        if (recording->batches[i].kind != RAYS_EYE)
+            continue;
+        Batch eye = recording->batches[i], *bounces = &recording->batches[recording->count];
+        trace_closest(world, eye.lines, eye.queries, eye.count);
+        *bounces = (Batch){.kind = RAYS_DIFFUSE};
+        for (int k = 0; k < eye.count; k++) {
+            const vmask met = eye.queries[k].leaf != LINK_NONE;
+            if (!any_lane(met))
+                continue;
+            Surface s;
+            surface_make(world, eye.lines[k].origin, eye.lines[k].dir, &eye.queries[k], met, &s);
+            const vfloat spread = random_lanes(&seed);
+            const vvec dir =
+                unit(around(s.at.face, on_circle(vsqrt(spread), random_lanes(&seed), vsqrt(1.0f - spread))));
+            bounces->lines[bounces->count] = (Line){spawn_origin(&s.at, dir), dir};
+            query_begin(&bounces->queries[bounces->count++], met, splat(FAR_AWAY), false);
+        }
+        recording->count += bounces->count > 0;
     }
-    if (shadows)
-        trace_shadows(world, lines, queries, count);
-    else
-        trace_closest(world, lines, queries, count);
-    for (const Query *q = queries; q < queries + count; q++)
-        sink = q->t[0] + (shadows ? q->light.x[0] : q->u[0] + q->v[0] + (float)q->leaf[0]);
 }
 
 double replay(const Peer *peer, const Calls *calls, const View *view, const Recording *recording,
-              bool shadows) {
-    const World world = pack_world(peer->pack, view);
-    const double start = clock_now();
-    for (size_t i = 0; i < recording->batches.count; i++) {
-        const Batch batch = recording->batches.items[i];
-        PeerHit hits[BLOCK_PACKETS];
-        vvec lights[BLOCK_PACKETS];
-        if ((batch.kind == RAYS_SHADOW) != shadows)
+              RayKind kind) {
+    const PeerWorld w = {pack_world(peer->pack, view), peer, calls ? *calls : (Calls){0}};
+    double seconds = 0;
+    for (const Batch *recorded = recording->batches; recorded < recording->batches + recording->count;
+         recorded++) {
+        if (MAX(recorded->kind, RAYS_SECONDARY) != kind)
             continue;
-        if (!calls)
-            through_kernel(&world, batch, shadows);
-        else if (shadows)
-            peer_shadow(peer, *calls, batch, lights);
+        Batch batch = *recorded;
+        const double start = clock_now();
+        if (calls)
+            peer_trace(&w, batch.kind, batch.lines, batch.queries, batch.count);
         else
-            peer_closest(peer, *calls, batch, hits);
+            (kind == RAYS_SHADOW ? trace_shadows : trace_closest)(&w.world, batch.lines, batch.queries,
+                                                                  batch.count);
+        seconds += clock_now() - start;
+        sink = batch.queries->t[0];
     }
-    return clock_now() - start;
+    return seconds;
 }

@@ -5,7 +5,9 @@
 #include "kernels/geometry/shapes.h"
 /* A new ray starts this far off the surface, relative to the size of the coordinates involved: about
  * eight float roundings. */
+#ifndef SURFACE_GAP
 #define SURFACE_GAP 0x1p-20f
+#endif
 
 /* Where rays met a surface. Steps that few scenes need take a copy of this, so that the common path can keep
  * the original in registers. */

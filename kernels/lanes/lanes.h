@@ -24,7 +24,7 @@
 #if LANES == 1
 #define OUTLINE INLINE
 #else
-#define OUTLINE static __attribute__((noinline))
+#define OUTLINE static __attribute__((noinline, unused))
 #endif
 
 #define SELDOM(condition) __builtin_expect(condition, 0)

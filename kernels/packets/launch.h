@@ -3,6 +3,9 @@
 #define KERNELS_PACKETS_LAUNCH_H
 
 #include "kernels/board.h"
+#include "kernels/packets/frustum.h"
+#include "kernels/packets/trace.h"
+
 #include "kernels/packets/render.h"
 
 /* Each work-item draws blocks, and takes each through the frame's samples, until none is left or the host

@@ -1,11 +1,11 @@
 /* Follows a block's packets together. Each has its own stack of rays, as one pixel has on a GPU. A wave takes
  * the top ray from every stack, traces them all, shades them all, and then does their shadow rays, light by
- * light; so traversal always has many rays in hand, and neighbours among them are alike. */
+ * light; so traversal always has many rays in hand, and neighbours among them are alike.
+ *
+ * Traversal comes before this file: trace.h and frustum.h, or a stand-in for them. */
 #ifndef KERNELS_PACKETS_RENDER_H
 #define KERNELS_PACKETS_RENDER_H
 
-#include "kernels/packets/frustum.h"
-#include "kernels/packets/trace.h"
 #include "kernels/shading/camera.h"
 #include "kernels/shading/shade.h"
 
