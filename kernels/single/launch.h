@@ -21,12 +21,12 @@
 #define WIDTH_HINT
 #endif
 
-/* PoCL reshapes all the code that leads to a barrier, and has lost a loop's exit in doing so. A call hides
- * the loop. */
+/* A driver for CPUs runs a group's work-items in turn, so summing within the group saves it nothing. Its
+ * compiler also reshapes all the code that leads to a barrier, which several versions of PoCL get wrong. */
 #if defined(__x86_64__) || defined(__aarch64__)
-#define BEFORE_BARRIER static __attribute__((noinline))
+#define SUMS_IN_GROUPS 0
 #else
-#define BEFORE_BARRIER INLINE
+#define SUMS_IN_GROUPS 1
 #endif
 
 enum { STAGE_IDLE, STAGE_CLOSEST, STAGE_SHADOW };
@@ -81,7 +81,7 @@ INLINE void errand_begin(Errand *e, Ray *waiting) {
 /* Traces samples until the steps or the tickets run out. Neighbouring work-items share one traversal loop,
  * whichever kind of ray each is on, and one that finishes a sample starts the next without waiting for them.
  */
-BEFORE_BARRIER void errand_run(const World *world, Errand *KEPT *kept, bool resuming, int *steps) {
+INLINE void errand_run(const World *world, Errand *KEPT *kept, bool resuming, int *steps) {
     Ray waiting[RAY_STACK];
     int links[WALK_STACK], stage = STAGE_IDLE;
     Walk walk = {{{{0}}}};
@@ -123,15 +123,17 @@ BEFORE_BARRIER void errand_run(const World *world, Errand *KEPT *kept, bool resu
 __kernel WIDTH_HINT void render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFrame frame,
                                 const PackedLaunch launch, __global Board *board,
                                 __global int *restrict slots, __global float4 *restrict ring) {
+#if SUMS_IN_GROUPS
     /* A work-group sums its figures, so that the board gets a few additions from each group and not from each
      * pixel. */
     __local unsigned totals[TOTAL_KINDS], oldest;
-    const World world = {SCENE_BUFFERS(BUFFER_ARGUMENT) frame};
     if (get_local_id(0) == 0) {
         for (int kind = 0; kind < TOTAL_KINDS; kind++)
             totals[kind] = 0;
         oldest = UINT_MAX;
     }
+#endif
+    const World world = {SCENE_BUFFERS(BUFFER_ARGUMENT) frame};
     RayCounts counts = {{0}};
     Errand errand = {.path.sample.counts = &counts,
                      .ticket = (unsigned)get_global_id(0),
@@ -147,7 +149,8 @@ __kernel WIDTH_HINT void render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFram
     errand_run(&world, &kept, launch.number > 0, &steps);
     const unsigned ticket = kept->ticket;
     __global Board *const same_board = kept->board;
-    barrier(CLK_LOCAL_MEM_FENCE); /* not before the work: CPU drivers keep in memory all that crosses one */
+#if SUMS_IN_GROUPS
+    barrier(CLK_LOCAL_MEM_FENCE);
     atomic_min(&oldest, ticket);
     for (int kind = 0; kind < COUNT_KINDS; kind++)
         atomic_add(&totals[kind], counts.of[kind]);
@@ -158,6 +161,12 @@ __kernel WIDTH_HINT void render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFram
             board_add(same_board, kind, totals[kind]);
         atomic_min(&same_board->oldest[launch.number & 1], oldest);
     }
+#else
+    for (int kind = 0; kind < COUNT_KINDS; kind++)
+        board_add(same_board, kind, counts.of[kind]);
+    board_add(same_board, TOTAL_STEPS, launch.steps - (unsigned)steps);
+    atomic_min(&same_board->oldest[launch.number & 1], ticket);
+#endif
     if (get_global_id(0) == 0)
         same_board->oldest[~launch.number & 1] = UINT_MAX;
 }
