@@ -4,10 +4,27 @@
 #ifdef EMULATED
 enum { SCENES = 1 };
 #else
-enum { SCENES = 8 };
+enum { SCENES = 14 };
 #endif
 
-static void add_object(Text *text, int number, bool optics) {
+static void add_rich_material(Text *text) {
+    add_vector(text, "color", 0.2, 1);
+    text_add(text, ONE_OF("", "", "'opacity': 0.6, ",
+                          "'opacity': {'image': 'textures/tiles.png', 'channel': 'g', 'cutoff': 0.5}, ",
+                          "'one_sided': true, ", "'emission': [1, 0.5, 0.2], ",
+                          "'emission': {'image': 'textures/planet.png'}, "));
+    text_add(text, ONE_OF("", "'normal_map': {'image': 'textures/planet.png', 'strength': 0.3, 'rotation': "
+                              "20, 'wrap': 'mirror'}, "));
+    text_add(text, ONE_OF("'roughness': 0.4", "'metallic': 1, 'roughness': 0.22",
+                          "'metallic': 0.5, 'roughness': {'image': 'textures/wood.png'}",
+                          "'roughness': 0.7, 'clearcoat': 1",
+                          "'roughness': 0.2, 'transparency': 1, 'absorption': {'color': [0.9, 0.5, 0.3]}",
+                          "'roughness': 0, 'transparency': 0.9, 'thin': true",
+                          "'transparency': 1, 'ior': 1.3", "'specular': 0.3"));
+    text_add(text, "}}");
+}
+
+static void add_object(Text *text, int number, bool optics, bool rich) {
     static const char *const SHAPES[] = {"'sphere'",
                                          "'box'",
                                          "'cone', 'apex_radius': 0.3",
@@ -26,6 +43,10 @@ static void add_object(Text *text, int number, bool optics) {
         text_printf(text, "'scale': %s, ", ONE_OF("0.8", "1.1", "[-1, 1, 1]"));
     text_printf(text, "%s'material': {",
                 optics ? ONE_OF("", "'shading': 'gouraud', ", "'shading': 'flat', ") : "");
+    if (rich) {
+        add_rich_material(text);
+        return;
+    }
     if (optics && between(0, 1) < 0.5)
         text_add(text, ONE_OF("'color': {'checker': ['#ffffff', '#204080'], 'size': 0.7}, ",
                               "'color': {'image': 'textures/tiles.png'}, "));
@@ -40,23 +61,28 @@ static void add_object(Text *text, int number, bool optics) {
     text_printf(text, "'specular': %s, 'shininess': 30}}", ONE_OF("0", "0.5"));
 }
 
-/* Odd seeds add textures, dispersion, a lens and a disk light; every fourth is a path-traced one. */
+/* Odd seeds add textures, dispersion, a lens and a disk light; every fourth is a path-traced one. From the
+ * ninth on they have the later materials under an environment, and the odd ones are path-traced. */
 static Scene random_scene(int number) {
-    const bool optics = number % 2;
+    const bool rich = number >= 8, optics = number % 2 && !rich;
     Text objects = {0};
     test_seed = (uint64_t)number;
     for (int i = 0; i < 11; i++)
-        add_object(&objects, i, optics);
-    const Scene scene =
-        scene_from("{'render': {'width': %d, 'height': 53, 'depth': 5, 'samples': %d, 'integrator': '%s'}, "
-                   "'background': [0.2, 0.3, 0.5], 'cameras': [{'position': [1, 2, 8], 'look_at': [0, 0, 0], "
-                   "'aperture': %g}], 'lights': [{'type': 'ambient', 'intensity': 0.1}, {'type': "
-                   "'directional', 'direction': [1, -2, -1], 'intensity': 0.4}, {'type': 'point', "
-                   "'position': [4, 5, 3], 'falloff': 'linear', 'intensity': 3}, {'type': %s, 'position': "
-                   "[-4, 4, 5], 'falloff': 'square', 'intensity': 20}], 'objects': [{'type': 'plane', "
-                   "'position': [0, -3, 0], 'normal': [0.1, 1, 0], 'material': {'reflectivity': 0.2}}%s]}",
-                   61 + 2 * number, 1 + optics, number % 4 == 3 ? "path" : "whitted", 0.05 * optics,
-                   optics ? "'disk', 'samples': 2" : "'point'", text_string(&objects));
+        add_object(&objects, i, optics, rich);
+    const Scene scene = scene_from(
+        "{'render': {'width': %d, 'height': 53, 'depth': 5, 'samples': %d, 'integrator': '%s'}, "
+        "'background': %s, 'cameras': [{'position': [1, 2, 8], 'look_at': [0, 0, 0], "
+        "'aperture': %g}], 'lights': [{'type': 'ambient', 'intensity': 0.1}, {'type': "
+        "'directional', 'direction': [1, -2, -1], 'intensity': 0.4}, {'type': 'point', "
+        "'position': [4, 5, 3], 'falloff': 'linear', 'intensity': 3}, {'type': %s, 'position': "
+        "[-4, 4, 5], 'falloff': 'square', 'intensity': 20}], 'objects': [{'type': 'plane', "
+        "'position': [0, -3, 0], 'normal': [0.1, 1, 0], 'material': {'reflectivity': 0.2}}%s]}",
+        61 + 2 * number, 1 + optics, number % 4 == 3 || (rich && number % 2) ? "path" : "whitted",
+        rich ? "{'image': 'textures/planet.png', 'rotation': 70}" : "[0.2, 0.3, 0.5]", 0.05 * optics,
+        optics ? "'disk', 'samples': 2"
+        : rich ? "'spot', 'direction': [4, -4, -5], 'outer': 25, 'range': 14"
+               : "'point'",
+        text_string(&objects));
     text_free(&objects);
     return scene;
 }
@@ -77,7 +103,7 @@ static void every_device_matches_the_reference(void **state) {
         Film truth = draw(&renderers[0], &scene);
         for (int i = 1; i < count; i++) {
             const double share = share_unlike(&renderers[i], &scene, &truth, 0.01);
-            if (share >= 0.005)
+            if (share >= (number < 8 ? 0.005 : 0.01))
                 fail_msg("scene %d on %s, %d lanes: %.2f%% differ", number,
                          renderer_device(&renderers[i])->name, renderer_device(&renderers[i])->lanes,
                          100 * share);

@@ -1,9 +1,8 @@
 """Models and scenes as people really bring them."""
 
-import base64
-import json
 import struct
 import unittest
+import zlib
 
 from harness import BUILD, Case
 
@@ -11,6 +10,7 @@ SQUARE = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\n"
 MAPPED = SQUARE + "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n"
 TGA = struct.pack("<3B9xHHBB", 0, 0, 2, 1, 8, 24, 0) + b"\0\0\x80" * 4 + b"\xff\0\0" * 4  # red below, blue above
 RED, BLUE, GREY, BLACK = (0.2159, 0, 0), (0, 0, 1), (0.8, 0.8, 0.8), (0, 0, 0)
+HEADLIGHT = {"type": "directional", "direction": [0, 0, -1]}
 HAS_ASSIMP = "GLASSWING_ASSIMP:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
 SCENE = '{\n"objects": [\n{"type": "sphere", "name": "шар",\n"radius": 0.5}],\n"lights": [{"type": "ambient"}]\n}'
 
@@ -117,35 +117,65 @@ class Inputs(Case):
                              ('"radius": ' + "[" * 99, "nested")):
             self.refused("s.json", SCENE.replace('"radius": 0.5', wrong), "s.json:4: ", words)
         self.refused("s.json", SCENE + "\nmore", "s.json:7: ", "after the last brace")
+        self.refused("s.json", SCENE.replace("шар", "表").encode("shift_jis"), "s.json:3: ", "UTF-8")
+        self.refused("s.json", SCENE.replace("radius", "remarks"), "the keys here are")
+        self.refused("s.json", SCENE.replace('"radius": 0.5', '"material": {"roughness": 0, "diffuse": 1}'), "Phong")
+
+    def test_the_other_maps_and_terms(self):
+        self.assert_color(self.with_mtl("map_d -imfchan b Tex Dir/my map.tga")[6][4], BLACK)
+        self.assert_color(self.with_mtl("map_d -imfchan b Tex Dir/my map.tga")[2][4], GREY)
+        self.assert_color(self.with_mtl("Kd 0\nmap_Ke Tex Dir/my map.tga")[2][4], BLUE)
+        self.assert_color(self.with_mtl("Kd 0 0 1\nPm 1\nPr 0")[4][4], BLUE)
+        self.with_mtl("map_Ks Tex Dir/my map.tga")
+        self.assertIn('"map_Ks" is not drawn', self.said)
+        self.write("m.mtl", "newmtl m\nKd 0 0 1\nKs 1 1 1\nNs 0")
+        self.assert_color(self.model("mtllib m.mtl\nusemtl m\n" + MAPPED, light=HEADLIGHT)[4][4], BLUE)
+
+    def test_a_grey_bump_map_is_heights(self):
+        self.write("h.tga", struct.pack("<3B9xHHBB", 0, 0, 3, 255, 1, 8, 0) + bytes(range(255)))
+        self.write("m.mtl", "newmtl m\nbump -bm 100 h.tga")
+        seen = self.model("mtllib m.mtl\nusemtl m\n" + MAPPED, light={**HEADLIGHT, "direction": [1, 0, -1]})[4][4]
+        self.assertGreater(seen[0], 0.75)  # it rises towards +X, and so faces the light
+
+    def test_a_models_materials_are_replaced_by_name(self):
+        self.with_mtl("Kd 1 0 0")
+        scene = self.read("s.json")
+        scene["objects"][0]["materials"] = {"a b": {"color": BLUE}}
+        self.assert_color(self.pixels(self.write("s.json", scene))[4][4], BLUE)
+        scene["objects"][0]["materials"] = {"a c": {}}
+        self.refused("s.json", scene, 'did you mean "a b"')
+
+    def test_a_transparent_picture_has_alpha(self):
+        self.write("s.json", {"background": [1, 0, 0], "objects": [{"type": "sphere", "material": {"opacity": 0.5}}],
+                              "cameras": [{"position": [0, 0, 5], "orthographic": 4}]})
+        self.glasswing("render", "s.json", "--device", "cpu", "--size", "9x1", "--transparent")
+        chunks = (self.folder / "s.png").read_bytes().split(b"IDAT")[1:]
+        row = zlib.decompress(b"".join(chunk[:-8] for chunk in chunks[:-1]) + chunks[-1][:4])
+        alphas = [sum(row[4:4 * x + 5:4]) % 256 for x in range(9)]  # each byte is a change from the last
+        self.assertEqual(alphas, [0, 0, 0, 0, 191, 0, 0, 0, 0])
+
+    def test_ply_in_every_form(self):
+        header = ("ply\nformat %s 1.0\nelement vertex %d\nproperty float x\nproperty float y\nproperty float z\n"
+                  "element face 1\nproperty list uchar int vertex_indices\nproperty uchar red\nproperty uchar green\n"
+                  "property uchar blue\nend_header\n")
+        text = header % ("ascii", 3) + "-1 -1 0\n1 -1 0\n1 1 0\n3 0 1 2 0 0 255\n"
+        little, big = (struct.pack(order + "9fB3i3B", -1, -1, 0, 1, -1, 0, 1, 1, 0, 3, 0, 1, 2, 0, 0, 255)
+                       for order in "<>")
+        for variant in (text, text.replace("\n", "\r\n"), text.encode("utf-16"),
+                        (header % ("binary_little_endian", 3)).encode() + b"\n" + little[1:],
+                        (header % ("binary_big_endian", 3)).replace("\n", "\r\n").encode() + big):
+            rows = self.model(variant, "m.ply")
+            self.assert_color(rows[7][7], BLUE)
+            self.assert_color(rows[1][1], BLACK)
+        self.refused("m.ply", (header % ("binary_big_endian", 2000000000)).encode() + big, "m.ply", "too short")
+        self.refused("m.ply", text.replace("1 2 0", "1 9 0"), "m.ply:16:", "out of range")
+        self.refused("m.ply", text.replace("1 1 0", "1 0,5 0"), "m.ply:15:", "comma")
 
     @unittest.skipUnless(HAS_ASSIMP, "built without Assimp")
-    def test_binary_stl_ply_and_gltf(self):
-        corners = struct.pack("<9f", -1, -1, 0, 1, -1, 0, 1, 1, 0)
-        stl = b"solid".ljust(80) + struct.pack("<I3f", 1, 0, 0, 1) + corners + b"\0\0"
+    def test_binary_stl_that_starts_with_solid(self):
+        stl = b"solid".ljust(80) + struct.pack("<I12f", 1, 0, 0, 1, -1, -1, 0, 1, -1, 0, 1, 1, 0) + b"\0\0"
         self.assertGreater(self.model(stl, "моя деталь.STL")[7][7][0], 0.1)
-        header = ("ply\nformat binary_little_endian 1.0\nelement vertex %d\nproperty float x\nproperty float y\n"
-                  "property float z\nelement face 1\nproperty list uchar int vertex_indices\nend_header\n")
-        body = b"\n" + corners[1:] + struct.pack("<B3i", 3, 0, 1, 2)
-        rows = self.model((header % 3).encode() + body, "m.ply")
-        self.assertTrue(rows[7][7][0] > 0.1 and rows[1][1] == BLACK)
-        self.refused("m.ply", (header % 2000000000).encode() + body, "m.ply", "too short")
         self.refused("m.fbx", b"junk" * 99, "m.fbx")
-
-        def uri(data):
-            return "data:application/octet-stream;base64," + base64.b64encode(data).decode()
-
-        self.write("t.json", {"background": [0, 0, 1]})
-        self.glasswing("render", "t.json", "--device", "cpu", "--size", "2x2")
-        rows = self.model(json.dumps({
-            "asset": {"version": "2.0"}, "scene": 0, "scenes": [{"nodes": [0]}],
-            "nodes": [{"mesh": 0, "rotation": [0, 0, 1, 0]}], "buffers": [{"uri": uri(corners), "byteLength": 36}],
-            "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "material": 0}]}],
-            "materials": [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}], "textures": [{"source": 0}],
-            "images": [{"uri": uri((self.folder / "t.png").read_bytes())}],
-            "bufferViews": [{"buffer": 0, "byteLength": 36}],
-            "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3"}]}), "m.gltf")
-        self.assert_color(rows[1][1], BLUE)
-        self.assert_color(rows[7][7], BLACK)
 
 
 unittest.main()

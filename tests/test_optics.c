@@ -1,32 +1,5 @@
 /* Each effect against a closed form, on every device. */
-#include "support.h"
-
-static Renderer *device;
-
-/* One pixel, looking down -Z from (0, 0, 5) through a needle's eye. */
-#define PIXEL(settings)                                                                                      \
-    "{'render': {'width': 1, 'height': 1" settings "}, 'cameras': [{'position': [0, 0, 5], 'fov': 0.01}], "
-#define WALL(material) "{'type': 'plane', 'normal': [0, 0, 1], 'material': {" material "}}"
-#define AMBIENT "'lights': [{'type': 'ambient'}], "
-
-/* Frees the scene. The least and greatest green go to `range`, unless that is null. */
-static Vec3 mean_color(Scene scene, double *range) {
-    Film film = draw(device, &scene);
-    Vec3 sum = vec_all(0);
-    for (size_t i = 0; i < tile_pixels(film.area); i++) {
-        const Vec3 c = film_color(&film, i);
-        sum = vec_along(sum, c, 1 / (double)tile_pixels(film.area));
-        if (range) {
-            range[0] = i == 0 ? c.y : fmin(range[0], c.y);
-            range[1] = i == 0 ? c.y : fmax(range[1], c.y);
-        }
-    }
-    film_free(&film);
-    scene_free(&scene);
-    return sum;
-}
-
-#define SEEN(...) mean_color(scene_from(__VA_ARGS__), NULL)
+#include "optics.h"
 
 static void local_terms_follow_the_equation_with_each_falloff(void **state) {
     (void)state;
@@ -240,13 +213,5 @@ int main(void) {
         cmocka_unit_test(a_closed_mesh_has_no_pinholes),
         cmocka_unit_test(a_coarse_mesh_does_not_shadow_itself_at_the_terminator),
     };
-    static Renderer renderers[DEVICES_MOST];
-    int failed = 0;
-    for (int i = 0, count = devices_open(renderers); i < count; i++) {
-        device = &renderers[i];
-        print_message("%s, %d lanes\n", renderer_device(device)->name, renderer_device(device)->lanes);
-        failed += cmocka_run_group_tests(tests, NULL, NULL);
-        renderer_close(device);
-    }
-    return failed != 0;
+    return run_on_every_device(tests, COUNT_OF(tests));
 }

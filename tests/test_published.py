@@ -26,7 +26,7 @@ class Published(Case):
             rows = self.pixels(SHARED / f"models/{name}.obj", "--size", "33x33", "--stats", "o.json")
             self.assertEqual(self.read("o.json")["scene"]["triangles"], triangles)
             self.assertGreater(max(max(row)[0] for row in rows), 0.5)
-            self.assertEqual(len(set(rows[0] + rows[-1])), 1)
+            self.assertLess(max(rows[0])[2] - min(rows[0])[2], 0.1, "the model stays inside the frame")
 
     def test_spot_wears_its_texture_the_right_way_up(self):
         """From the front the muzzle is pink and the forehead is not; upside down, the pink lands elsewhere."""

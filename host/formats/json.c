@@ -89,15 +89,25 @@ static bool recode_legacy(Json *json) {
     return !text.failed || FAIL(json->error, "%s: out of memory", json->name);
 }
 
+/* Shift-JIS, GBK and Big5 use the backslash's byte within their characters, which breaks strings. */
+static bool blame_encoding(const Json *json, bool is_utf8) {
+    const Error cause = *json->error;
+    return is_utf8
+               ? false
+               : FAIL(json->error, "%.2000s. The file is not UTF-8, which may be the cause: save it as UTF-8",
+                      cause.message);
+}
+
 static bool parse(Json *json) {
+    const bool is_utf8 = encoding_is_utf8(text_of(json));
     if (!clean(json) || !recode_legacy(json))
-        return false;
+        return blame_encoding(json, is_utf8);
     const char *end = text_of(json);
     errno = 0;
     json->root = cJSON_ParseWithLengthOpts(text_of(json), json->text.count + 1, &end, false);
     if (!json->root)
         return errno == ENOMEM ? FAIL(json->error, "%s: out of memory", json->name)
-                               : explain_syntax(json, end);
+                               : explain_syntax(json, end) || blame_encoding(json, is_utf8);
     if (!cJSON_IsObject(json->root))
         return fail_at(json, text_of(json), "the file must hold one JSON object, in braces");
     end += strspn(end, " \t\n\f\v");
@@ -182,12 +192,25 @@ bool json_expect(const Json *json, const cJSON *node, int types, const char *wan
     return JSON_FAIL(json, node, "expected %s, not %s", wanted, found);
 }
 
+/* For a key that is no misspelling of any. */
+static bool fail_with_keys(const Json *json, const cJSON *member, const char *const *keys) {
+    Text list = {0};
+    text_add_choices(&list, keys);
+    error_describe(json->error, "unknown key \"%.80s\"; the keys here are %s. A comment goes after //",
+                   member->string, text_string(&list));
+    text_free(&list);
+    return JSON_LOCATE(json, member);
+}
+
 bool json_check_keys(const Json *json, const cJSON *node, const char *const *keys) {
     if (!json_expect(json, node, cJSON_Object, "an object"))
         return false;
     uint64_t seen = 0;
     for (const cJSON *member = node->child; member; member = member->next) {
         const int index = text_find(keys, member->string);
+        if (index < 0 && 2 * (size_t)text_distance(text_nearest(keys, member->string), member->string) >
+                             strlen(member->string))
+            return fail_with_keys(json, member, keys);
         if (index < 0)
             return JSON_FAIL(json, member, "unknown key \"%.80s\"; did you mean \"%s\"?", member->string,
                              text_nearest(keys, member->string));

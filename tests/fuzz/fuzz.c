@@ -27,6 +27,18 @@ static void trace(Scene *scene, int lanes, Error *error) {
             abort();
 }
 
+/* A model goes without its stage, whose environment takes far longer to make than a small file does to read.
+ */
+static bool load(const char *path, Scene *scene, Error *error) {
+    if (path_has_extension(path, ".json") || path_has_extension(path, ".nff"))
+        return scene_load(path, scene, error);
+    Object object = object_default(OBJECT_MESH);
+    return scene_init(scene, error) && (object.mesh = model_load(scene->assets, path, error)) &&
+           ARRAY_PUSH(&scene->objects, object) &&
+           ARRAY_APPEND(&scene->lights, object.mesh->lights.items, object.mesh->lights.count) &&
+           ARRAY_PUSH(&scene->lights, light_default(LIGHT_DIRECTIONAL));
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     char path[48], model[48], obj[160];
     Error error = {0};
@@ -41,7 +53,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         abort();
     if (path_has_extension(path, ".pfm"))
         image_read(path, &film, &encoded, &error);
-    else if (scene_load(is_library ? model : path, &scene, &error))
+    else if (load(is_library ? model : path, &scene, &error))
         trace(&scene, size % 2 ? 1 : 0, &error);
     film_free(&film);
     scene_free(&scene);
