@@ -17,14 +17,15 @@ class Cases(Case):
         for folder in sorted(set(CASES.iterdir()) - {CASES / name for name in others}):
             with self.subTest(folder.name):
                 bare = not (folder / "scene.json").exists()
-                for name, output in (("a.*" if bare else "scene.json", "a.png"), ("twin.*", "b.png")):
+                for name, output in (("a.*" if bare else "scene.json", "a.pfm"), ("twin.*", "b.pfm")):
                     path = next(p for p in folder.glob(name) if p.suffix != ".mtl" and bare != (p.suffix == ".json"))
                     self.assertEqual(self.render(path, output, *BARE * bare), "")
                 if folder.name == "two_sided_faces":  # its twin has no colour
                     red, _, blue = self.pixels(folder / "a.obj", *BARE)[48][48]
                     self.assertGreater(red, 10 * blue)
-                else:
-                    self.glasswing("compare", "a.png", "b.png", "--threshold", 0.05, "--allow", 2)
+                else:  # a mask's edges are filtered, and its twin's are cut
+                    self.glasswing("compare", "a.pfm", "b.pfm", "--threshold", 0.05,
+                                   "--allow", 6 if folder.name == "map_d" else 2)
 
     def test_what_cannot_be_shown_is_named(self):
         self.assertIn("invisible", self.render(CASES / "d_zero/scene.json", "a.png"))

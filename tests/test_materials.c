@@ -230,11 +230,13 @@ static void the_optical_cases_match_their_twins(void **state) {
             films[twin] = draw(device, &scene);
             scene_free(&scene);
         }
-        /* The twin of the pane lacks its faint reflection, and only the case's front face has a colour. */
+        /* The twin of the pane lacks its faint reflection, the mask's edges are filtered, and only the case's
+         * front face has a colour. */
         if (i == 7)
             assert_true(film_color(&films[0], 24 * 48 + 24).x > 0.1 &&
                         film_color(&films[0], 24 * 48 + 24).z == 0);
-        else if (film_compare(&films[0], &films[1], i == 6 ? 0.12 : 0.05, NULL).differing > 0.02)
+        else if (film_compare(&films[0], &films[1], i == 6 ? 0.12 : 0.05, NULL).differing >
+                 (i == 4 ? 0.05 : 0.02))
             fail_msg("%s: %.1f%% differ", cases[i],
                      100 * film_compare(&films[0], &films[1], 0.05, NULL).differing);
         film_free(&films[0]);

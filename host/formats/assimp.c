@@ -187,6 +187,11 @@ static Material convert_material(const Import *import, const struct aiMaterial *
                  opacity = property(import, from, "$mat.opacity", 1, 1).x,
                  metallic = property(import, from, "$mat.metallicFactor", -1, 1).x;
     const Vec3 color = property(import, from, "$clr.diffuse", -1, 1e3);
+    struct aiString name = {0};
+    import->ai.aiGetMaterialString(from, "?mat.name", 0, 0, &name);
+    /* Assimp makes this one up for a file that has none. */
+    if (strcmp(name.data, AI_DEFAULT_MATERIAL_NAME) == 0 && vec_equal(color, vec_all(0.6F)))
+        return m;
     m.paint.color = color.x < 0 ? m.paint.color : import->srgb_materials ? color_from_srgb(color) : color;
     m.emission = property(import, from, "$clr.emissive", 0, 1e6);
     if (metallic >= 0) {
