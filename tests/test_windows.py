@@ -16,6 +16,7 @@ class Windows(Screen):
         super().setUp()
         zipfile.ZipFile(os.environ["GLASSWING_WINDOWS_ZIP"]).extractall(self.folder / "Загрузки")
         self.home = self.folder / "Загрузки/glasswing"
+        BUILD.mkdir(exist_ok=True)
         self.env |= {"WINEPREFIX": str(BUILD / "wine"), "WINEDEBUG": "-all", "LC_ALL": "C.UTF-8",
                      "WINEDLLOVERRIDES": "mscoree,mshtml="}
         self.addCleanup(subprocess.run, ["wineserver", "-k"], env=self.env)
