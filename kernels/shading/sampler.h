@@ -48,8 +48,10 @@ typedef struct {
     vfloat x, y;
 } Pair;
 
+/* Written so that LLVM sees no bit reversal in a row of these: not every driver has that instruction. */
 INLINE unsigned swap_bits(unsigned x, unsigned mask, unsigned by) {
-    return (x & mask) << by | (x >> by & mask);
+    const unsigned unlike = (x ^ x >> by) & mask;
+    return x ^ unlike ^ unlike << by;
 }
 
 /* Sobol's first two dimensions, taken in another order for each pair so that pairs do not correlate (Burley
