@@ -25,7 +25,7 @@
     X(clReleaseCommandQueue) X(clReleaseContext) X(clReleaseDevice) \
     X(clReleaseEvent) X(clReleaseKernel) X(clReleaseMemObject) \
     X(clReleaseProgram) X(clSetEventCallback) X(clSetKernelArg) \
-    X(clSetMemObjectDestructorCallback) X(clWaitForEvents)
+    X(clWaitForEvents)
 /* clang-format on */
 
 typedef struct {

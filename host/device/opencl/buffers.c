@@ -4,23 +4,21 @@
 
 enum { PAGE = 4096, LARGE_BUFFER = 2 << 20 };
 
-static void CL_CALLBACK free_backing(cl_mem memory, void *backing) {
-    (void)memory;
-    system_free_aligned(backing);
+/* The memory behind a buffer must outlive every command that uses it. */
+static void release(const OpenCl *cl, ClBuffer *buffer) {
+    if (buffer->memory && buffer->backing)
+        opencl.clFinish(cl->queue);
+    if (buffer->memory)
+        opencl.clReleaseMemObject(buffer->memory);
+    system_free_aligned(buffer->backing);
+    *buffer = (ClBuffer){0};
 }
 
-/* Takes over `backing`, which may be null, on failure too. */
-static cl_mem lend(const OpenCl *cl, cl_mem_flags access, size_t size, void *backing, cl_int *status) {
-    cl_mem memory = opencl.clCreateBuffer(cl->context, access | (backing ? CL_MEM_USE_HOST_PTR : 0), size,
-                                          backing, status);
-    if (backing && memory &&
-        (*status = opencl.clSetMemObjectDestructorCallback(memory, free_backing, backing)) != CL_SUCCESS) {
-        opencl.clReleaseMemObject(memory);
-        memory = NULL;
-    }
-    if (!memory)
-        system_free_aligned(backing);
-    return memory;
+static bool create(const OpenCl *cl, ClBuffer *buffer, cl_mem_flags access, Error *error) {
+    cl_int status;
+    buffer->memory = opencl.clCreateBuffer(cl->context, access | (buffer->backing ? CL_MEM_USE_HOST_PTR : 0),
+                                           buffer->capacity, buffer->backing, &status);
+    return cl_check(status, "clCreateBuffer", error);
 }
 
 bool opencl_reserve(const OpenCl *cl, ClBuffer *buffer, size_t size, cl_mem_flags access, const char *name,
@@ -30,15 +28,12 @@ bool opencl_reserve(const OpenCl *cl, ClBuffer *buffer, size_t size, cl_mem_flag
     if (size > cl->largest_buffer)
         return FAIL(error, "the %s need %zu MiB, and the device's largest buffer is %llu MiB", name,
                     size >> 20, (unsigned long long)(cl->largest_buffer >> 20));
-    if (buffer->memory)
-        opencl.clReleaseMemObject(buffer->memory);
-    cl_int status;
-    *buffer = (ClBuffer){.capacity = (size_t)MIN(size + size / 16 + 4096, cl->largest_buffer)};
+    release(cl, buffer);
+    buffer->capacity = (size_t)MIN(size + size / 16 + 4096, cl->largest_buffer);
     /* For a large buffer a CPU driver is given memory of ours, which unlike its own is on huge pages. */
-    const bool ours = cl->device.info.kind == DEVICE_OPENCL_CPU && buffer->capacity >= LARGE_BUFFER;
-    buffer->memory =
-        lend(cl, access, buffer->capacity, ours ? system_alloc_aligned(buffer->capacity) : NULL, &status);
-    return cl_check(status, "clCreateBuffer", error);
+    if (cl->device.info.kind == DEVICE_OPENCL_CPU && buffer->capacity >= LARGE_BUFFER)
+        buffer->backing = system_alloc_aligned(buffer->capacity);
+    return create(cl, buffer, access, error);
 }
 
 bool opencl_upload(OpenCl *cl, const Pack *pack, Costs *costs, Error *error) {
@@ -65,22 +60,16 @@ bool opencl_upload(OpenCl *cl, const Pack *pack, Costs *costs, Error *error) {
 }
 
 void opencl_release_buffers(OpenCl *cl) {
-    const ClBuffer *others[] = {&cl->linear, &cl->display, &cl->board, &cl->slots, &cl->ring, &cl->stop};
-    for (size_t i = 0; i < BUFFER_COUNT + COUNT_OF(others); i++) {
-        const ClBuffer *buffer = i < BUFFER_COUNT ? &cl->buffers[i] : others[i - BUFFER_COUNT];
-        if (buffer->memory)
-            opencl.clReleaseMemObject(buffer->memory);
-    }
+    ClBuffer *others[] = {&cl->linear, &cl->display, &cl->board, &cl->slots, &cl->ring, &cl->stop};
+    for (size_t i = 0; i < BUFFER_COUNT + COUNT_OF(others); i++)
+        release(cl, i < BUFFER_COUNT ? &cl->buffers[i] : others[i - BUFFER_COUNT]);
 }
 
 bool opencl_make_stop_word(OpenCl *cl, Error *error) {
     /* Drivers copy memory that is lent to them unless it is well aligned, which large blocks are. */
-    cl_int status;
-    void *word = system_alloc_aligned(LARGE_BUFFER);
-    if (!word)
+    cl->stop = (ClBuffer){.backing = system_alloc_aligned(LARGE_BUFFER), .capacity = PAGE};
+    if (!cl->stop.backing)
         return FAIL_MEMORY(error);
-    memset(word, 0, PAGE);
-    cl->stop_word = word;
-    cl->stop.memory = lend(cl, CL_MEM_READ_ONLY, PAGE, word, &status);
-    return cl_check(status, "clCreateBuffer", error);
+    cl->stop_word = memset(cl->stop.backing, 0, PAGE);
+    return create(cl, &cl->stop, CL_MEM_READ_ONLY, error);
 }

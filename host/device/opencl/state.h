@@ -8,6 +8,7 @@
 
 typedef struct {
     cl_mem memory;
+    void *backing; /* our own memory, where the driver was lent some */
     size_t capacity;
     uint64_t head_stamp, tail_stamp; /* of what it holds, for a scene buffer */
 } ClBuffer;
