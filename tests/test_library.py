@@ -4,6 +4,7 @@ import ctypes
 import json
 import locale
 import os
+import signal
 import subprocess
 import unittest
 from ctypes import byref, c_char_p, c_double, c_float, c_int, c_size_t, c_uint32, c_void_p
@@ -55,6 +56,13 @@ class Library(Case):
         self.assertIn(b"sphere", gw.gw_error())
         self.assertEqual(self.render(), OK)
         self.assertAlmostEqual(self.pixel[0], 0.4)
+
+    def test_a_forked_child_renders_without_its_parents_threads(self):
+        self.assertEqual(self.render(), OK)
+        if (child := os.fork()) == 0:
+            signal.alarm(60)
+            os._exit(self.render())
+        self.assertEqual(os.waitpid(child, 0)[1], 0)
 
     def test_a_short_buffer_is_refused_and_progress_cancels(self):
         self.assertEqual(self.render(size=11), BAD_ARGUMENT)

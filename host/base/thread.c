@@ -6,7 +6,7 @@
 #include <time.h>
 
 /* macOS gives threads half a megabyte, and OpenCL compilers run on ours. */
-enum { STACK_BYTES = 8 << 20, HELPERS_MOST = 127 };
+enum { STACK_BYTES = 8 << 20, HELPERS_MOST = 127, TRIES_BEFORE_SLEEP = 100 };
 
 static void *thread_main(void *argument) {
     const Thread *thread = argument;
@@ -71,7 +71,14 @@ void monitor_free(Monitor *monitor) {
     pthread_mutex_destroy(&monitor->mutex);
 }
 
-void monitor_enter(Monitor *monitor) { pthread_mutex_lock(&monitor->mutex); }
+/* Monitors are held for far less time than it takes to sleep and wake, so a few more tries come first. */
+void monitor_enter(Monitor *monitor) {
+    for (int tries = 0; tries < TRIES_BEFORE_SLEEP; tries++)
+        if (pthread_mutex_trylock(&monitor->mutex) == 0)
+            return;
+    pthread_mutex_lock(&monitor->mutex);
+}
+
 void monitor_leave(Monitor *monitor) { pthread_mutex_unlock(&monitor->mutex); }
 void monitor_wake(Monitor *monitor) { pthread_cond_broadcast(&monitor->condition); }
 

@@ -87,6 +87,8 @@ bool renderer_open(Renderer *renderer, const RendererOptions *options, Error *er
 }
 
 void renderer_close(Renderer *renderer) {
+    crew_free(renderer->crew);
+    renderer->crew = NULL;
     for (size_t i = 0; i < renderer->members.count; i++)
         renderer->members.items[i].device->ops->close(renderer->members.items[i].device);
     for (int i = 0; i < PACK_WIDTHS; i++)

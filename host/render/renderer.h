@@ -2,6 +2,7 @@
 #ifndef RENDER_RENDERER_H
 #define RENDER_RENDERER_H
 
+#include "base/crew.h"
 #include "device/device.h"
 
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct {
     const Film *kept;   /* whose linear layer is on a device, and not in the host's memory */
     const Scene *scene;
     Costs costs;
+    Crew *crew;
 } Renderer;
 
 /* How a caller follows and stops a render. Either part may be null. */

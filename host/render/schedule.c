@@ -13,7 +13,6 @@ typedef struct {
     Schedule *schedule;
     Member *member;
     int number;
-    Thread thread;
     bool failed;
     Error error;
 } Worker;
@@ -74,8 +73,8 @@ static void record(Member *member, const Job *job, size_t wanted, const Rays *ra
     member->last_pixels = tile_pixels(job->tile);
 }
 
-static void work(void *context) {
-    Worker *w = context;
+static void work(void *workers, size_t index) {
+    Worker *w = (Worker *)workers + index;
     Schedule *s = w->schedule;
     Job job = s->job;
     monitor_enter(&s->monitor);
@@ -97,31 +96,22 @@ static void work(void *context) {
         s->waiting.items[s->waiting.count++] = job.tile;
         s->pixels_left += tile_pixels(job.tile);
     }
-    if (--s->running == 0)
-        monitor_wake(&s->monitor);
     monitor_leave(&s->monitor);
 }
 
 static void watch(Schedule *s, const Control *control) {
     const double total = (double)tile_pixels(s->job.tile) * (s->job.end_sample - s->job.first_sample);
-    monitor_enter(&s->monitor);
-    while (s->running > 0) {
-        monitor_wait(&s->monitor, PROGRESS_SECONDS);
-        if (s->running == 0 || !control->progress)
-            continue;
-        monitor_leave(&s->monitor);
-        if (!control->progress(control->user, fmin((double)atomic_load(&s->done) / total, 1)))
+    while (!crew_wait(s->renderer->crew, PROGRESS_SECONDS))
+        if (control->progress &&
+            !control->progress(control->user, fmin((double)atomic_load(&s->done) / total, 1)))
             atomic_store(control->cancel, true);
-        monitor_enter(&s->monitor);
-    }
-    monitor_leave(&s->monitor);
 }
 
 bool schedule_run(Schedule *s, const Control *control,
                   void (*on_failure)(Renderer *renderer, const Member *member, const char *message,
                                      Error *error),
                   Error *error) {
-    size_t count = 0, started = 0;
+    size_t count = 0, wanted = 0;
     for (size_t i = 0; i < s->renderer->members.count; i++)
         count += (size_t)s->renderer->members.items[i].device->workers;
     /* Each worker can give back one tile, and each tile can leave the rest of one row. */
@@ -130,22 +120,18 @@ bool schedule_run(Schedule *s, const Control *control,
         free(workers);
         return FAIL_MEMORY(error);
     }
-    monitor_enter(&s->monitor);
     for (size_t i = 0; i < s->renderer->members.count; i++) {
         Member *member = &s->renderer->members.items[i];
         for (int number = 0; !member->failed && number < member->device->workers; number++) {
-            Worker *w = &workers[started];
+            Worker *w = &workers[wanted++];
             w->schedule = s;
             w->member = member;
             w->number = number;
-            started += thread_start(&w->thread, work, w);
         }
     }
-    s->running = (int)started;
-    monitor_leave(&s->monitor);
-    watch(s, control);
-    for (size_t i = 0; i < started; i++)
-        thread_join(&workers[i].thread);
+    const size_t started = crew_begin(&s->renderer->crew, wanted, work, workers);
+    if (started > 0)
+        watch(s, control);
     for (size_t i = 0; i < started; i++)
         if (workers[i].failed)
             on_failure(s->renderer, workers[i].member, workers[i].error.message, error);

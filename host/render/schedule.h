@@ -15,7 +15,6 @@ typedef struct {
     size_t pixels_left;
     atomic_ullong done;
     Monitor monitor;
-    int running;
 } Schedule;
 
 /* Runs every working device until no tile waits or the job is cancelled. A device that fails is marked and
