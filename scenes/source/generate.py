@@ -26,6 +26,8 @@ def main() -> None:
     for name, make in models.SMOOTH.items():
         make().save(folder / f"models/{name}.obj")
     models.gem().save(folder / "models/gem.obj", crease_degrees=1)
+    models.tumbler().save(folder / "models/tumbler.obj")
+    models.prism().save(folder / "models/prism.obj", crease_degrees=1)
     textures.save(folder / "textures/planet.png", 768, 384, textures.planet)
     textures.save(folder / "textures/tiles.png", 256, 256, textures.tiles)
     textures.save(folder / "textures/wood.png", 256, 512, textures.wood)

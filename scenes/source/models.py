@@ -99,6 +99,15 @@ def cone() -> Solid:
     return lathe([(0, 0), (1, 0), (0.5, 1), (0, 2)], 40)
 
 
+def tumbler() -> Solid:
+    return lathe([(0, 0), (0.68, 0), (0.73, 0.05), (0.92, 1.9), (0.9, 1.93), (0.87, 1.93), (0.85, 1.9), (0.68, 0.33),
+                  (0.64, 0.28), (0, 0.28)], 64)
+
+
+def prism() -> Solid:
+    return lathe([(0, 0), (1, 0), (1, 1), (0, 1)], 3)
+
+
 def gem() -> Solid:
     """A brilliant cut, point down on the origin."""
     def ring(radius: float, height: float, phase: float) -> list[Vec]:

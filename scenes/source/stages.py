@@ -56,7 +56,7 @@ def daylight() -> list[Json]:
     return [ambient(0.2), lamp("sun", (-7, 10, 6), 0.95, "#fff0dc", 1.2), lamp("fill", (8, 5, 7), 0.15, "#cfe0ff")]
 
 
-def scene(background: str, cameras: list[Json], lights: list[Json], objects: list[Json],
+def scene(background: str | Json, cameras: list[Json], lights: list[Json], objects: list[Json],
           materials: Json | None = None, **render: Any) -> Json:
     return {"$schema": "../docs/scene.schema.json", "version": 1, "render": {"samples": 32, **render},
             "background": background, "cameras": cameras, "materials": materials or {}, "lights": lights,
@@ -68,23 +68,27 @@ def softbox(name: str, position: Place, size: Place, rotation: Place, glow: Plac
     return thing("box", name, position, {"transparency": 1, "emission": glow}, size=size, rotation=rotation)
 
 
+def metal(color: str, roughness: float) -> Json:
+    return {"color": color, "metallic": 1, "roughness": roughness}
+
+
+def lacquer(color: Any, roughness: float = 0.5) -> Json:
+    return {"color": color, "roughness": roughness, "clearcoat": 1}
+
+
 def showcase() -> Json:
-    return scene("#33415c", [camera("front", (0.4, 2.2, 8.6), (0.1, 1.02, 0), 26, aperture=0.04)], [
-        ambient(0.1), lamp("key", (-4.5, 7, 4.5), 1.0, "#ffe9cc", 1.4, True),
-        lamp("rim", (5, 4.5, -3), 0.4, "#9cc0ff", 1, True),
+    studio = {"preset": "studio", "intensity": 0.7, "rotation": 20}
+    return scene(studio, [camera("front", (0.4, 2.9, 8.4), (0.1, 0.95, 0), 26, aperture=0.03)], [
+        lamp("key", (-4.5, 7, 4.5), 0.75, "#ffe2bc", 1.4, True), lamp("rim", (5, 4.5, -3), 0.3, "#9cc0ff", 1, True),
     ], [
-        ground(checker("#d8cdb8", "#3a3d4a"), reflectivity=0.2),
+        ground(checker("#d8cdb8", "#2c3040"), reflectivity=0.18, ambient=0.4),
         sphere("glass", -0.3, 0.7, 0.95, GLASS),
-        model("knight", "gold knight", (1.75, 0, -0.2), {**GOLD, "reflectivity": 0.55}, scale=2.15,
-              rotation=[0, 200, 0]),
-        sphere("chrome", -2.15, -1.2, 1.1, CHROME),
-        model("queen", "queen", (-0.3, 0, -2.6), {"color": "#f0e6d2", "reflectivity": 0.05, **GLOSS}, scale=1.7),
-        sphere("red", -1.55, 1.7, 0.38, {"color": "#d8281c", "reflectivity": 0.08, **GLOSS}),
-        sphere("teal", 3.6, -2.6, 0.7, {"color": "#12909c", "reflectivity": 0.08, **GLOSS}),
-        sphere("amber glass", 1.0, 1.95, 0.27, {**GLASS, "tint": "#ffc866"}),
-        softbox("window", (-8, 8, 8), (7, 5, 0.05), (35, -45, 0), (1.6, 1.45, 1.25)),
-        softbox("strip", (10, 5, 2), (0.05, 6, 2), (0, 0, 15), (0.6, 0.85, 1.4)),
-    ], width=1280, height=720, depth=8, tonemap="filmic", exposure=-0.2)
+        model("knight", "gold knight", (1.75, 0, -0.2), metal("#ffcf70", 0.08), scale=2.15, rotation=[0, 200, 0]),
+        sphere("chrome", -2.15, -1.2, 1.1, metal("#e4e8ee", 0)),
+        model("queen", "queen", (-0.3, 0, -2.6), lacquer("#f0e6d2"), scale=1.5),
+        sphere("red", -1.55, 1.7, 0.38, lacquer("#d01810")), sphere("teal", 3.6, -2.6, 0.7, lacquer("#08808c")),
+        sphere("amber glass", 1.0, 1.95, 0.27, {**GLASS, "absorption": {"color": "#ffb030", "distance": 0.4}}),
+    ], width=1280, height=720, depth=8, tonemap="neutral")
 
 
 def behind_glass() -> Json:
@@ -174,15 +178,66 @@ def dispersion() -> Json:
 
 
 def gem() -> Json:
-    strips = [softbox(f"strip {i + 1}", (7 * math.sin(i * 0.9), 6 + i % 3, 7 * math.cos(i * 0.9)), (1.3, 7, 0.05),
-                      (-45, round(math.degrees(i * 0.9)), 0), (2.2, 2.2, 2.2)) for i in range(7)]
-    diamond = {"transparency": 1, "ior": "diamond", "tint": [0.9, 0.9, 0.9]}
-    return scene("#aab4cc", [camera("close", (0, 3.8, 5.3), (0.25, 0.45, 0), 26)],
-                 [ambient(0.05), lamp("key", (-2, 6, 2), 1.4, radius=1, fades=True)], [
-        ground("#2a1c30"),
+    diamond = {"transparency": 1, "ior": "diamond"}
+    return scene({"preset": "studio", "intensity": 1.6}, [camera("close", (0, 3.8, 5.3), (0.25, 0.45, 0), 26)],
+                 [lamp("key", (-2, 6, 2), 0.5, radius=1, fades=True)], [
+        ground("#3a3048", reflectivity=0.12, ambient=0.5),
         model("gem", "diamond", (-0.35, 0, -0.55), diamond, rotation=[49.3, 12, 0]),
-        model("gem", "small diamond", (1.45, 0, 0.3), diamond, rotation=[49.3, -60, 0], scale=0.5), *strips,
-    ], depth=8, cutoff=0.004, samples=16, tonemap="filmic")
+        model("gem", "small diamond", (1.45, 0, 0.3), diamond, rotation=[49.3, -60, 0], scale=0.5),
+    ], depth=10, cutoff=0.004, samples=16, tonemap="neutral")
+
+
+def panel_room() -> Json:
+    def wall(name: str, position: Place, size: Place, color: str = "#dcd8d0") -> Json:
+        return thing("box", name, position, {"color": color}, size=size)
+
+    return scene("#000000", [camera("front", (0, 1.6, 7.4), (0, 1.55, 0), 30)], [], [
+        ground("#d0c8bc"), wall("ceiling", (0, 3.3, 0), (6.2, 0.2, 5)), wall("back", (0, 1.6, -2.4), (6.2, 3.4, 0.2)),
+        wall("left", (-3, 1.6, 0), (0.2, 3.4, 5), "#c83c28"), wall("right", (3, 1.6, 0), (0.2, 3.4, 5), "#2c8c7c"),
+        thing("box", "panel", (0, 3.19, 0), {"color": "#000000", "emission": [13, 11.5, 9.5]}, size=[1.6, 0.04, 1.2]),
+        model("knight", "knight", (-0.2, 0, -0.7), {"color": "#f0ece4", "roughness": 0.4}, scale=2.1,
+              rotation=[0, -20, 0]),
+        sphere("copper", -1.8, 0.1, 0.65, metal("#f4b090", 0.25)), sphere("glass", 1.55, 0.6, 0.6, GLASS),
+    ], integrator="path", samples=256, depth=8, tonemap="neutral")
+
+
+def metals() -> Json:
+    rows = (("gold", "#ffd280", 1.5, 0.0), ("copper", "#f4b090", 0, 0.6), ("steel", "#d0d4dc", -1.5, 0.0))
+    balls = [sphere(f"{name} {i + 1}", 1.25 * i - 2.8 + shift, z, 0.52, metal(color, round(0.6 - 0.15 * i, 2)))
+             for name, color, z, shift in rows for i in range(5)]
+    return scene({"preset": "studio"}, [camera("front", (0, 6, 8.4), (0, 0.3, 0.1), 26)], [],
+                 [ground(checker("#6c7078", "#585c64", 0.625)), *balls], integrator="path", samples=128,
+                 tonemap="neutral")
+
+
+def drink() -> Json:
+    ice = [thing("box", f"ice {i + 1}", place, {"transparency": 1, "ior": 1.31}, size=0.56, rotation=turn)
+           for i, (place, turn) in enumerate([((-0.28, 1.3, 0.16), (20, 30, 12)), ((0.33, 1.22, -0.14), (-25, 10, 35)),
+                                              ((0.05, 0.68, 0.2), (8, 55, -10))])]
+    tea = {"transparency": 1, "ior": 1.33, "absorption": {"color": "#f09020", "distance": 1.4}}
+    return scene({"preset": "sky", "rotation": 60}, [camera("front", (0, 3, 7.4), (0.35, 0.95, 0), 24, aperture=0.03)],
+                 [lamp("sun", (-6, 7, -3), 0.5, "#fff0dc", 0.6)], [
+        ground({"image": "textures/wood.png", "scale": [0.3, 0.3]}, reflectivity=0.05),
+        thing("box", "napkin", (-0.1, 0.01, -0.2), {"color": checker("#f4f0e8", "#88a8c8", 0.35)},
+              size=[3.5, 0.02, 3.5], rotation=[0, 25, 0]),
+        model("tumbler", "glass", (0, 0.02, 0), {"transparency": 1, "ior": 1.5}),
+        # The drink reaches a little way into the glass, so that no air lies between them.
+        thing("cone", "drink", (0, 0.29, 0), tea, apex=[0, 1.12, 0], base_radius=0.69, apex_radius=0.8), *ice,
+        thing("cone", "straw", (-0.4, 0.33, -0.35), lacquer("#d82838"), apex=[1.2, 2.1, -0.15], base_radius=0.045,
+              apex_radius=0.045),
+        sphere("lime", 1.9, 0.2, 0.42, {"color": "#68a818", "roughness": 0.35}),
+    ], depth=14, cutoff=0.01, tonemap="neutral")
+
+
+def caustic() -> Json:
+    return scene("#1c2028", [camera("above", (1.2, 6.2, 5.2), (1.2, 0, 0), 30)], [], [
+        ground("#e8e8e8"),
+        thing("box", "strip", (-12, 10, 0), {"color": "#000000", "emission": [42, 42, 42]}, size=[0.6, 0.1, 7],
+              rotation=[0, 0, 50]),
+        model("prism", "prism", (-0.3, 1.1, -1.9), {"transparency": 1, "ior": "sf11"}, rotation=[90, 0, -75],
+              scale=[0.75, 2, 0.75]),
+        sphere("ball", -0.2, 1.25, 0.65, {"transparency": 1, "ior": 1.5}),
+    ], integrator="path", caustics=True, samples=1024, depth=6, width=800, height=450, tonemap="neutral")
 
 
 def glowing_spheres() -> Json:
@@ -242,4 +297,5 @@ def depth_of_field() -> Json:
 
 
 ALL: list[Callable[[], Json]] = [showcase, behind_glass, threads, two_spheres, trio, chess, dispersion, gem,
-                                 glowing_spheres, metal_and_matte, soft_shadows, textured, depth_of_field]
+                                 glowing_spheres, metal_and_matte, soft_shadows, textured, depth_of_field, panel_room,
+                                 metals, drink, caustic]
