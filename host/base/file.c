@@ -9,6 +9,7 @@
 #include <fcntl.h>
 #include <stdatomic.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #ifdef _WIN32
@@ -169,6 +170,13 @@ uint64_t file_stamp(const char *path) {
     facts[3] = status.st_mtim.tv_nsec;
 #endif
     return hash_bytes(0, facts, sizeof facts);
+}
+
+void file_date(const char *path, char *text, size_t size) {
+    struct stat status;
+    const struct tm *local = stat(path, &status) == 0 ? localtime(&status.st_mtime) : NULL;
+    if (!local || strftime(text, size, "%Y-%m-%d at %H:%M", local) == 0)
+        text[0] = '\0';
 }
 
 static bool resolve(const char *path, Path *resolved) {

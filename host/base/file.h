@@ -44,6 +44,9 @@ void file_remove(const char *path);
 /* Changes when the file does; zero if it is missing. */
 uint64_t file_stamp(const char *path);
 
+/* When it was last written, in local time; empty if it is missing. */
+void file_date(const char *path, char *text, size_t size);
+
 /* Absolute, with links resolved. The file need not exist if its folder does. */
 Path file_resolve(const char *path);
 bool file_make_folders(const char *path, Error *error);

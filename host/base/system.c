@@ -49,6 +49,11 @@ void system_on_interrupt(void (*handler)(void)) {
 #endif
 }
 
+Path system_home_folder(void) {
+    const char *home = getenv("HOME") ? getenv("HOME") : getenv("USERPROFILE");
+    return path_of(home ? home : "");
+}
+
 bool system_user_folder(UserFolder kind, Path *folder) {
     const char *chosen = getenv(kind == FOLDER_CACHE ? "XDG_CACHE_HOME" : "XDG_STATE_HOME"),
                *home = getenv("HOME");

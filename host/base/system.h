@@ -34,6 +34,9 @@ typedef enum { FOLDER_CACHE, FOLDER_STATE } UserFolder;
 /* Our folder of that kind, made if need be. False where the user has none. */
 bool system_user_folder(UserFolder kind, Path *folder);
 
+/* The user's home folder; empty where there is none. */
+Path system_home_folder(void);
+
 /* The folder of the program or library that holds this code. */
 Path system_own_folder(void);
 

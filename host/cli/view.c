@@ -63,8 +63,11 @@ static int run(const Arguments *arguments) {
     text_format(devices->names[0], sizeof devices->names[0], "%s", device ? device : "auto");
     if (!cli_integer(arguments, "threads", 1, LIMIT_THREADS, &devices->threads) ||
         !cli_integer(arguments, "lanes", 1, 16, &devices->lanes) ||
+        !cli_number(arguments, "share", 0.001, 1, &options.share) ||
         cli_check_scene_options(arguments) != EXIT_DONE)
         return EXIT_USAGE;
+    if (options.share > 0 && !options.replay)
+        return cli_misuse(arguments, "--share needs --replay");
     if ((accel && !field_choose(ACCEL_NAMES, accel, &devices->accel, &error)) ||
         !renderer_options_check(&(RendererOptions){devices->names[0], {.lanes = devices->lanes}}, &error))
         return cli_misuse(arguments, "%s", error.message);
@@ -84,6 +87,7 @@ static const Option OPTIONS[] = {
     DEVICE_OPTIONS,
     SCENE_OPTIONS,
     {"replay", NULL, "fly a camera path in a window of --size, report frame times and quit"},
+    {"share", "X", "with --replay, trace this share of the pixels and report PSNR in place of times"},
     QUIET_OPTION,
     {0}};
 

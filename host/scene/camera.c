@@ -85,7 +85,9 @@ unsigned view_lens_step(const View *view) {
     }
 }
 
-double view_spread(const View *view) { return view->pixel / fmin(sqrt(view->settings.samples), 4); }
+double view_spread(const View *view) {
+    return view->pixel / (view->show_depth ? 3 : fmin(sqrt(view->settings.samples), 4));
+}
 
 Camera camera_framing(const Camera *camera, Box box, double aspect) {
     const double margin = 1.08, high = tan(camera->fov * DEGREE / 2) / margin, wide = high * aspect;

@@ -30,7 +30,8 @@ static inline double view_pixel_at(const View *view, double depth) {
 /* Steps through the points on the lens, so that they do not follow those in the pixel. */
 unsigned view_lens_step(const View *view);
 
-/* A pixel's width at distance 1 as texture filters see it: several samples resolve finer detail. */
+/* A pixel's width at distance 1 as texture filters see it: several samples resolve finer detail, and so do
+ * frames with depths, which are combined. */
 double view_spread(const View *view);
 
 /* The scene's first camera, or one that frames its bounded objects. */
@@ -44,6 +45,13 @@ Camera camera_with_look_at(const Scene *scene, const Camera *camera);
 
 /* The same view at these settings, with a field of view from edge to edge as in a scene file. */
 Camera camera_in_scene_terms(const Camera *camera, const Settings *settings);
+
+/* The height of the view at the point looked at, which the camera must have. */
+static inline double camera_height_seen(const Camera *camera) {
+    return camera->orthographic > 0
+               ? camera->orthographic
+               : 2 * vec_distance(camera->position, camera->look_at) * tan(camera->fov * DEGREE / 2);
+}
 
 bool camera_same_view(const Camera *a, const Camera *b);
 

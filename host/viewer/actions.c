@@ -17,6 +17,15 @@ const ActionInfo ACTIONS[ACTION_COUNT] = {
     [ACTION_REDO] = {"Redo", "Ctrl+Y", GLFW_KEY_Y, true},
     [ACTION_DUPLICATE] = {"Duplicate", "Ctrl+D", GLFW_KEY_D, true},
     [ACTION_DELETE] = {"Delete", "Delete", GLFW_KEY_DELETE},
+    [ACTION_DROP] = {"Drop to the floor", "End", GLFW_KEY_END},
+    [ACTION_MOVE] = {"Move", "G", GLFW_KEY_G},
+    [ACTION_ROTATE] = {"Rotate", "R", GLFW_KEY_R},
+    [ACTION_SCALE] = {"Scale", "T", GLFW_KEY_T},
+    [ACTION_SNAP] = {"Snap to steps", "N", GLFW_KEY_N},
+    [ACTION_SIDE] = {"From the side", "3", GLFW_KEY_3},
+    [ACTION_TOP] = {"From the top", "7", GLFW_KEY_7},
+    [ACTION_FRONT] = {"From the front", "1", GLFW_KEY_1},
+    [ACTION_PROJECTION] = {"Orthographic", "5", GLFW_KEY_5},
     [ACTION_ADD_MODEL] = {"Model from a file...", "Ctrl+I", GLFW_KEY_I, true},
     [ACTION_ADD_LIGHT] = {"Point light", "Ctrl+L", GLFW_KEY_L, true},
     [ACTION_FRAME] = {"Frame the selection", "F", GLFW_KEY_F},
@@ -39,19 +48,39 @@ bool app_check(App *app, bool ok) {
     return ok;
 }
 
+/* Asks about whatever the action would throw away. */
+static void leave_for(App *app, Action action) {
+    app->pending = action;
+    if (app->final_render && app->unexported)
+        app->dialog = DIALOG_UNEXPORTED;
+    else if (action != ACTION_LEAVE_RENDER && document_is_modified(&app->document))
+        app->dialog = DIALOG_UNSAVED;
+    else
+        files_proceed(app);
+}
+
 void app_do(App *app, Action action) {
     Document *document = &app->document;
+    if (app->dialog == DIALOG_NONE && ui_finish_typing()) {
+        app->deferred = action;
+        app->message[0] = '\0';
+        return;
+    }
     document_end_gesture(document);
     switch (action) {
     case ACTION_NEW:
     case ACTION_QUIT:
     case ACTION_OPEN_FILE:
-        app->pending = action;
-        if (document_is_modified(document))
-            app->dialog = DIALOG_UNSAVED;
-        else
-            files_proceed(app);
-        break;
+    case ACTION_LEAVE_RENDER: leave_for(app, action); break;
+    case ACTION_DROP: app_check(app, edit_drop(document, &app->error)); break;
+    case ACTION_MOVE:
+    case ACTION_ROTATE:
+    case ACTION_SCALE: app->tool = action; break;
+    case ACTION_SNAP: app->snapping = !app->snapping; break;
+    case ACTION_SIDE:
+    case ACTION_TOP:
+    case ACTION_FRONT: navigate_look_along(document, (int)action - ACTION_SIDE); break;
+    case ACTION_PROJECTION: navigate_switch_projection(document); break;
     case ACTION_SAVE:
         /* The bundled scenes are examples to start from, so changes to them go elsewhere. */
         if (document_has_own_file(document) &&
@@ -69,7 +98,7 @@ void app_do(App *app, Action action) {
         break;
     case ACTION_FRAME: navigate_frame(document, app->viewport.width / app->viewport.height); break;
     case ACTION_PANELS: app->panels_hidden = !app->panels_hidden; break;
-    case ACTION_RENDER: app->final_render = true; break;
+    case ACTION_RENDER: app->final_render = app->unexported = true; break;
     case ACTION_HELP: app->dialog = DIALOG_HELP; break;
     default: picker_open(app, action);
     }
@@ -80,7 +109,7 @@ static void escape(App *app) {
     if (app->final_render && app->status.phase < LIVE_DONE)
         live_stop(app->live);
     else if (app->final_render)
-        app->final_render = false;
+        app_do(app, ACTION_LEAVE_RENDER);
     else if (app->picking_focus)
         app->picking_focus = false;
     else if (*app->message)
@@ -90,22 +119,30 @@ static void escape(App *app) {
 }
 
 void app_handle_keys(App *app, const UiInput *input) {
-    if (input->key == 0 || input->typing || app->dialog != DIALOG_NONE || app->drag != DRAG_NONE)
+    const Action deferred = app->deferred;
+    if (deferred != ACTION_NONE && !input->typing) {
+        app->deferred = ACTION_NONE;
+        if (!*app->message || !app->message_is_error) /* or the value was refused */
+            app_do(app, deferred);
+    }
+    if (input->key == 0 || app->dialog != DIALOG_NONE || app->drag != DRAG_NONE)
         return;
-    if (input->key == GLFW_KEY_ESCAPE)
+    if (input->key == GLFW_KEY_ESCAPE && !input->typing)
         escape(app);
     /* A letter goes by what its key types, which on some layouts is not where GLFW's name for it is. */
     const char *typed = input->key < GLFW_KEY_ESCAPE ? glfwGetKeyName(input->key, 0) : NULL;
     int key = typed && *typed >= 'a' && *typed <= 'z' ? *typed - 'a' + GLFW_KEY_A
               : input->key == GLFW_KEY_BACKSPACE      ? GLFW_KEY_DELETE
                                                       : input->key;
+    key = key >= GLFW_KEY_KP_0 && key <= GLFW_KEY_KP_9 ? key - GLFW_KEY_KP_0 + GLFW_KEY_0 : key;
     const bool is_other_redo = key == GLFW_KEY_Z && input->shift;
     key = is_other_redo ? GLFW_KEY_Y : key;
     for (int action = 1; action < ACTION_COUNT; action++) {
         const ActionInfo *info = &ACTIONS[action];
         const bool allowed =
             !app->final_render || action == ACTION_EXPORT || action == ACTION_QUIT || action == ACTION_SAVE;
-        if (allowed && info->key == key && info->ctrl == input->ctrl &&
+        const bool is_for_text = input->typing && action > ACTION_QUIT && action != ACTION_RENDER;
+        if (allowed && !is_for_text && info->key == key && info->ctrl == input->ctrl &&
             info->shift == (input->shift && !is_other_redo))
             app_do(app, (Action)action);
     }

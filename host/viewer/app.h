@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "viewer/editor/chore.h"
 #include "viewer/editor/edits.h"
+#include "viewer/editor/recent.h"
 #include "viewer/ui.h"
 #include "viewer/viewer.h"
 
@@ -20,21 +21,39 @@ typedef enum {
     ACTION_REDO,
     ACTION_DUPLICATE,
     ACTION_DELETE,
+    ACTION_DROP,
+    ACTION_MOVE, /* these three choose the handles */
+    ACTION_ROTATE,
+    ACTION_SCALE,
+    ACTION_SNAP,
     ACTION_ADD_MODEL,
     ACTION_ADD_LIGHT,
     ACTION_FRAME,
+    ACTION_SIDE, /* these three look along X, Y and Z */
+    ACTION_TOP,
+    ACTION_FRONT,
+    ACTION_PROJECTION,
     ACTION_PANELS,
     ACTION_RENDER,
     ACTION_HELP,
     ACTION_OPEN_FILE, /* the one in App.pending_path */
-    ACTION_TEXTURE,   /* for the map in App.map_kind */
+    ACTION_LEAVE_RENDER,
+    ACTION_TEXTURE, /* for the map in App.map_kind */
     ACTION_PANORAMA,
     ACTION_COUNT
 } Action;
 
-typedef enum { DIALOG_NONE, DIALOG_PICKER, DIALOG_UNSAVED, DIALOG_RECOVER, DIALOG_HELP } Dialog;
+typedef enum {
+    DIALOG_NONE,
+    DIALOG_PICKER,
+    DIALOG_UNSAVED,
+    DIALOG_UNEXPORTED,
+    DIALOG_CONFLICT,
+    DIALOG_RECOVER,
+    DIALOG_HELP
+} Dialog;
 typedef enum { LOAD_FIRST, LOAD_CHOSEN, LOAD_AGAIN, LOAD_RECOVERED } LoadReason;
-typedef enum { DRAG_NONE = -1, DRAG_X, DRAG_Y, DRAG_Z, DRAG_VIEW } Drag;
+typedef enum { DRAG_NONE = -1, DRAG_X, DRAG_Y, DRAG_Z, DRAG_ALL, DRAG_VIEW } Drag;
 
 enum { GRAPH_FRAMES = 120 };
 
@@ -43,8 +62,10 @@ typedef struct {
     Path folder, name;
     Folder entries;
     int chosen;
-    bool focus_name;
-    Path confirmed; /* the existing file that a second press will replace */
+    bool focus_name, name_is_typed;
+    int renames;   /* the name's box starts afresh after each */
+    Path existing; /* the file that the Replace button would replace */
+    Recent recent;
     char problem[512];
 } Picker;
 
@@ -71,7 +92,11 @@ typedef struct {
     LiveRequest submitted;
     uint64_t submitted_id, requests;
     double submitted_at;
-    bool final_render, show_difference;
+    bool final_render, reuses_frames;
+    bool unexported;     /* the final render is kept nowhere else */
+    int difference_gain; /* zero shows the two sides in halves */
+    const LivePicture *picture;
+    Path export_path;                /* waits for the final render to be requested */
     float frame_times[GRAPH_FRAMES]; /* milliseconds, in a ring */
     int frame_count;
     double frames_per_second;
@@ -80,14 +105,21 @@ typedef struct {
     UiRect viewport;
     float density;
     bool panels_hidden, show_selection, picking_focus, keys_spent;
+    Action tool; /* ACTION_MOVE, ACTION_ROTATE or ACTION_SCALE */
+    bool snapping;
     Drag drag;
-    Vec3 drag_start;
+    /* As things were when the drag began. */
+    Object drag_object;
+    Vec3 drag_position, drag_centre;
+    UiPoint drag_mouse;
     double drag_offset;
 
     Dialog dialog;
     Picker picker;
     int map_kind;
-    Action pending; /* waits for the answer about unsaved work */
+    Action pending;  /* waits for the answer about unsaved work */
+    Action deferred; /* waits for a typed value to be entered */
+    bool overridden; /* the options of the command line apply to the open file */
     Path pending_path;
     char message[ERROR_SIZE];
     bool message_is_error;
@@ -113,6 +145,7 @@ void files_start(App *app);
 void files_load(App *app, const char *path, LoadReason reason);
 void files_open_asking(App *app, const char *path);
 void files_picked(App *app, Action purpose, const char *path);
+void files_dropped(App *app, const char *path);
 
 /* Goes on with the pending action, unsaved work being dealt with. */
 void files_proceed(App *app);
@@ -137,7 +170,13 @@ void camera_chooser(App *app);
 void render_panel(App *app);
 void quality_buttons(App *app);
 
-/* viewport.c. True while keys keep the eye moving. */
+/* handles.c. Draws the selection's handles and follows their drags; true if one has the mouse. */
+bool handles_follow(App *app, const View *view, const UiInput *input);
+
+/* viewport.c. Where a point of the scene is in the window; false if it is behind the eye. */
+bool viewport_place(const App *app, const View *view, Vec3 point, UiPoint *at);
+
+/* True while keys keep the eye moving. */
 bool viewport_handle(App *app, const UiInput *input, double seconds);
 
 #endif

@@ -1,59 +1,6 @@
 #include "viewer/blit.h"
 
-#include "viewer/gl.h"
-
-/* One triangle that covers the viewport. */
-static const char VERTEX_SHADER[] = "out vec2 uv;\n"
-                                    "void main() {\n"
-                                    "    vec2 corner = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0;\n"
-                                    "    uv = vec2(corner.x, 1.0 - corner.y);\n"
-                                    "    gl_Position = vec4(corner * 2.0 - 1.0, 0.0, 1.0);\n"
-                                    "}\n";
-
-static const char FRAGMENT_SHADER[] =
-    "uniform sampler2D left, right, mask;\n"
-    "uniform bool split, difference, outlined;\n"
-    "uniform vec2 reach;\n"
-    "in vec2 uv;\n"
-    "out vec4 color;\n"
-    "void main() {\n"
-    "    vec3 c = texture(left, uv).rgb;\n"
-    "#if EXTRAS\n"
-    "    if (split) {\n"
-    "        vec3 other = texture(right, uv).rgb;\n"
-    "        c = difference ? abs(c - other) * 16.0 : uv.x < 0.5 ? c : other;\n"
-    "    }\n"
-    "    if (outlined) {\n"
-    "        vec2 turned = vec2(reach.x, -reach.y);\n"
-    "        float inside = (texture(mask, uv + reach).r + texture(mask, uv - reach).r +\n"
-    "                        texture(mask, uv + turned).r + texture(mask, uv - turned).r) / 4.0;\n"
-    "        c = mix(c, vec3(1.0, 0.69, 0.25), min(6.0 * inside * (1.0 - inside), 1.0));\n"
-    "    }\n"
-    "#endif\n"
-    "    color = vec4(c, 1.0);\n"
-    "}\n";
-
-/* A software renderer pays for every branch of a shader, so the plain picture has one of its own. */
-static bool make_program(bool extras, unsigned *program, Error *error) {
-    *program = glCreateProgram();
-    for (int i = 0; i < 2; i++) {
-        const GLuint shader = glCreateShader(i ? GL_FRAGMENT_SHADER : GL_VERTEX_SHADER);
-        glShaderSource(shader, 3,
-                       (const char *[]){"#version 330 core\n",
-                                        extras ? "#define EXTRAS 1\n" : "#define EXTRAS 0\n",
-                                        i ? FRAGMENT_SHADER : VERTEX_SHADER},
-                       NULL);
-        glCompileShader(shader);
-        glAttachShader(*program, shader);
-        glDeleteShader(shader);
-    }
-    GLint linked = 0;
-    char log[512] = "";
-    glLinkProgram(*program);
-    glGetProgramiv(*program, GL_LINK_STATUS, &linked);
-    glGetProgramInfoLog(*program, sizeof log, NULL, log);
-    return linked || FAIL(error, "OpenGL refused the window's shader: %s", log);
-}
+#include "viewer/shaders.h"
 
 bool blit_open(Blit *blit, Error *error) {
     glGenVertexArrays(1, &blit->vertex_array);
@@ -64,12 +11,19 @@ bool blit_open(Blit *blit, Error *error) {
         glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
         glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
     }
-    return make_program(false, &blit->programs[0], error) && make_program(true, &blit->programs[1], error);
+    bool ok = reuse_open(&blit->reuse, error);
+    for (int i = 0; ok && i < PASSES; i++)
+        ok = shader_program((const char *[]){"#define PLAIN\n", "#define SPLIT\n", "#define OUTLINE\n"}[i],
+                            BLIT_SHADER, &blit->programs[i], error);
+    return ok;
 }
 
 void blit_upload(Blit *blit, const LivePicture *picture) {
     blit->width = picture->width;
     blit->height = picture->height;
+    blit->reusing = picture->samples != NULL;
+    if (blit->reusing)
+        reuse_add(&blit->reuse, picture);
     for (int i = 0; i < LAYERS; i++) {
         blit->present[i] = picture->layers[i] != NULL;
         glBindTexture(GL_TEXTURE_2D, blit->textures[i]);
@@ -79,29 +33,39 @@ void blit_upload(Blit *blit, const LivePicture *picture) {
     }
 }
 
-void blit_draw(const Blit *blit, Tile place, bool fit, bool difference) {
+static void draw_pass(const Blit *blit, BlitPass pass, int width, int height, int difference_gain) {
     static const char *const SAMPLERS[LAYERS] = {"left", "right", "mask"};
-    glClearColor(0.07F, 0.075F, 0.09F, 1);
-    glClear(GL_COLOR_BUFFER_BIT);
-    if (!blit->present[0])
-        return;
-    const double scale = fmin((double)place.width / blit->width, (double)place.height / blit->height);
-    const int width = fit ? (int)(blit->width * scale) : place.width,
-              height = fit ? (int)(blit->height * scale) : place.height;
-    const GLuint program = blit->programs[blit->present[1] || blit->present[LAYER_OUTLINE]];
-    glViewport(place.x + (place.width - width) / 2, place.y + (place.height - height) / 2, width, height);
+    const GLuint program = blit->programs[pass];
+    const float thickness = fmaxf((float)height / 700, 1);
     glUseProgram(program);
     for (int i = LAYERS; i-- > 0;) {
         glActiveTexture(GL_TEXTURE0 + (GLenum)i);
         glBindTexture(GL_TEXTURE_2D, blit->textures[i]);
         glUniform1i(glGetUniformLocation(program, SAMPLERS[i]), i);
     }
-    const float thickness = fmaxf((float)height / 700, 1);
-    glUniform1i(glGetUniformLocation(program, "split"), blit->present[1]);
-    glUniform1i(glGetUniformLocation(program, "difference"), difference);
-    glUniform1i(glGetUniformLocation(program, "outlined"), blit->present[LAYER_OUTLINE]);
-    glUniform2f(glGetUniformLocation(program, "reach"), thickness / (float)MAX(width, 1),
-                thickness / (float)MAX(height, 1));
-    glBindVertexArray(blit->vertex_array);
+    glUniform1f(glGetUniformLocation(program, "gain"), (float)difference_gain);
+    glUniform2f(glGetUniformLocation(program, "reach"), thickness / (float)width, thickness / (float)height);
     glDrawArrays(GL_TRIANGLES, 0, 3);
+}
+
+void blit_draw(const Blit *blit, Tile place, bool fit, int difference_gain) {
+    glClearColor(0.07F, 0.075F, 0.09F, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    if (!blit->present[0])
+        return;
+    const double scale = fmin((double)place.width / blit->width, (double)place.height / blit->height);
+    const int width = MAX(fit ? (int)(blit->width * scale) : place.width, 1),
+              height = MAX(fit ? (int)(blit->height * scale) : place.height, 1);
+    glViewport(place.x + (place.width - width) / 2, place.y + (place.height - height) / 2, width, height);
+    glBindVertexArray(blit->vertex_array);
+    if (blit->reusing)
+        reuse_draw(&blit->reuse, height);
+    else
+        draw_pass(blit, blit->present[1] ? PASS_SPLIT : PASS_PLAIN, width, height, difference_gain);
+    if (blit->present[LAYER_OUTLINE]) {
+        glEnable(GL_BLEND);
+        glBlendFuncSeparate(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA, GL_ZERO, GL_ONE);
+        draw_pass(blit, PASS_OUTLINE, width, height, 0);
+        glDisable(GL_BLEND);
+    }
 }

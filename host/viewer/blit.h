@@ -2,10 +2,14 @@
 #ifndef VIEWER_BLIT_H
 #define VIEWER_BLIT_H
 
-#include "viewer/editor/live.h"
+#include "viewer/reuse.h"
+
+typedef enum { PASS_PLAIN, PASS_SPLIT, PASS_OUTLINE, PASSES } BlitPass;
 
 typedef struct {
-    unsigned programs[2], vertex_array, textures[LAYERS]; /* the second program can split and outline */
+    unsigned programs[PASSES], vertex_array, textures[LAYERS];
+    Reuse reuse;
+    bool reusing;
     int width, height;
     bool present[LAYERS];
 } Blit;
@@ -15,6 +19,6 @@ void blit_upload(Blit *blit, const LivePicture *picture);
 
 /* Clears the framebuffer and fills `place`, counted from its bottom left; or, with `fit`, as much of it as
  * keeps the picture's shape. */
-void blit_draw(const Blit *blit, Tile place, bool fit, bool difference);
+void blit_draw(const Blit *blit, Tile place, bool fit, int difference_gain);
 
 #endif

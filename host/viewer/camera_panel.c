@@ -32,9 +32,11 @@ static void camera_buttons(App *app) {
     if (ui_button("Remove", width))
         app_check(app, edit_delete_camera(document, &app->error));
     ui_disable_end();
-    ui_paragraph(UI_DIM, document->eye_moved
-                             ? "The view has moved. Keep it, or choose the camera again to go back."
-                             : "Looking around leaves the camera as it is until you keep the view.");
+    ui_paragraph(
+        UI_DIM,
+        document->eye_moved
+            ? "The view has moved. Saving adds it as the first camera; choosing this camera again goes back."
+            : "Looking around leaves the camera as it is until you keep the view.");
 }
 
 void camera_panel(App *app) {
@@ -58,9 +60,8 @@ void camera_panel(App *app) {
         camera = aimed;
         changed = true;
     }
-    changed |= widget_fields(
-        app, &CAMERA_RECORD, &camera,
-        (const char *const[]){camera.orthographic > 0 ? "orthographic" : "fov", "orthographic", NULL});
+    changed |= widget_fields(app, &CAMERA_RECORD, &camera,
+                             (const char *const[]){camera.orthographic > 0 ? "orthographic" : "fov", NULL});
 
     widget_heading("Depth of field");
     changed |= widget_fields(app, &CAMERA_RECORD, &camera, (const char *const[]){"aperture", NULL});

@@ -1,7 +1,6 @@
 /* Questions, the help overlay, and the banners over the picture. */
 #include "base/system.h"
 #include "viewer/app.h"
-#include "viewer/editor/recovery.h"
 
 #define GLFW_INCLUDE_NONE
 #include <GLFW/glfw3.h>
@@ -9,13 +8,13 @@
 typedef enum { ANSWER_NONE, ANSWER_YES, ANSWER_DISCARD, ANSWER_CANCEL } Answer;
 
 static Answer ask(App *app, const UiInput *input, const char *title, const char *question, const char *yes,
-                  const char *cancel) {
+                  const char *discard, const char *cancel) {
     ui_dialog_begin(title, 26 * ui_em());
     ui_paragraph(UI_TEXT, question);
     const float width = (ui_room() - 2 * ui_gap()) / 3;
     Answer answer = ui_button(yes, width) || input->key == GLFW_KEY_ENTER ? ANSWER_YES : ANSWER_NONE;
     ui_same_line();
-    answer = ui_button("Discard", width) ? ANSWER_DISCARD : answer;
+    answer = ui_button(discard, width) ? ANSWER_DISCARD : answer;
     ui_same_line();
     answer = ui_button(cancel, width) || input->key == GLFW_KEY_ESCAPE ? ANSWER_CANCEL : answer;
     ui_dialog_end(answer != ANSWER_NONE);
@@ -26,7 +25,7 @@ static Answer ask(App *app, const UiInput *input, const char *title, const char 
 static void ask_about_unsaved(App *app, const UiInput *input) {
     const Answer answer =
         ask(app, input, "Unsaved changes", "This scene has changes that are not saved. Save them first?",
-            "Save", "Cancel");
+            "Save", "Discard", "Cancel");
     if (answer == ANSWER_YES)
         app_do(app, ACTION_SAVE);
     else if (answer == ANSWER_DISCARD)
@@ -35,14 +34,49 @@ static void ask_about_unsaved(App *app, const UiInput *input) {
         app->pending = ACTION_NONE;
 }
 
-static void offer_recovery(App *app, const UiInput *input) {
-    Path copy, origin;
-    char question[512];
-    recovery_paths(app->orphan, &copy, &origin);
+static void ask_about_render(App *app, const UiInput *input) {
+    const Action pending = app->pending;
+    const Answer answer = ask(app, input, "The picture is not exported",
+                              "Going on throws the rendered picture away.", "Export...", "Discard", "Cancel");
+    app->pending = answer == ANSWER_NONE ? pending : ACTION_NONE;
+    app->unexported = answer != ANSWER_DISCARD;
+    if (answer == ANSWER_YES || answer == ANSWER_DISCARD)
+        app_do(app, answer == ANSWER_YES ? ACTION_EXPORT : pending);
+}
+
+static void ask_about_conflict(App *app, const UiInput *input) {
+    Document *document = &app->document;
+    char date[32], question[512];
+    file_date(document->path.text, date, sizeof date);
     text_format(question, sizeof question,
-                "Glasswing ended before your changes to %s were saved. Bring them back?",
-                *origin.text ? path_name(origin.text) : "a new scene");
-    const Answer answer = ask(app, input, "Unsaved work was found", question, "Recover", "Not now");
+                "%s was saved on %s with changes that this scene does not have. Replacing it loses them.",
+                path_name(document->path.text), date);
+    const Answer answer =
+        ask(app, input, "The file has changed", question, "Save as...", "Replace", "Cancel");
+    if (answer == ANSWER_YES) {
+        picker_open(app, ACTION_SAVE_AS);
+    } else if (answer == ANSWER_DISCARD) {
+        document->file_stamp = file_stamp(document->path.text);
+        files_picked(app, ACTION_SAVE_AS, document->path.text);
+    } else if (answer == ANSWER_CANCEL) {
+        app->pending = ACTION_NONE;
+    }
+}
+
+static void offer_recovery(App *app, const UiInput *input) {
+    Path copy;
+    Origin origin;
+    char date[32], question[768];
+    recovery_paths(app->orphan, &copy, &origin);
+    file_date(copy.text, date, sizeof date);
+    const bool is_outdated = file_exists(origin.path.text) && file_stamp(origin.path.text) != origin.stamp;
+    text_format(question, sizeof question,
+                "Glasswing ended on %s, before your changes to %s were saved.%s Bring them back?", date,
+                *origin.path.text ? path_name(origin.path.text) : "a new scene",
+                is_outdated ? " That file has been saved since, so it may hold newer work than this copy."
+                            : "");
+    const Answer answer =
+        ask(app, input, "Unsaved work was found", question, "Recover", "Discard", "Not now");
     if (answer == ANSWER_YES)
         files_load(app, copy.text, LOAD_RECOVERED);
     if (answer == ANSWER_DISCARD)
@@ -60,20 +94,26 @@ static void show_help(App *app, const UiInput *input) {
     static const char *const POINTING[][2] = {
         {"Click", "Select an object or a light"},
         {"Drag", "Orbit"},
-        {"Right-drag or Shift+drag", "Pan"},
+        {"Right-drag or Shift+drag", "Pan; so does scrolling sideways"},
         {"Wheel", "Zoom"},
-        {"Drag an axis handle", "Move the selection"},
+        {"Drag a handle", "Move, turn or scale; Ctrl snaps"},
         {"W A S D, and Q E", "Fly; down and up. Shift is faster"},
-        {"Drag or click a number", "Change it, or type it"},
-        {"Drop a file", "Open it; an image goes on the selection"},
+        {"Drag or click a number", "Change it, or type it; Tab goes on"},
+        {"Drop a file", "Add a model, an image or a panorama"},
         {"Esc", "Stop, close or deselect"},
     };
-    ui_dialog_begin("Shortcuts", 34 * ui_em());
+    ui_dialog_begin("Shortcuts", 40 * ui_em());
     for (size_t i = 0; i < COUNT_OF(POINTING); i++)
         help_row(POINTING[i][0], POINTING[i][1]);
     ui_separator();
-    for (int action = 1; action < ACTION_HELP; action++)
-        help_row(ACTIONS[action].shortcut, ACTIONS[action].label);
+    for (int action = 1; action < ACTION_HELP; action++) {
+        const float left = action % 2 ? 0.7F * ui_em() : 20 * ui_em();
+        if (action % 2 == 0)
+            ui_column(left);
+        ui_paragraph(UI_ACCENT, ACTIONS[action].shortcut);
+        ui_column(left + 7 * ui_em());
+        ui_paragraph(UI_TEXT, ACTIONS[action].label);
+    }
     const bool close =
         ui_button("Close", 7 * ui_em()) || input->key == GLFW_KEY_ESCAPE || input->key == GLFW_KEY_F1;
     ui_dialog_end(close);
@@ -101,7 +141,8 @@ static void show_final_render(App *app) {
     if (ui_button("Export image...", 0))
         app_do(app, ACTION_EXPORT);
     ui_same_line();
-    app->final_render = !ui_button("Back to editing", 0);
+    if (ui_button("Back to editing", 0))
+        app_do(app, ACTION_LEAVE_RENDER);
 }
 
 static void show_banner(App *app) {
@@ -122,10 +163,10 @@ static void show_banner(App *app) {
 }
 
 void dialogs_draw(App *app, const UiInput *input) {
-    static void (*const DIALOGS[])(App *, const UiInput *) = {[DIALOG_PICKER] = picker_draw,
-                                                              [DIALOG_UNSAVED] = ask_about_unsaved,
-                                                              [DIALOG_RECOVER] = offer_recovery,
-                                                              [DIALOG_HELP] = show_help};
+    static void (*const DIALOGS[])(App *, const UiInput *) = {
+        [DIALOG_PICKER] = picker_draw,          [DIALOG_UNSAVED] = ask_about_unsaved,
+        [DIALOG_UNEXPORTED] = ask_about_render, [DIALOG_CONFLICT] = ask_about_conflict,
+        [DIALOG_RECOVER] = offer_recovery,      [DIALOG_HELP] = show_help};
     if (app->dialog != DIALOG_NONE)
         DIALOGS[app->dialog](app, input);
     show_banner(app);

@@ -5,7 +5,8 @@
 #include "formats/scene_files.h"
 #include "scene/fields.h"
 #include "viewer/app.h"
-#include "viewer/editor/recovery.h"
+
+#include "viewer/editor/navigate.h"
 
 #define CHECK_SECONDS 0.5
 #define FIRST_SCENE "showcase.json"
@@ -16,12 +17,14 @@ static void say_of(App *app, const char *what, const char *path, bool is_error) 
     app_say(app, message, is_error);
 }
 
+static Origin origin_of(const Document *document) { return (Origin){document->path, document->file_stamp}; }
+
 static void start_new(App *app) {
     Scene scene;
     if (app_check(app, edit_starter_scene(&scene, &app->error)))
         document_open(&app->document, &scene, "", 0);
     scene_free(&scene);
-    app->final_render = false;
+    app->final_render = app->overridden = false;
 }
 
 static void list_bundled(App *app) {
@@ -47,17 +50,17 @@ void files_start(App *app) {
                    LOAD_FIRST);
     if (app->options->replay)
         return;
-    chore_start(&app->surveyor, CHORE_DEVICES, "", 0, NULL, app->wake);
+    chore_start(&app->surveyor, CHORE_DEVICES, &(Origin){0}, 0, NULL, app->wake);
     app->orphan = recovery_find_orphan();
 }
 
 static bool start_loading(App *app, ChoreKind kind, const char *path) {
     if (app->loader.kind != CHORE_NONE) {
-        say_of(app, "Please wait: still loading", app->loader.path.text, true);
+        say_of(app, "Please wait: still loading", app->loader.file.path.text, true);
         return false;
     }
-    chore_start(&app->loader, kind, path, kind == CHORE_TEXTURE ? app->map_kind : MAP_COLOR,
-                &app->document.now.scene, app->wake);
+    chore_start(&app->loader, kind, &(Origin){path_of(path), file_stamp(path)},
+                kind == CHORE_TEXTURE ? app->map_kind : MAP_COLOR, &app->document.now.scene, app->wake);
     app->id_at_load = app->document.now.id;
     return true;
 }
@@ -76,23 +79,47 @@ void files_proceed(App *app) {
     const Action action = app->pending;
     app->pending = ACTION_NONE;
     app->quit = action == ACTION_QUIT;
-    if (action == ACTION_NEW)
+    if (action == ACTION_LEAVE_RENDER)
+        app->final_render = false;
+    else if (action == ACTION_NEW)
         start_new(app);
     else if (action == ACTION_OPEN_FILE)
         files_load(app, app->pending_path.text, LOAD_CHOSEN);
 }
 
+static void say_saved(App *app, bool view_was_kept) {
+    const Document *document = &app->document;
+    char message[ERROR_SIZE];
+    text_format(message, sizeof message, "Saved %s%s", document->path.text,
+                view_was_kept              ? ". This view is now its first camera, \"" SAVED_VIEW "\"."
+                : document->now.camera > 0 ? ". To render this view, choose its camera with --camera."
+                                           : "");
+    app_say(app, message, false);
+}
+
 static void save(App *app, const char *path) {
     Document *document = &app->document;
-    /* A scene without a camera would be framed anew, so it keeps the view that was chosen for it. */
-    const bool keeps_view = document->now.scene.cameras.count == 0 && document->eye_moved;
-    if (!app_check(app, (!keeps_view || edit_camera(document, &document->eye, true, &app->error)) &&
-                            document_save(document, path, &app->error))) {
+    const uint64_t id = document->now.id;
+    if (document_would_overwrite(document, path)) {
+        app->dialog = DIALOG_CONFLICT;
+    } else if (app_check(app, edit_keep_view(document, &app->error) &&
+                                  document_save(document, path, &app->error))) {
+        say_saved(app, document->now.id != id);
+        recent_add(document->path.text);
+        files_proceed(app);
+    } else {
         app->pending = ACTION_NONE;
-        return;
     }
-    say_of(app, "Saved", document->path.text, false);
-    files_proceed(app);
+}
+
+/* A split view is written as it is shown. Any other is rendered as `render` would. */
+static void export_image(App *app, const char *path) {
+    if (app->final_render || !*app->devices.names[1]) {
+        app->final_render = true;
+        app->export_path = path_of(path);
+    } else if (app_check(app, live_picture_write(app->picture, app->difference_gain, path, &app->error))) {
+        say_of(app, "Exported", path, false);
+    }
 }
 
 void files_picked(App *app, Action purpose, const char *path) {
@@ -101,7 +128,7 @@ void files_picked(App *app, Action purpose, const char *path) {
     else if (purpose == ACTION_SAVE_AS)
         save(app, path);
     else if (purpose == ACTION_EXPORT)
-        live_export(app->live, path);
+        export_image(app, path);
     else
         start_loading(app,
                       purpose == ACTION_ADD_MODEL  ? CHORE_MODEL
@@ -110,11 +137,33 @@ void files_picked(App *app, Action purpose, const char *path) {
                       path);
 }
 
-static bool apply_overrides(App *app, Scene *scene, int *camera) {
-    for (const Override *o = app->options->overrides; o->key; o++)
-        if (!scene_override(scene, o->key, o->value, camera, &app->error))
-            return false;
-    return true;
+void files_dropped(App *app, const char *path) {
+    if (app->final_render || path_has_extension(path, ".json") || path_has_extension(path, ".nff"))
+        files_open_asking(app, path);
+    else
+        start_loading(app, image_is_named(path) ? CHORE_IMAGE : CHORE_MODEL, path);
+}
+
+/* In a scene file, --framing only moves the eye, and --up is an edit like any other. */
+static bool apply_overrides(App *app) {
+    Document *document = &app->document;
+    Scene *scene = &document->now.scene;
+    const bool has_file = document_has_own_file(document);
+    int camera = document->now.camera;
+    bool reframes = false, ok = true;
+    for (const Override *o = app->options->overrides; ok && o->key; o++) {
+        if (has_file && strcmp(o->key, "framing") == 0)
+            reframes = true;
+        else
+            ok = (!has_file || strcmp(o->key, "up") != 0 || document_edit(document, &app->error)) &&
+                 scene_override(scene, o->key, o->value, &camera, &app->error);
+    }
+    document->overridden = document_look_of(scene);
+    document->own = has_file ? document->own : document->overridden;
+    document_choose_camera(document, camera);
+    if (reframes)
+        navigate_frame(document, (double)scene->settings.width / scene->settings.height);
+    return ok;
 }
 
 static bool adopt_scene(App *app) {
@@ -122,32 +171,40 @@ static bool adopt_scene(App *app) {
     Document *document = &app->document;
     const LoadReason reason = app->load_reason;
     const Document before = *document;
-    int camera = reason == LOAD_AGAIN ? document->now.camera : 0;
+    const int camera = reason == LOAD_AGAIN ? document->now.camera : 0;
     if (document->now.id != app->id_at_load)
         return FAIL(&app->error, "%s was not opened, because this scene was edited while it loaded",
-                    loader->path.text);
-    if (path_has_extension(loader->path.text, ".nff")) /* such a file cannot ask for smooth edges itself */
+                    loader->file.path.text);
+    if (path_has_extension(loader->file.path.text,
+                           ".nff")) /* such a file cannot ask for smooth edges itself */
         loader->scene.settings.samples = 16;
-    if (reason == LOAD_FIRST && !apply_overrides(app, &loader->scene, &camera))
-        return false;
-    Path copy, path = loader->path;
+    Path copy;
+    Origin origin = loader->file;
     if (reason == LOAD_RECOVERED)
-        recovery_paths(app->orphan, &copy, &path);
-    document_open(document, &loader->scene, path.text, camera);
+        recovery_paths(app->orphan, &copy, &origin);
+    document_open(document, &loader->scene, origin.path.text, camera);
+    document->file_stamp = origin.stamp;
+    document->noticed_stamp = reason == LOAD_RECOVERED ? document->noticed_stamp : origin.stamp;
     app->final_render = false;
     app->message[0] = '\0';
+    app->overridden = reason == LOAD_FIRST || (reason == LOAD_AGAIN && app->overridden);
+    if (app->overridden && !apply_overrides(app)) {
+        document->saved_id = document->now.id;
+        return false;
+    }
     if (reason == LOAD_AGAIN) {
+        document_choose_camera(document, camera);
         document->eye = before.eye_moved ? before.eye : document->eye;
         document->eye_moved = before.eye_moved;
-        document->file_stamp = before.file_stamp; /* it may have changed again while it was read */
-        say_of(app, "Reloaded", path.text, false);
-    }
-    if (reason == LOAD_RECOVERED) {
+        say_of(app, "Reloaded", origin.path.text, false);
+    } else if (reason == LOAD_RECOVERED) {
         document->saved_id = 0;
-        if (recovery_write(system_process_id(), &document->now.scene, path.text, &app->error) &&
+        if (recovery_write(system_process_id(), &document->now.scene, &origin, &app->error) &&
             app->orphan != system_process_id())
             recovery_remove(app->orphan);
         app->orphan = 0;
+    } else if (app->options->path || reason == LOAD_CHOSEN) {
+        recent_add(document->path.text);
     }
     return true;
 }
@@ -195,8 +252,9 @@ static void keep_recovery_copy(App *app) {
     const uint64_t wanted = document_is_modified(document) ? document->now.id : 0;
     if (app->recorder.kind != CHORE_NONE || wanted == app->recorded_id)
         return;
+    const Origin origin = origin_of(document);
     if (wanted != 0)
-        chore_start(&app->recorder, CHORE_RECOVERY, document->path.text, 0, &document->now.scene, app->wake);
+        chore_start(&app->recorder, CHORE_RECOVERY, &origin, 0, &document->now.scene, app->wake);
     else
         recovery_remove(system_process_id());
     app->recorded_id = wanted;
@@ -239,8 +297,9 @@ void files_finish(App *app, bool keep_recovery) {
     chore_clear(&app->recorder);
     chore_clear(&app->surveyor);
     Error ignored = {0};
+    const Origin origin = origin_of(&app->document);
     if (keep_recovery && document_is_modified(&app->document))
-        recovery_write(system_process_id(), &app->document.now.scene, app->document.path.text, &ignored);
+        recovery_write(system_process_id(), &app->document.now.scene, &origin, &ignored);
     else if (app->orphan != system_process_id())
         recovery_remove(system_process_id());
     document_close(&app->document);

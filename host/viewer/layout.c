@@ -7,13 +7,20 @@ static bool is_possible(const App *app, Action action) {
     const Document *d = &app->document;
     if (action == ACTION_UNDO || action == ACTION_REDO)
         return (action == ACTION_UNDO ? d->past.count : d->future.count) > 0;
+    if (action == ACTION_DROP)
+        return document_object(d) != NULL;
     return (action != ACTION_DUPLICATE && action != ACTION_DELETE) || d->now.selection.kind != SELECT_NOTHING;
+}
+
+static bool is_on(const App *app, Action action) {
+    return action == app->tool || (action == ACTION_SNAP && app->snapping) ||
+           (action == ACTION_PROJECTION && app->document.eye.orthographic > 0);
 }
 
 /* `actions` ends at ACTION_NONE. */
 static void menu_items(App *app, const Action *actions) {
     for (; *actions != ACTION_NONE; actions++)
-        if (ui_menu_item(ACTIONS[*actions].label, ACTIONS[*actions].shortcut, false,
+        if (ui_menu_item(ACTIONS[*actions].label, ACTIONS[*actions].shortcut, is_on(app, *actions),
                          is_possible(app, *actions)))
             app_do(app, *actions);
 }
@@ -28,7 +35,7 @@ static void action_button(App *app, Action action, float width) {
 
 static void example_items(App *app) {
     for (size_t i = 0; i < app->bundled.count; i++)
-        if (ui_menu_item(path_stem(app->bundled.items[i].name).text, NULL, false, true))
+        if (ui_plain_item((int)i, path_stem(app->bundled.items[i].name).text))
             files_open_asking(app, path_join(app->bundled_path.text, app->bundled.items[i].name).text);
 }
 
@@ -61,8 +68,11 @@ static void menu_bar(App *app) {
          (const Action[]){ACTION_NEW, ACTION_OPEN, ACTION_SAVE, ACTION_SAVE_AS, ACTION_EXPORT, ACTION_QUIT,
                           ACTION_NONE});
     menu(app, "Edit",
-         (const Action[]){ACTION_UNDO, ACTION_REDO, ACTION_DUPLICATE, ACTION_DELETE, ACTION_NONE});
-    menu(app, "View", (const Action[]){ACTION_FRAME, ACTION_PANELS, ACTION_RENDER, ACTION_NONE});
+         (const Action[]){ACTION_UNDO, ACTION_REDO, ACTION_DUPLICATE, ACTION_DELETE, ACTION_DROP, ACTION_MOVE,
+                          ACTION_ROTATE, ACTION_SCALE, ACTION_SNAP, ACTION_NONE});
+    menu(app, "View",
+         (const Action[]){ACTION_FRAME, ACTION_FRONT, ACTION_SIDE, ACTION_TOP, ACTION_PROJECTION,
+                          ACTION_PANELS, ACTION_RENDER, ACTION_NONE});
     menu(app, "Help", (const Action[]){ACTION_HELP, ACTION_NONE});
     ui_menu_bar_end();
 }
@@ -75,23 +85,31 @@ static void dropdown(App *app, const char *label, void (*items)(App *app)) {
     ui_same_line();
 }
 
+/* What a narrow window has no room for is in the menus and the panels too. */
 static void tool_bar(App *app) {
+    const float ems = app->window.x / ui_em();
     dropdown(app, "Examples...", example_items);
     dropdown(app, "Add...", add_items);
-    action_button(app, ACTION_UNDO, 0);
-    ui_same_line();
-    action_button(app, ACTION_REDO, 0);
-    ui_same_line();
-    ui_text(UI_DIM, "   Camera");
-    ui_same_line();
-    ui_next_width(8 * ui_em());
-    camera_chooser(app);
-    ui_same_line();
-    ui_text(UI_DIM, "   Quality");
-    ui_same_line();
+    for (int action = ACTION_UNDO; action <= ACTION_REDO && ems > 76; action++) {
+        action_button(app, (Action)action, 0);
+        ui_same_line();
+    }
+    for (int action = ACTION_MOVE; action <= ACTION_SCALE && ems > 44; action++) {
+        if (ui_toggle(ACTIONS[action].label, is_on(app, (Action)action)))
+            app_do(app, (Action)action);
+        ui_tooltip(ACTIONS[action].shortcut);
+        ui_same_line();
+    }
+    if (ems > 66) {
+        ui_text(UI_DIM, "  Camera");
+        ui_same_line();
+        ui_next_width(8 * ui_em());
+        camera_chooser(app);
+        ui_same_line();
+        ui_text(UI_DIM, "  Quality");
+        ui_same_line();
+    }
     quality_buttons(app);
-    ui_same_line();
-    ui_text(UI_DIM, "  ");
     ui_same_line();
     action_button(app, ACTION_RENDER, 0);
 }
@@ -133,11 +151,13 @@ static void scene_list(App *app, SelectionKind kind, float height) {
 
 static void outliner(App *app, float height) {
     const float lists = fmaxf(height - 4.8F * ui_row_height(), 2 * ui_em()),
-                width = (ui_room() - ui_gap()) / 2;
+                half = (ui_room() - ui_gap()) / 2, width = half > 5.5F * ui_em() ? half : 0;
     scene_list(app, SELECT_OBJECT, 0.72F * lists);
     scene_list(app, SELECT_LIGHT, 0.28F * lists);
-    action_button(app, ACTION_DUPLICATE, width);
-    ui_same_line();
+    if (width > 0) {
+        action_button(app, ACTION_DUPLICATE, width);
+        ui_same_line();
+    }
     action_button(app, ACTION_DELETE, width);
 }
 
@@ -164,7 +184,10 @@ static void status_bar(const App *app) {
     const bool slow_start = s->phase == LIVE_PREPARING && clock_now() > app->submitted_at + 0.2;
     char state[300], speed[160];
     if (app->loader.kind != CHORE_NONE)
-        text_format(state, sizeof state, "Loading %s...", path_name(app->loader.path.text));
+        text_format(state, sizeof state, "Loading %s...", path_name(app->loader.file.path.text));
+    else if (s->standing_in[0] && s->phase != LIVE_FAILED)
+        text_format(state, sizeof state, "cpu stands in while %s compiles, which happens once",
+                    app->devices.names[0]);
     else if (slow_start || s->phase <= LIVE_MOVING || s->phase == LIVE_FAILED)
         text_format(state, sizeof state, "%s",
                     slow_start                ? "Preparing the device..."
@@ -175,11 +198,14 @@ static void status_bar(const App *app) {
                     s->samples, app->document.now.scene.settings.samples);
     text_format(speed, sizeof speed, "%.0f frames/s   %.1f million rays/s   on %s", app->frames_per_second,
                 s->rays_per_second[0] / 1e6, s->devices[0]);
-    ui_plot(app->frame_times, GRAPH_FRAMES, app->frame_count % GRAPH_FRAMES, 100,
-            (UiPoint){11.6F * ui_em(), ui_row_height()});
-    ui_same_line();
+    if (app->window.x > 66 * ui_em()) {
+        ui_plot(app->frame_times, GRAPH_FRAMES, app->frame_count % GRAPH_FRAMES, 100,
+                (UiPoint){11.6F * ui_em(), ui_row_height()});
+        ui_tooltip("The time of each frame, from 0 to 100 ms");
+        ui_same_line();
+    }
     ui_text(UI_TEXT, s->pictures > 0 ? speed : "");
-    ui_tooltip("The graph shows the time of each frame, from 0 to 100 ms");
+
     ui_same_line();
     ui_text(UI_DIM, "  ");
     ui_same_line();
@@ -194,7 +220,7 @@ void layout_draw(App *app) {
     const float bar = roundf(ui_row_height() + 1.07F * ui_em()), top = ui_row_height() + bar,
                 height = fmaxf(size.y - top - bar, 1);
     const float left = roundf(fminf(13 * ui_em(), size.x / 5)),
-                right = roundf(fminf(21.5F * ui_em(), size.x / 2.5F));
+                right = roundf(fminf(21.5F * ui_em(), size.x / 2.15F));
     app->viewport = (UiRect){left, top, fmaxf(size.x - left - right, 1), height};
     const bool locked = app->final_render;
     ui_disable_begin(locked);

@@ -64,10 +64,13 @@ static void device_rows(App *app) {
     widget_choice("acceleration", "How rays find what they hit; the picture is the same", ACCEL_NAMES,
                   &app->devices.accel);
     choose_device(app, 1);
-    if (*app->devices.names[1]) {
-        widget_label("difference", "Show where the two pictures differ, 16 times as bright");
-        ui_checkbox("##difference", &app->show_difference);
-    }
+    int choice = app->difference_gain > 0 ? 1 + (int)log2(app->difference_gain) / 2 : 0;
+    if (*app->devices.names[1] &&
+        widget_choice("show", "Each device's half, or where the two pictures differ",
+                      (const char *const[]){"two halves", "difference", "difference x 4", "difference x 16",
+                                            "difference x 64", NULL},
+                      &choice))
+        app->difference_gain = choice > 0 ? 1 << 2 * (choice - 1) : 0;
 }
 
 static bool environment_rows(App *app, Environment *environment) {

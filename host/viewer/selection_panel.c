@@ -1,4 +1,5 @@
 /* The selected object or light. */
+#include "viewer/editor/placing.h"
 #include "viewer/widgets.h"
 
 static void object_panel(App *app) {
@@ -9,6 +10,14 @@ static void object_panel(App *app) {
     Object object = *document_object(&app->document);
     bool changed = widget_fields(app, &OBJECT_RECORD, &object,
                                  (const char *const[]){"name", "position", "rotation", "scale", NULL});
+    double size = fabs(object.scale.x);
+    Field uniform = *record_field(&OBJECT_RECORD, object.kind, "scale");
+    uniform.type = FIELD_NUMBER;
+    uniform.help = "Scales all three ways at once, about the object's middle";
+    if (widget_numbers(app, "uniform", &uniform, &size, 1)) {
+        object = placing_scaled(&object, vec_all(size / fabs(object.scale.x)));
+        changed = true;
+    }
     changed |= widget_fields(app, &OBJECT_RECORD, &object, SHAPE_KEYS);
     if (object.kind == OBJECT_MESH) {
         int up = object.up + 1;

@@ -5,16 +5,20 @@
 #include <algorithm>
 #include <backends/imgui_impl_glfw.h>
 #include <backends/imgui_impl_opengl3.h>
+#include <cmath>
 #include <cstdio>
 #include <cstring>
 #include <deque>
 #include <imgui.h>
+#include <vector>
 
 #if IMGUI_VERSION_NUM < 19090
 #define ImGuiCol_TabSelected ImGuiCol_TabActive
 #endif
 
 namespace {
+
+constexpr int SETTLING_FRAMES = 5;
 
 struct Event {
     enum { Key, Character, Button, Cursor, Scroll } kind;
@@ -30,6 +34,11 @@ struct {
     int key = 0;
     ImGuiID typing = 0; /* the number that is being typed into */
     bool typing_starts = false;
+    ImGuiID typing_next = 0;      /* the one that Tab is going to */
+    std::vector<ImGuiID> numbers; /* those of the last frame, in order */
+    int settling = 0;             /* frames for which keys wait, since the focus may be on its way */
+    ImGuiID list = 0;             /* the one that arrow keys move through */
+    bool menu_open = false, menu_closing = false;
     ImGuiID editing = 0; /* the text box whose text is in `text` */
     char text[4096] = "";
 } ui; /* NOLINT(cert-err58-cpp): an empty queue; if that fails, so would anything */
@@ -58,32 +67,67 @@ void feed_state() {
 #endif
 }
 
+bool is_typing() { return ui.typing != 0 || ImGui::GetIO().WantTextInput; }
+
+void press_enter_next() {
+    ui.events.push_front({Event::Key, GLFW_KEY_ENTER, GLFW_RELEASE, {}});
+    ui.events.push_front({Event::Key, GLFW_KEY_ENTER, GLFW_PRESS, {}});
+}
+
+void feed_key(const Event &e) {
+    const bool pressed = e.action == GLFW_PRESS;
+    const auto number = std::find(ui.numbers.begin(), ui.numbers.end(), ui.typing);
+    if (pressed && e.code == GLFW_KEY_TAB && number != ui.numbers.end()) {
+        const size_t count = ui.numbers.size(), at = static_cast<size_t>(number - ui.numbers.begin());
+        ui.typing_next = ui.numbers[(at + (held(GLFW_KEY_LEFT_SHIFT) ? count - 1 : 1)) % count];
+        press_enter_next();
+    } else if (pressed && e.code == GLFW_KEY_ESCAPE && ui.menu_open) {
+        ui.menu_closing = true;
+    } else {
+        ImGui_ImplGlfw_KeyCallback(ui.window, e.code, 0, e.action, 0);
+        ui.keys[e.code] = pressed;
+        ui.key = pressed ? e.code : 0;
+        if (pressed && (ctrl_held() || e.code >= GLFW_KEY_ESCAPE) && e.code < GLFW_KEY_LEFT_SHIFT)
+            ui.settling = SETTLING_FRAMES;
+    }
+}
+
 /* Delivers events up to the first that changes a key or a button. A press waits for the move before it to be
- * seen, and a key for the text before it. */
+ * seen, and a key for the text before it and for the focus to settle. */
 void feed_events() {
     ui.key = 0;
+    ui.menu_closing = false;
+    ui.settling = std::max(ui.settling - 1, 0);
     for (bool first = true; !ui.events.empty(); first = false) {
         const Event e = ui.events.front();
         const bool printable = e.kind == Event::Key && e.code > GLFW_KEY_SPACE && e.code < GLFW_KEY_ESCAPE;
         const bool is_text = printable && ImGui::GetIO().WantTextInput && !ctrl_held();
         const bool decisive = e.kind == Event::Button || (e.kind == Event::Key && !is_text);
-        if (decisive && !first)
+        const bool needs_focus =
+            e.kind == Event::Character || (e.kind == Event::Key && e.action == GLFW_PRESS);
+        if ((decisive && !first) || (needs_focus && ui.settling > 0))
             return;
         ui.events.pop_front();
         switch (e.kind) {
-        case Event::Key:
-            ImGui_ImplGlfw_KeyCallback(ui.window, e.code, 0, e.action, 0);
-            ui.keys[e.code] = e.action == GLFW_PRESS;
-            ui.key = e.action == GLFW_PRESS ? e.code : 0;
-            break;
+        case Event::Key: feed_key(e); break;
         case Event::Character: ImGui_ImplGlfw_CharCallback(ui.window, static_cast<unsigned>(e.code)); break;
-        case Event::Button: ui.buttons[e.code] = e.action == GLFW_PRESS; break;
+        case Event::Button:
+            ui.buttons[e.code] = e.action == GLFW_PRESS;
+            ui.settling = SETTLING_FRAMES;
+            break;
         case Event::Cursor: ui.cursor = e.at; break;
         case Event::Scroll: ImGui_ImplGlfw_ScrollCallback(ui.window, e.at.x, e.at.y); break;
         }
         if (decisive)
             return;
     }
+}
+
+/* Called inside any menu, so that Esc closes it and does nothing else. */
+void end_menu() {
+    ui.menu_open = true;
+    if (ui.menu_closing)
+        ImGui::CloseCurrentPopup();
 }
 
 void apply_style(float scale) {
@@ -103,9 +147,11 @@ void apply_style(float scale) {
     paint({ImGuiCol_WindowBg, ImGuiCol_MenuBarBg}, 0xff2a2422);
     paint({ImGuiCol_PopupBg}, 0xff322b28);
     paint({ImGuiCol_FrameBg, ImGuiCol_Tab}, 0xff1d1816);
-    paint({ImGuiCol_Button, ImGuiCol_FrameBgHovered, ImGuiCol_TitleBg, ImGuiCol_TitleBgActive}, 0xff4c423c);
+    paint({ImGuiCol_Button, ImGuiCol_HeaderHovered, ImGuiCol_FrameBgHovered, ImGuiCol_TitleBg,
+           ImGuiCol_TitleBgActive},
+          0xff4c423c);
     paint({ImGuiCol_Header, ImGuiCol_TabSelected, ImGuiCol_FrameBgActive}, 0xff7c5632);
-    paint({ImGuiCol_ButtonHovered, ImGuiCol_HeaderHovered, ImGuiCol_TabHovered}, 0xff96683c);
+    paint({ImGuiCol_ButtonHovered, ImGuiCol_TabHovered}, 0xff96683c);
     paint({ImGuiCol_ModalWindowDimBg}, 0x90000000);
     paint({ImGuiCol_PlotLines}, UI_ACCENT);
     paint({ImGuiCol_PlotHistogram}, 0xffb07840);
@@ -121,7 +167,10 @@ bool plain_row(int index, const char *text, const char *note, bool chosen) {
     ImGui::PushID(index);
     const ImVec2 start = ImGui::GetCursorScreenPos();
     const float right = start.x + ImGui::GetContentRegionAvail().x - (note ? ImGui::CalcTextSize(note).x : 0);
+    ImGui::PushStyleColor(ImGuiCol_HeaderHovered,
+                          ImGui::GetColorU32(chosen ? ImGuiCol_Header : ImGuiCol_HeaderHovered));
     const bool clicked = ImGui::Selectable("##row", chosen, ImGuiSelectableFlags_AllowDoubleClick);
+    ImGui::PopStyleColor();
     const ImVec4 clip{start.x, start.y, right - ui_em() / 4, start.y + 2 * ui_em()};
     ImGui::GetWindowDrawList()->AddText(nullptr, 0, start, UI_TEXT, text, nullptr, 0, &clip);
     if (note)
@@ -187,6 +236,8 @@ void ui_close() {
 
 void ui_begin_frame() {
     feed_events();
+    ui.numbers.clear();
+    ui.menu_open = false;
     ImGui_ImplOpenGL3_NewFrame();
     ImGui_ImplGlfw_NewFrame();
     feed_state();
@@ -195,13 +246,22 @@ void ui_begin_frame() {
 }
 
 void ui_end_frame() {
+    if (std::find(ui.numbers.begin(), ui.numbers.end(), ui.typing) == ui.numbers.end())
+        ui.typing = 0; /* its row has gone */
     ImGui::Render();
     ImGui_ImplOpenGL3_RenderDrawData(ImGui::GetDrawData());
 }
 
 float ui_em() { return ImGui::GetFontSize(); }
 float ui_row_height() { return ImGui::GetFrameHeight(); }
-bool ui_input_waits() { return !ui.events.empty(); }
+bool ui_input_waits() { return !ui.events.empty() || ui.settling > 0; }
+
+bool ui_finish_typing() {
+    if (is_typing())
+        press_enter_next();
+    return is_typing();
+}
+
 bool ui_key_is_down(int key) { return ui.keys[key]; }
 
 UiInput ui_input() {
@@ -209,7 +269,7 @@ UiInput ui_input() {
     UiInput input = {};
     input.at = {io.MousePos.x, io.MousePos.y};
     input.moved = {io.MouseDelta.x, io.MouseDelta.y};
-    input.wheel = io.MouseWheel;
+    input.wheel = {io.MouseWheelH, io.MouseWheel};
     for (int i = 0; i < 3; i++) {
         input.down[i] = io.MouseDown[i];
         input.pressed[i] = io.MouseClicked[i];
@@ -219,7 +279,7 @@ UiInput ui_input() {
     input.over_panel = io.WantCaptureMouse;
     input.ctrl = ctrl_held();
     input.shift = held(GLFW_KEY_LEFT_SHIFT);
-    input.typing = io.WantTextInput;
+    input.typing = is_typing();
     input.widget_active = ImGui::IsAnyItemActive();
     input.key = ui.key;
     return input;
@@ -238,9 +298,19 @@ void ui_panel_end() { ImGui::End(); }
 bool ui_menu_bar_begin() { return ImGui::BeginMainMenuBar(); }
 void ui_menu_bar_end() { ImGui::EndMainMenuBar(); }
 bool ui_menu_begin(const char *label) { return ImGui::BeginMenu(label); }
-void ui_menu_end() { ImGui::EndMenu(); }
+void ui_menu_end() {
+    end_menu();
+    ImGui::EndMenu();
+}
 bool ui_menu_item(const char *label, const char *shortcut, bool checked, bool enabled) {
     return ImGui::MenuItem(label, shortcut, checked, enabled);
+}
+
+bool ui_plain_item(int index, const char *text) {
+    const ImVec2 start = ImGui::GetCursorPos();
+    ImGui::Dummy({ImGui::CalcTextSize(text).x + ui_em(), 0}); /* which widens the menu to fit */
+    ImGui::SetCursorPos(start);
+    return plain_row(index, text, nullptr, false);
 }
 
 bool ui_dropdown_begin(const char *label) {
@@ -265,7 +335,10 @@ void ui_dialog_end(bool close) {
     ImGui::EndPopup();
 }
 
-void ui_dropdown_end() { ImGui::EndPopup(); }
+void ui_dropdown_end() {
+    end_menu();
+    ImGui::EndPopup();
+}
 bool ui_tabs_begin() { return ImGui::BeginTabBar("tabs"); }
 void ui_tabs_end() { ImGui::EndTabBar(); }
 
@@ -309,6 +382,13 @@ void ui_tooltip(const char *text) {
 }
 
 bool ui_button(const char *label, float width) { return ImGui::Button(label, {width, 0}); }
+bool ui_toggle(const char *label, bool is_on) {
+    ImGui::PushStyleColor(ImGuiCol_Button, ImGui::GetColorU32(is_on ? ImGuiCol_Header : ImGuiCol_Button));
+    const bool pressed = ImGui::Button(label);
+    ImGui::PopStyleColor();
+    return pressed;
+}
+
 bool ui_checkbox(const char *label, bool *value) { return ImGui::Checkbox(label, value); }
 
 bool ui_combo(const char *id, int *chosen, int count, const char *(*name)(const void *user, int index),
@@ -325,6 +405,7 @@ bool ui_combo(const char *id, int *chosen, int count, const char *(*name)(const 
                 clicked = true;
             }
         }
+        end_menu();
         ImGui::EndCombo();
     }
     if (before >= 0 && before < count)
@@ -370,17 +451,21 @@ bool ui_text_box(const char *id, char *text, size_t size, bool live, bool take_f
 
 UiEdit ui_number(const char *id, double *value, double speed, char *typed) {
     const ImGuiID own = ImGui::GetID(id);
+    ui.numbers.push_back(own);
     if (ui.typing == own) {
         std::snprintf(typed, UI_TYPED_SIZE, "%.9g", *value);
         const bool entered = ui_text_box(id, typed, UI_TYPED_SIZE, false, ui.typing_starts);
-        ui.typing_starts = false;
-        ui.typing = entered || ImGui::IsItemDeactivated() ? 0 : own;
+        const bool ended = entered || ImGui::IsItemDeactivated();
+        ui.typing = ended ? ui.typing_next : own;
+        ui.typing_starts = ended;
+        ui.typing_next = ended ? 0 : ui.typing_next;
         return entered ? UI_TYPED : UI_UNTOUCHED;
     }
     ImGui::PushID("drag");
     const bool dragged =
         ImGui::DragScalar(id, ImGuiDataType_Double, value, static_cast<float>(speed), nullptr, nullptr,
-                          "%.4g", ImGuiSliderFlags_NoInput | ImGuiSliderFlags_NoRoundToFormat);
+                          std::fabs(*value) >= 9999.5 && std::fabs(*value) < 1e12 ? "%.0f" : "%.4g",
+                          ImGuiSliderFlags_NoInput | ImGuiSliderFlags_NoRoundToFormat);
     ImGui::PopID();
     if (ImGui::IsItemDeactivated() && !ui_input().dragged) {
         ui.typing = own;
@@ -397,7 +482,8 @@ int ui_list(const char *id, float height, int count, int chosen,
     int *seen = ImGui::GetStateStorage()->GetIntRef(ImGui::GetID("seen"), -1);
     const float top =
         static_cast<float>(chosen) * ImGui::GetTextLineHeightWithSpacing() - ImGui::GetScrollY();
-    if (chosen >= 0 && chosen != *seen && (top < 0 || top > ImGui::GetWindowHeight() - 2 * ui_em()))
+    const bool is_new_choice = chosen >= 0 && chosen != *seen;
+    if (is_new_choice && (top < 0 || top > ImGui::GetWindowHeight() - 2 * ui_em()))
         ImGui::SetScrollY(top + ImGui::GetScrollY() - ImGui::GetWindowHeight() / 2);
     *seen = chosen;
     ImGuiListClipper clipper;
@@ -410,14 +496,24 @@ int ui_list(const char *id, float height, int count, int chosen,
         }
     }
     ImGui::EndChild();
-    if (double_click)
-        *double_click = clicked >= 0 && ImGui::IsMouseDoubleClicked(0);
-    return clicked;
+    if (double_click) /* only where the first click chose this very row */
+        *double_click = clicked >= 0 && clicked == chosen && ImGui::IsMouseDoubleClicked(0);
+    ui.list = clicked >= 0 || (is_new_choice && double_click) ? ImGui::GetID(id) : ui.list;
+    const bool has_keys = ImGui::IsPopupOpen("", ImGuiPopupFlags_AnyPopup)
+                              ? ImGui::IsWindowFocused(ImGuiFocusedFlags_RootAndChildWindows)
+                              : ui.list == ImGui::GetID(id) && !is_typing();
+    const int step = ui.key == GLFW_KEY_DOWN ? 1 : ui.key == GLFW_KEY_UP ? -1 : 0;
+    return has_keys && step != 0 && count > 0 ? std::min(std::max(chosen + step, 0), count - 1) : clicked;
 }
 
 void ui_draw_line(UiPoint from, UiPoint to, UiColor color, float thickness) {
     ImGui::GetBackgroundDrawList()->AddLine({from.x, from.y}, {to.x, to.y}, color, thickness);
 }
+void ui_draw_box(UiRect place, UiColor left, UiColor right) {
+    ImGui::GetBackgroundDrawList()->AddRectFilledMultiColor(
+        {place.x, place.y}, {place.x + place.width, place.y + place.height}, left, right, right, left);
+}
+
 void ui_draw_disk(UiPoint centre, float radius, UiColor color) {
     ImGui::GetBackgroundDrawList()->AddCircleFilled({centre.x, centre.y}, radius, color);
 }

@@ -25,6 +25,7 @@ typedef unsigned UiColor;
 #define UI_DIM 0xffa89c96U
 #define UI_ACCENT 0xff40b0ffU
 #define UI_ERROR 0xff8080ffU
+#define UI_SHADOW 0xa0000000U
 
 void ui_open(struct GLFWwindow *window);
 
@@ -42,8 +43,7 @@ float ui_row_height(void);
 bool ui_input_waits(void);
 
 typedef struct {
-    UiPoint at, moved;
-    float wheel;
+    UiPoint at, moved, wheel;
     bool down[3], pressed[3], released[3];
     bool dragged;    /* the left button has moved since it was pressed */
     bool over_panel; /* or otherwise wanted by a widget */
@@ -54,6 +54,9 @@ typedef struct {
 UiInput ui_input(void);
 bool ui_key_is_down(int key);
 
+/* Enters what is being typed, over the next few frames. False if nothing is. */
+bool ui_finish_typing(void);
+
 /* Containers. Call an end function after any panel, and after the others only if they began. A panel of
  * zero height fits its contents and grows upwards from its y. */
 void ui_panel_begin(const char *id, UiRect place, bool is_bar);
@@ -63,7 +66,8 @@ void ui_menu_bar_end(void);
 bool ui_menu_begin(const char *label);
 void ui_menu_end(void);
 bool ui_menu_item(const char *label, const char *shortcut, bool checked, bool enabled);
-bool ui_dropdown_begin(const char *label); /* a button that opens a menu */
+bool ui_plain_item(int index, const char *text); /* a menu item for users' own text */
+bool ui_dropdown_begin(const char *label);       /* a button that opens a menu */
 void ui_dropdown_end(void);
 void ui_dialog_begin(const char *title, float width);
 void ui_dialog_end(bool close);
@@ -89,6 +93,7 @@ void ui_tooltip(const char *text); /* for the last widget */
 
 /* Widgets return true when they are used. */
 bool ui_button(const char *label, float width);
+bool ui_toggle(const char *label, bool is_on);
 bool ui_checkbox(const char *label, bool *value);
 bool ui_combo(const char *id, int *chosen, int count, const char *(*name)(const void *user, int index),
               const void *user);
@@ -105,7 +110,8 @@ typedef enum { UI_UNTOUCHED, UI_DRAGGED, UI_TYPED } UiEdit;
 enum { UI_TYPED_SIZE = 64 };
 UiEdit ui_number(const char *id, double *value, double speed, char *typed);
 
-/* A scrolling list that draws only the rows in sight. Returns the one clicked, or -1. */
+/* A scrolling list that draws only the rows in sight. Returns the one that was clicked or that an arrow key
+ * moved to, or -1. */
 typedef struct {
     char text[256];
     const char *note;
@@ -115,6 +121,7 @@ int ui_list(const char *id, float height, int count, int chosen,
 
 /* Drawing over the picture and under the panels */
 void ui_draw_line(UiPoint from, UiPoint to, UiColor color, float thickness);
+void ui_draw_box(UiRect place, UiColor left, UiColor right);
 void ui_draw_disk(UiPoint centre, float radius, UiColor color);
 void ui_draw_label(UiPoint centre, UiColor color, const char *text);
 

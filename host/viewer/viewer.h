@@ -13,6 +13,7 @@ typedef struct {
     LiveDevices devices;
     const Override *overrides; /* for the first scene; they end at a null key */
     bool replay;               /* fly a camera path, print frame times and leave */
+    double share; /* if not zero, the replay traces this share of the pixels and prints their quality */
 } ViewerOptions;
 
 typedef enum { VIEWER_CLOSED, VIEWER_FAILED, VIEWER_INTERRUPTED } ViewerResult;

@@ -1,4 +1,4 @@
-/* The mouse and the flying keys in the picture, and the markers and handles drawn over it. */
+/* The mouse and the flying keys in the picture, and the markers drawn over it. */
 #include "viewer/app.h"
 #include "viewer/editor/navigate.h"
 
@@ -6,10 +6,6 @@
 #include <GLFW/glfw3.h>
 
 #define ORBIT_DEGREES 180.0 /* for a drag of the picture's height */
-#define HANDLE_EMS 5.5F
-#define SHADOW 0xa0000000U
-
-static const UiColor AXIS_COLORS[] = {0xff5050f0U, 0xff60d060U, 0xffff9040U};
 
 /* A view whose pixels are the window's units. */
 static View window_view(const App *app) {
@@ -20,18 +16,11 @@ static View window_view(const App *app) {
     return view_make(&app->document.now.scene, &eye, &settings);
 }
 
-static bool on_screen(const App *app, const View *view, Vec3 point, UiPoint *at) {
+bool viewport_place(const App *app, const View *view, Vec3 point, UiPoint *at) {
     double x, y;
     const bool ahead = navigate_project(view, point, &x, &y);
     *at = (UiPoint){ahead ? app->viewport.x + (float)x : 0, ahead ? app->viewport.y + (float)y : 0};
     return ahead;
-}
-
-static float distance_to_line(UiPoint p, UiPoint a, UiPoint b) {
-    const float dx = b.x - a.x, dy = b.y - a.y,
-                along = ((p.x - a.x) * dx + (p.y - a.y) * dy) / fmaxf(dx * dx + dy * dy, 1e-6F);
-    const float t = CLAMP(along, 0.2F, 1); /* the handles crowd together at the centre */
-    return hypotf(p.x - a.x - t * dx, p.y - a.y - t * dy);
 }
 
 /* A directional light is shown on the side that it shines from. Lights out of sight keep to the edge. */
@@ -46,7 +35,7 @@ static bool marker_place(const App *app, const View *view, const Light *light, U
         *at = (UiPoint){r.x + margin, r.y + r.height - margin};
         return true;
     }
-    if (!on_screen(app, view, from, at))
+    if (!viewport_place(app, view, from, at))
         return false;
     *at = (UiPoint){CLAMP(at->x, r.x + margin, r.x + r.width - margin),
                     CLAMP(at->y, r.y + margin, r.y + r.height - margin)};
@@ -65,7 +54,7 @@ static int draw_markers(const App *app, const View *view, UiPoint mouse) {
         if (!marker_place(app, view, light, &at))
             continue;
         const UiColor color = light == document_light(&app->document) ? UI_ACCENT : 0xffd0f4ffU;
-        ui_draw_disk(at, 2.3F * size, SHADOW);
+        ui_draw_disk(at, 2.3F * size, UI_SHADOW);
         ui_draw_disk(at, size, color);
         for (int ray = 0; ray < 8; ray++) {
             const float c = cosf((float)ray * (float)PI / 4) * size,
@@ -78,106 +67,103 @@ static int draw_markers(const App *app, const View *view, UiPoint mouse) {
     return pointed;
 }
 
-/* Where the selection's position is, and where its handles are drawn: a mesh may lie far from its origin. */
-static bool selection_place(const Document *document, Vec3 *position, Vec3 *centre) {
-    const Object *object = document_object(document);
-    const Light *light = document_light(document);
-    if (!object && !(light && light->kind >= LIGHT_POINT))
-        return false;
-    *position = *centre = object ? object->position : light->position;
-    if (object && object->kind != OBJECT_PLANE)
-        *centre = box_centre(object_bounds(object));
-    return true;
-}
-
-/* Returns the handle under the mouse. */
-static Drag draw_handles(const App *app, const View *view, Vec3 centre, UiPoint mouse) {
-    const double length =
-        HANDLE_EMS * ui_em() * view->pixel * vec_dot(vec_sub(centre, view->eye), view->forward);
-    Drag pointed = DRAG_NONE;
-    UiPoint from, to;
-    for (int axis = 0; axis < 3 && on_screen(app, view, centre, &from); axis++) {
-        if (!on_screen(app, view, vec_along(centre, vec_basis(axis), length), &to))
-            continue;
-        const bool near = pointed == DRAG_NONE && distance_to_line(mouse, from, to) < 0.5F * ui_em();
-        const float thickness = ui_em() * (near || (int)app->drag == axis ? 0.3F : 0.17F);
-        pointed = near ? (Drag)axis : pointed;
-        ui_draw_line(from, to, SHADOW, thickness + 2);
-        ui_draw_line(from, to, AXIS_COLORS[axis], thickness);
-        ui_draw_label(to, AXIS_COLORS[axis], (const char *const[]){"X", "Y", "Z"}[axis]);
-    }
-    return pointed;
-}
-
 static void click(App *app, const View *view, double x, double y, int light) {
     Document *document = &app->document;
-    double depth = 0;
-    const int object = navigate_pick(&document->now.scene, view, x, y, &depth);
+    const Scene *scene = &document->now.scene;
+    const Pick pick = navigate_pick(scene, view, x, y);
+    const bool is_seen =
+        pick.object >= 0 && !scene_material(scene, &scene->objects.items[pick.object])->shadow_catcher;
     if (!app->picking_focus) {
-        document->now.selection = (Selection){light >= 0    ? SELECT_LIGHT
-                                              : object >= 0 ? SELECT_OBJECT
-                                                            : SELECT_NOTHING,
-                                              light >= 0 ? light : object};
+        document->now.selection = light >= 0 ? (Selection){SELECT_LIGHT, light}
+                                  : is_seen  ? (Selection){SELECT_OBJECT, pick.object, pick.part}
+                                             : (Selection){SELECT_NOTHING};
         app->show_selection = document->now.selection.kind != SELECT_NOTHING;
-    } else if (object >= 0) {
+    } else if (pick.object >= 0) {
         Camera camera = document->eye;
-        camera.focus_distance = depth;
-        camera.aperture = camera.aperture > 0 ? camera.aperture : depth / 80; /* or focusing would not show */
+        camera.focus_distance = pick.distance;
+        camera.aperture =
+            camera.aperture > 0 ? camera.aperture : pick.distance / 80; /* or focusing would not show */
         app->picking_focus = !app_check(app, edit_camera(document, &camera, false, &app->error));
     }
+}
+
+/* The height in the window of the frame that will be rendered. */
+static float frame_height(const App *app) {
+    const Settings *settings = &app->document.now.scene.settings;
+    return fminf(app->viewport.height,
+                 app->viewport.width * (float)settings->height / (float)settings->width);
+}
+
+/* Dims what lies outside that frame. */
+static void draw_frame(const App *app) {
+    const Settings *settings = &app->document.now.scene.settings;
+    const UiRect r = app->viewport;
+    const float above = roundf((r.height - frame_height(app)) / 2),
+                beside = roundf(
+                    (r.width - frame_height(app) * (float)settings->width / (float)settings->height) / 2);
+    const UiRect margins[] = {{r.x, r.y, r.width, above},
+                              {r.x, r.y + r.height - above, r.width, above},
+                              {r.x, r.y, beside, r.height},
+                              {r.x + r.width - beside, r.y, beside, r.height}};
+    for (size_t i = 0; i < COUNT_OF(margins); i++)
+        ui_draw_box(margins[i], 0x70000000U, 0x70000000U);
 }
 
 static void handle_mouse(App *app, const UiInput *input) {
     Document *document = &app->document;
     const View view = window_view(app);
-    const double x = input->at.x - app->viewport.x, y = input->at.y - app->viewport.y,
-                 height = app->viewport.height;
-    Vec3 position = vec_all(0), centre = position;
+    const double height = app->viewport.height;
     const int light = app->panels_hidden ? -1 : draw_markers(app, &view, input->at);
-    const Drag handle = selection_place(document, &position, &centre)
-                            ? draw_handles(app, &view, centre, input->at)
-                            : DRAG_NONE;
-    double along;
-    if (!input->over_panel && app->drag == DRAG_NONE &&
-        (input->pressed[0] || input->pressed[1] || input->pressed[2])) {
-        const bool grabs = input->pressed[0] && handle != DRAG_NONE && !app->picking_focus &&
-                           navigate_along_axis(&view, x, y, centre, vec_basis(handle), &app->drag_offset);
-        app->drag = grabs ? handle : DRAG_VIEW;
-        app->drag_start = centre;
-    }
+    if (!handles_follow(app, &view, input) && !input->over_panel &&
+        (input->pressed[0] || input->pressed[1] || input->pressed[2]))
+        app->drag = DRAG_VIEW;
     const bool moved = input->moved.x != 0 || input->moved.y != 0;
     if (app->drag == DRAG_VIEW && moved && (input->down[1] || input->down[2] || input->shift))
-        navigate_slide(document, vec_scale(vec3(-input->moved.x, input->moved.y, 0),
-                                           view.pixel / (2 * tan(document->eye.fov * DEGREE / 2))));
+        navigate_slide(document, vec_scale(vec3(-input->moved.x, input->moved.y, 0), 1 / frame_height(app)));
     else if (app->drag == DRAG_VIEW && moved && input->dragged)
         navigate_orbit(document, -ORBIT_DEGREES * input->moved.x / height,
                        ORBIT_DEGREES * input->moved.y / height);
-    else if (app->drag >= DRAG_X && app->drag <= DRAG_Z && moved &&
-             navigate_along_axis(&view, x, y, app->drag_start, vec_basis(app->drag), &along))
-        app_check(app, edit_move_to(document,
-                                    vec_along(position, vec_basis(app->drag),
-                                              along - app->drag_offset -
-                                                  vec_axis(vec_sub(centre, app->drag_start), app->drag)),
-                                    &app->error));
     if (app->drag == DRAG_VIEW && input->released[0] && !input->dragged)
-        click(app, &view, x, y, light);
+        click(app, &view, input->at.x - app->viewport.x, input->at.y - app->viewport.y, light);
     if (!input->down[0] && !input->down[1] && !input->down[2])
         app->drag = DRAG_NONE;
-    if (!input->over_panel && input->wheel != 0)
-        navigate_zoom(document, pow(0.88, input->wheel));
+    if (!input->over_panel && input->wheel.y != 0)
+        navigate_zoom(document, pow(0.88, input->wheel.y));
+    if (!input->over_panel && input->wheel.x != 0)
+        navigate_slide(document, vec3(-0.05 * input->wheel.x, 0, 0));
+}
+
+static void draw_difference_scale(const App *app) {
+    const UiRect r = app->viewport;
+    const Difference *d = &app->status.difference;
+    const float em = ui_em(), middle = r.x + r.width / 2;
+    char text[96];
+    text_format(text, sizeof text, "PSNR %.1f dB; the largest difference is %.0f of 255", d->psnr,
+                255 * d->largest);
+    ui_draw_label((UiPoint){middle, r.y + 4.6F * em}, UI_TEXT,
+                  d->largest > 0 ? text : "The two pictures are the same");
+    ui_draw_box((UiRect){middle - 6 * em, r.y + 6 * em, 12 * em, 0.8F * em}, 0xff000000U, 0xffffffffU);
+    text_format(text, sizeof text, "%.0f", 255.0 / app->difference_gain);
+    ui_draw_label((UiPoint){middle - 7 * em, r.y + 6.4F * em}, UI_TEXT, "0");
+    ui_draw_label((UiPoint){middle + 7.6F * em, r.y + 6.4F * em}, UI_TEXT, text);
 }
 
 static void draw_split(const App *app) {
     const UiRect r = app->viewport;
-    if (!app->show_difference)
+    const LiveStatus *s = &app->status;
+    if (app->difference_gain > 0)
+        draw_difference_scale(app);
+    else
         ui_draw_line((UiPoint){r.x + r.width / 2, r.y}, (UiPoint){r.x + r.width / 2, r.y + r.height}, UI_TEXT,
                      1);
     for (int side = 0; side < SIDES; side++) {
-        char text[96];
-        text_format(text, sizeof text, "%s: %.1f ms, %.1f million rays/s", app->status.devices[side],
-                    1e3 * app->status.side_seconds[side], app->status.rays_per_second[side] / 1e6);
-        ui_draw_label((UiPoint){r.x + r.width * (side ? 0.75F : 0.25F), r.y + 2.6F * ui_em()}, UI_TEXT,
-                      *app->status.devices[side] ? text : "preparing...");
+        char text[128];
+        if (s->standing_in[side] || !*s->devices[side])
+            text_format(text, sizeof text, "cpu, while %s compiles", app->devices.names[side]);
+        else
+            text_format(text, sizeof text, "%s: %.1f ms, %.1f million rays/s", s->devices[side],
+                        1e3 * s->side_seconds[side], s->rays_per_second[side] / 1e6);
+        ui_draw_label((UiPoint){r.x + r.width * (side ? 0.75F : 0.25F), r.y + 2.6F * ui_em()}, UI_TEXT, text);
     }
 }
 
@@ -186,6 +172,8 @@ static double key_axis(int more, int less) { return ui_key_is_down(more) - ui_ke
 bool viewport_handle(App *app, const UiInput *input, double seconds) {
     if (app->final_render)
         return false;
+    if (!app->panels_hidden)
+        draw_frame(app);
     handle_mouse(app, input);
     if (*app->devices.names[1])
         draw_split(app);

@@ -1,6 +1,6 @@
 /* The window and its loop, which sleeps unless there is input or a new picture. */
 #include "base/system.h"
-#include "formats/images.h"
+
 #include "formats/override.h"
 #include "viewer/blit.h"
 #include "viewer/editor/navigate.h"
@@ -50,7 +50,7 @@ static void on_close(GLFWwindow *handle) {
 static void on_drop(GLFWwindow *handle, int count, const char **paths) {
     App *app = &((Window *)glfwGetWindowUserPointer(handle))->app;
     if (count > 0 && app->dialog == DIALOG_NONE)
-        files_picked(app, image_is_named(paths[0]) ? ACTION_TEXTURE : ACTION_OPEN, paths[0]);
+        files_dropped(app, paths[0]);
     on_refresh(handle);
 }
 
@@ -69,16 +69,25 @@ static const char *find_font(void) {
     return NULL;
 }
 
-/* A replay's window is as large as its picture; the editor's fits the screen. */
+/* A replay's window is as large as its picture. */
 static void choose_size(const ViewerOptions *options, int *width, int *height) {
     Scene sized = {.settings = {.width = 1280, .height = 720}};
     Error ignored = {0};
     for (const Override *o = options->overrides; o->key; o++)
         if (strcmp(o->key, "size") == 0)
             scene_override(&sized, o->key, o->value, NULL, &ignored);
-    const GLFWvidmode *screen = glfwGetPrimaryMonitor() ? glfwGetVideoMode(glfwGetPrimaryMonitor()) : NULL;
-    *width = options->replay ? sized.settings.width : MIN(1400, screen ? screen->width : 1400);
-    *height = options->replay ? sized.settings.height : MIN(860, screen ? screen->height : 860);
+    *width = options->replay ? sized.settings.width : 1400;
+    *height = options->replay ? sized.settings.height : 860;
+}
+
+/* On a dense screen GLFW enlarges the window, perhaps past the screen's edges. */
+static void fit_to_screen(GLFWwindow *handle) {
+    int x, y, room_wide = 0, room_high = 0, width, height;
+    if (glfwGetPrimaryMonitor())
+        glfwGetMonitorWorkarea(glfwGetPrimaryMonitor(), &x, &y, &room_wide, &room_high);
+    glfwGetWindowSize(handle, &width, &height);
+    if (room_wide > 0 && room_high > 0 && (width > room_wide || height > room_high))
+        glfwSetWindowSize(handle, MIN(width, room_wide), MIN(height, room_high));
 }
 
 static bool open_window(Window *w, Error *error) {
@@ -103,11 +112,14 @@ static bool open_window(Window *w, Error *error) {
     if (!w->handle || !GL_LOAD())
         return FAIL(error, "cannot open an OpenGL 3.3 window (%s). `glasswing render` needs none",
                     glfw_message);
+    if (!w->app.options->replay)
+        fit_to_screen(w->handle);
     glfwSwapInterval(!w->app.options->replay);
     glfwSetWindowUserPointer(w->handle, w);
     glfwSetWindowRefreshCallback(w->handle, on_refresh);
     glfwSetWindowCloseCallback(w->handle, on_close);
     glfwSetDropCallback(w->handle, on_drop);
+    w->app.reuses_frames = reuse_is_worthwhile();
     return blit_open(&w->blit, error);
 }
 
@@ -120,7 +132,9 @@ static bool measure(Window *w) {
     glfwGetWindowContentScale(w->handle, &content_scale, NULL);
     if (width <= 0 || height <= 0 || pixels_wide <= 0 || pixels_high <= 0)
         return false;
-    const float density = (float)pixels_wide / (float)width, scale = CLAMP(content_scale / density, 1, 4);
+    const float density = (float)pixels_wide / (float)width,
+                scale = CLAMP(fminf(content_scale / density, floorf((float)width / 175) / 4), 1,
+                              4); /* the layout needs 700 units */
     if (fabsf(scale - w->scale) + fabsf(density - w->app.density) > 0.01F)
         ui_set_font(find_font(), scale, density);
     w->scale = scale;
@@ -134,7 +148,7 @@ static void submit(App *app) {
     const Settings *settings = &document->now.scene.settings;
     if (app->loader.kind == CHORE_SCENE && app->load_reason == LOAD_FIRST)
         return;
-    LiveRequest request = {.devices = app->devices};
+    LiveRequest request = {.devices = app->devices, .reuses = app->reuses_frames};
     request.camera = app->final_render
                          ? document->eye
                          : navigate_fitted_eye(document, app->viewport.width / app->viewport.height);
@@ -196,18 +210,21 @@ static void draw(Window *w) {
     if (!input.down[0])
         document_end_gesture(&app->document);
     submit(app);
-
+    if (*app->export_path.text)
+        live_export(app->live, app->export_path.text);
+    app->unexported = app->unexported && !*app->export_path.text;
+    app->export_path.text[0] = '\0';
     const UiRect r = app->viewport;
     const float d = app->density;
     blit_draw(&w->blit,
               (Tile){(int)(r.x * d), (int)((app->window.y - r.y - r.height) * d), (int)(r.width * d),
                      (int)(r.height * d)},
-              app->final_render, app->show_difference);
+              app->final_render, app->difference_gain);
     ui_end_frame();
     glfwSwapBuffers(w->handle);
     set_title(w);
     w->drawn_at = now;
-    w->frames_owed = flying ? SETTLING_FRAMES : w->frames_owed - 1;
+    w->frames_owed = flying || app->deferred != ACTION_NONE ? SETTLING_FRAMES : w->frames_owed - 1;
 }
 
 /* True if a new picture came. */
@@ -224,6 +241,7 @@ static bool gather_news(Window *w) {
     }
     if (live_take_message(app->live, message, &is_error)) {
         app_say(app, message, is_error);
+        app->unexported = app->unexported || is_error;
         news = true;
     }
     const bool expired = *app->message && clock_now() > app->message_until;
@@ -248,6 +266,10 @@ static void loop(Window *w) {
             glfwWaitEventsTimeout(IDLE_SECONDS);
         }
         const bool new_picture = gather_news(w);
+        if (app->options->share > 0) {
+            replay_compare(app, &w->blit);
+            continue;
+        }
         visible = measure(w);
         if (visible && app->options->replay &&
             new_picture) { /* the next frame is traced while this one is drawn */
@@ -279,6 +301,8 @@ ViewerResult viewer_run(const ViewerOptions *options, Error *error) {
                      .wake = glfwPostEmptyEvent,
                      .devices = options->devices,
                      .panels_hidden = options->replay,
+                     .picture = &w->picture,
+                     .tool = ACTION_MOVE,
                      .drag = DRAG_NONE};
         ok = open_window(w, error) && (app->live = live_start(glfwPostEmptyEvent, error));
     }

@@ -130,6 +130,9 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
     r->live &= vnot(unlit);
 }
 
+/* A surface that passes on this much of other things gets a negative depth: they do not move as it does. */
+#define MIRROR_LIKE 0.3f
+
 /* False if the point needs no light source. */
 INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
                   PixelSample *sample, ShadingPoint *r) {
@@ -189,6 +192,10 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     r->specular = scale(landed.throughput, bsdf.specular);
     r->shininess = bsdf.shininess;
     r->shiny = any_lane(live & (bsdf.specular > 0.0f));
+    if (HAS(world, FEATURE_DISTANCE) && landed.depth == 1) {
+        const vmask shows_others = r->live & (largest(bsdf.mirror) + largest(bsdf.pass) > MIRROR_LIKE);
+        sample->distance = pick(shows_others, vmin(sample->distance, -sample->distance), sample->distance);
+    }
     if (landed.depth < world->frame.depth)
         scatter(world, &landed, &s.at, &bsdf, &boundary, r, stack, sample);
     return true;

@@ -117,6 +117,15 @@ static void meet_piece(Nearest *n, const Placed *placed) {
     }
 }
 
+double reference_distance_to(const Object *object, Vec3 origin, Vec3 dir) {
+    const Placed placed = {.piece = object_piece(object, 0), .traced = *object};
+    const Affine to_local = affine_inverse(&placed.piece.to_world);
+    Nearest n = {
+        .origin = affine_point(&to_local, origin), .dir = affine_vector(&to_local, dir), .t = HUGE_VAL};
+    meet_piece(&n, &placed);
+    return n.t;
+}
+
 static Facet facet_of(const Piece *piece, size_t part) {
     const Mesh *mesh = piece->mesh;
     const Face *face = mesh ? &mesh->faces.items[part] : NULL;

@@ -56,6 +56,9 @@ void reference_free(Reference *reference);
 bool reference_intersect(const Reference *reference, Vec3 origin, Vec3 dir, double reach, int shading,
                          Hit *hit);
 
+/* How far along a unit direction a lone object that is not a mesh lies; infinite if it is missed. */
+double reference_distance_to(const Object *object, Vec3 origin, Vec3 dir);
+
 /* The patch of surface that a pixel covers, as two axes in the world's space. */
 typedef struct {
     Vec3 lengthwise, crosswise;

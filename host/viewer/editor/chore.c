@@ -3,7 +3,6 @@
 #include "base/system.h"
 #include "formats/images.h"
 #include "formats/scene_files.h"
-#include "viewer/editor/recovery.h"
 
 static void keep_warning(void *user, const char *message) {
     Chore *chore = user;
@@ -12,35 +11,35 @@ static void keep_warning(void *user, const char *message) {
 }
 
 static bool load_image(Chore *c) {
-    if (c->kind != CHORE_PANORAMA &&
-        !(c->texture = texture_load(c->scene.assets, c->path.text, map_texture_kind(c->map_kind), &c->error)))
+    if (c->kind != CHORE_PANORAMA && !(c->texture = texture_load(c->scene.assets, c->file.path.text,
+                                                                 map_texture_kind(c->map_kind), &c->error)))
         return false;
     const bool is_panorama =
         c->kind == CHORE_PANORAMA || (c->kind == CHORE_IMAGE && c->texture->width == 2 * c->texture->height);
-    return !is_panorama || (c->panorama = panorama_load(c->scene.assets, c->path.text, &c->error));
+    return !is_panorama || (c->panorama = panorama_load(c->scene.assets, c->file.path.text, &c->error));
 }
 
 static void run(void *context) {
     Chore *c = context;
     switch (c->kind) {
-    case CHORE_SCENE: c->ok = scene_load(c->path.text, &c->scene, &c->error); break;
-    case CHORE_MODEL: c->ok = (c->mesh = model_load(c->scene.assets, c->path.text, &c->error)) != NULL; break;
+    case CHORE_SCENE: c->ok = scene_load(c->file.path.text, &c->scene, &c->error); break;
+    case CHORE_MODEL:
+        c->ok = (c->mesh = model_load(c->scene.assets, c->file.path.text, &c->error)) != NULL;
+        break;
     case CHORE_TEXTURE:
     case CHORE_PANORAMA:
     case CHORE_IMAGE: c->ok = load_image(c); break;
-    case CHORE_RECOVERY:
-        c->ok = recovery_write(system_process_id(), &c->scene, c->path.text, &c->error);
-        break;
+    case CHORE_RECOVERY: c->ok = recovery_write(system_process_id(), &c->scene, &c->file, &c->error); break;
     default: c->ok = device_list(&c->devices, &c->error);
     }
     atomic_store(&c->finished, true);
     c->wake();
 }
 
-void chore_start(Chore *chore, ChoreKind kind, const char *path, int map_kind, const Scene *scene,
+void chore_start(Chore *chore, ChoreKind kind, const Origin *file, int map_kind, const Scene *scene,
                  void (*wake)(void)) {
     *chore = (Chore){.kind = (int)kind,
-                     .path = path_of(path),
+                     .file = *file,
                      .map_kind = map_kind,
                      .error = {.warn = keep_warning, .user = chore},
                      .wake = wake};

@@ -5,6 +5,7 @@
 #include "base/path.h"
 #include "base/thread.h"
 #include "device/device.h"
+#include "viewer/editor/recovery.h"
 
 typedef enum {
     CHORE_NONE,
@@ -20,7 +21,7 @@ typedef enum {
 /* Zeroed is idle. */
 typedef struct {
     int kind;
-    Path path;
+    Origin file; /* to read, with its stamp from before it is read; or that a recovery copy stands for */
     Scene scene; /* loaded; or to be copied for recovery; or just a holder of the assets to load into */
     const Mesh *mesh;
     const Texture *texture;
@@ -36,7 +37,7 @@ typedef struct {
 } Chore;
 
 /* `chore` must be idle. `scene` is null for CHORE_SCENE and CHORE_DEVICES. */
-void chore_start(Chore *chore, ChoreKind kind, const char *path, int map_kind, const Scene *scene,
+void chore_start(Chore *chore, ChoreKind kind, const Origin *file, int map_kind, const Scene *scene,
                  void (*wake)(void));
 
 /* True once the results can be read; chore_clear then makes it idle. */

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "formats/scene_files.h"
+#include "scene/fields.h"
 
 /* The oldest steps are dropped once the history holds more than this. */
 #define HISTORY_BYTES ((size_t)1 << 30)
@@ -18,6 +19,10 @@ void document_close(Document *document) {
     scene_free(&document->now.scene);
 }
 
+Look document_look_of(const Scene *scene) {
+    return (Look){scene->settings, scene->background, scene->environment};
+}
+
 void document_open(Document *document, Scene *scene, const char *path, int camera) {
     const Path whole = *path ? file_resolve(path) : path_of("");
     document_close(document);
@@ -30,6 +35,8 @@ void document_open(Document *document, Scene *scene, const char *path, int camer
         own->cameras.items[i] = camera_in_scene_terms(&own->cameras.items[i], &own->settings);
     document->saved_id = document->now.id;
     document_choose_camera(document, camera);
+    document->noticed_stamp = document->file_stamp;
+    document->own = document->overridden = document_look_of(own);
 }
 
 bool document_is_modified(const Document *document) { return document->now.id != document->saved_id; }
@@ -37,21 +44,58 @@ bool document_has_own_file(const Document *document) {
     return path_has_extension(document->path.text, ".json");
 }
 
+static size_t setting_size(const Field *field) {
+    return field->type == FIELD_BOOLEAN                                  ? sizeof(bool)
+           : field->type == FIELD_INTEGER || field->type == FIELD_CHOICE ? sizeof(int)
+                                                                         : sizeof(double);
+}
+
+static bool same_background(const Look *a, const Look *b) {
+    const Environment *x = &a->environment, *y = &b->environment;
+    return vec_equal(a->background, b->background) && x->panorama == y->panorama &&
+           x->intensity == y->intensity && x->rotation == y->rotation && x->has_backdrop == y->has_backdrop &&
+           vec_equal(x->backdrop, y->backdrop);
+}
+
+/* It shares the scene's arrays. */
+static Scene without_overrides(const Document *document) {
+    Scene scene = document->now.scene;
+    const Look shown = document_look_of(&scene), *own = &document->own;
+    for (size_t i = 0; i < SETTINGS_RECORD.count; i++) {
+        const Field *field = &SETTINGS_RECORD.fields[i];
+        if (memcmp(field_of(field, &shown.settings), field_of(field, &document->overridden.settings),
+                   setting_size(field)) == 0)
+            memcpy(field_in(field, &scene.settings), field_of(field, &own->settings), setting_size(field));
+    }
+    if (same_background(&shown, &document->overridden)) {
+        scene.background = own->background;
+        scene.environment = own->environment;
+    }
+    return scene;
+}
+
+bool document_would_overwrite(const Document *document, const char *path) {
+    const uint64_t stamp = file_stamp(path);
+    return stamp != 0 && stamp != document->file_stamp &&
+           strcmp(file_resolve(path).text, document->path.text) == 0;
+}
+
 bool document_save(Document *document, const char *path, Error *error) {
     if (!path_has_extension(path, ".json"))
         return FAIL(error, "%s: a scene's name must end in .json", path);
-    if (!scene_save(&document->now.scene, path, error))
+    const Scene saved = without_overrides(document);
+    if (!scene_save(&saved, path, error))
         return false;
     document->path = file_resolve(path);
-    document->file_stamp = file_stamp(document->path.text);
+    document->file_stamp = document->noticed_stamp = file_stamp(document->path.text);
     document->saved_id = document->now.id;
     document->in_gesture = false;
     return true;
 }
 
 bool document_file_changed(Document *document) {
-    const uint64_t stamp = file_stamp(document->path.text), known = document->file_stamp;
-    document->file_stamp = stamp != 0 ? stamp : known;
+    const uint64_t stamp = file_stamp(document->path.text), known = document->noticed_stamp;
+    document->noticed_stamp = stamp != 0 ? stamp : known;
     return stamp != 0 && stamp != known;
 }
 

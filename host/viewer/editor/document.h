@@ -22,6 +22,13 @@ typedef struct {
 
 typedef ARRAY(State) History;
 
+/* What options on the command line can override. */
+typedef struct {
+    Settings settings;
+    Vec3 background;
+    Environment environment;
+} Look;
+
 typedef struct {
     State now;
     History past, future;
@@ -30,7 +37,11 @@ typedef struct {
     Camera eye;
     bool eye_moved;
     Path path; /* empty for a scene that has no file yet */
-    uint64_t saved_id, file_stamp;
+    uint64_t saved_id;
+    uint64_t file_stamp;    /* of the file as this scene was read from it or written to it */
+    uint64_t noticed_stamp; /* of the file when it was last looked at */
+    /* Options last for the session. Whatever still has its `overridden` value is saved with its `own`. */
+    Look own, overridden;
 } Document;
 
 /* Takes over `scene`, and forgets the history. `document` is zeroed or was opened before. */
@@ -42,6 +53,11 @@ bool document_is_modified(const Document *document);
 /* Whether Save can write to `path`: only JSON scenes can be saved. */
 bool document_has_own_file(const Document *document);
 bool document_save(Document *document, const char *path, Error *error);
+
+/* Whether saving to `path` would replace another program's change. */
+bool document_would_overwrite(const Document *document, const char *path);
+
+Look document_look_of(const Scene *scene);
 
 /* True once for each change that another program makes to the file. */
 bool document_file_changed(Document *document);

@@ -4,6 +4,8 @@
 #include "scene/fields.h"
 #include "scene/limits.h"
 #include "scene/stage.h"
+#include "viewer/editor/pick.h"
+#include "viewer/editor/placing.h"
 
 bool edit_starter_scene(Scene *scene, Error *error) {
     Camera camera = CAMERA_DEFAULT;
@@ -37,9 +39,28 @@ static Scene *begin(Document *document, Error *error) {
     return NULL;
 }
 
+static bool name_is_taken(const Scene *scene, const char *name) {
+    bool taken = false;
+    for (size_t i = 0; i < scene->objects.count + scene->lights.count + scene->cameras.count && !taken; i++) {
+        const size_t light = i - scene->objects.count, camera = light - scene->lights.count;
+        const char *other = i < scene->objects.count      ? scene->objects.items[i].name
+                            : light < scene->lights.count ? scene->lights.items[light].name
+                                                          : scene->cameras.items[camera].name;
+        taken = other && strcmp(other, name) == 0;
+    }
+    return taken;
+}
+
+/* `stem` with a number that makes it new, in place of any that it ends in. */
 static const char *numbered_name(const Scene *scene, const char *stem, size_t number) {
-    char name[128];
-    text_format(name, sizeof name, "%.100s %zu", stem, number);
+    char name[128], bare[100];
+    text_format(bare, sizeof bare, "%s", stem);
+    char *last = strrchr(bare, ' ');
+    if (last && last[1 + strspn(last + 1, "0123456789")] == '\0')
+        *last = '\0';
+    do
+        text_format(name, sizeof name, "%s %zu", bare, number++);
+    while (name_is_taken(scene, name));
     return assets_add_text(scene->assets, name);
 }
 
@@ -51,9 +72,7 @@ static int add_material(Scene *scene, Material material) {
 
 /* A round number near an eighth of the way to what the eye looks at. */
 static double comfortable_size(const Camera *eye) {
-    const double size =
-                     fmax(vec_distance(eye->position, eye->look_at) * tan(eye->fov * DEGREE / 2) / 4, 1e-9),
-                 unit = pow(10, floor(log10(size)));
+    const double size = fmax(camera_height_seen(eye) / 8, 1e-9), unit = pow(10, floor(log10(size)));
     return round(size / unit) * unit;
 }
 
@@ -90,8 +109,12 @@ static bool append_light(Document *document, Light light, Error *error) {
 bool edit_add_object(Document *document, int kind, const Mesh *mesh, Error *error) {
     static const Vec3 COLORS[] = {{0.8, 0.15, 0.1}, {0.1, 0.35, 0.8}, {0.85, 0.6, 0.1}, {0.15, 0.6, 0.3}};
     const Scene *scene = &document->now.scene;
-    const Camera eye = camera_with_look_at(scene, &document->eye);
-    const double size = comfortable_size(&eye);
+    Camera eye = camera_with_look_at(scene, &document->eye);
+    const Vec3 forward = vec_unit(vec_sub(eye.look_at, eye.position));
+    const double size = comfortable_size(&eye), reach = vec_distance(eye.position, eye.look_at),
+                 ahead = pick_along(scene, eye.position, forward, -1).distance;
+    if (ahead < 2 * reach) /* just short of what is in the middle of the view */
+        eye.look_at = vec_along(eye.position, forward, fmax(ahead - 1.5 * size, ahead / 2));
     Object object = object_default(kind);
     object.name = numbered_name(scene, mesh ? path_stem(mesh->path).text : OBJECT_RECORD.kinds[kind],
                                 scene->objects.count + 1);
@@ -100,7 +123,8 @@ bool edit_add_object(Document *document, int kind, const Mesh *mesh, Error *erro
     if (kind == OBJECT_CONE) {
         object.base.y = -1;
     } else if (kind == OBJECT_PLANE) {
-        object.position.y -= size;
+        object.position.y =
+            placing_ground(scene) < HUGE_VAL ? placing_ground(scene) : object.position.y - size;
     } else if (kind == OBJECT_TRIANGLE) {
         memcpy(object.vertices, (const Vec3[]){{-1, -1, 0}, {1, -1, 0}, {0, 1, 0}}, sizeof object.vertices);
     } else if (mesh) {
@@ -108,9 +132,14 @@ bool edit_add_object(Document *document, int kind, const Mesh *mesh, Error *erro
         object.scale = vec_all(1.5 * size / fmax(mesh->radius, 1e-9));
         object.position = vec_along(object.position, box_centre(mesh->bounds), -object.scale.x);
     }
+    Object dropped = object;
+    if (placing_drop(scene, -1, &dropped) &&
+        object.position.y - dropped.position.y < 3 * size) /* still in view */
+        object = dropped;
     Material material = MATERIAL_DEFAULT;
-    material.paint.color = COLORS[scene->objects.count % COUNT_OF(COLORS)];
-    material.specular = 0.3;
+    material.paint.color =
+        kind == OBJECT_PLANE ? vec_all(0.5) : COLORS[scene->objects.count % COUNT_OF(COLORS)];
+    material.specular = kind == OBJECT_PLANE ? 0 : 0.3;
     return append_object(document, object, mesh ? NULL : &material, error);
 }
 
@@ -197,6 +226,15 @@ bool edit_move_to(Document *document, Vec3 position, Error *error) {
     return edit_object(document, &object, error);
 }
 
+bool edit_drop(Document *document, Error *error) {
+    if (!document_object(document))
+        return true;
+    Object object = *document_object(document);
+    return (placing_drop(&document->now.scene, document->now.selection.index, &object) ||
+            FAIL(error, "there is nothing under it to rest on")) &&
+           edit_object(document, &object, error);
+}
+
 bool edit_settings(Document *document, const Settings *settings, Error *error) {
     Scene *scene = record_check(&SETTINGS_RECORD, settings, error) && settings_check(settings, error)
                        ? document_edit(document, error)
@@ -224,9 +262,9 @@ bool edit_camera(Document *document, const Camera *camera, bool add, Error *erro
     if (!scene)
         return false;
     if (add || scene->cameras.count == 0) {
-        document->now.camera = (int)scene->cameras.count++;
         changed.name =
-            add || !changed.name ? numbered_name(scene, "camera", scene->cameras.count) : changed.name;
+            add || !changed.name ? numbered_name(scene, "camera", scene->cameras.count + 1) : changed.name;
+        document->now.camera = (int)scene->cameras.count++;
     }
     scene->cameras.items[document->now.camera] = changed;
     document_choose_camera(document, document->now.camera);
@@ -240,6 +278,21 @@ bool edit_delete_camera(Document *document, Error *error) {
     if (!scene)
         return false;
     ARRAY_REMOVE(&scene->cameras, document->now.camera);
+    document_choose_camera(document, 0);
+    return true;
+}
+
+bool edit_keep_view(Document *document, Error *error) {
+    if (!document->eye_moved && document->now.scene.cameras.count > 0)
+        return true;
+    Scene *scene = begin(document, error);
+    if (!scene)
+        return false;
+    Camera *cameras = scene->cameras.items;
+    if (scene->cameras.count == 0 || !cameras[0].name || strcmp(cameras[0].name, SAVED_VIEW) != 0)
+        memmove(cameras + 1, cameras, scene->cameras.count++ * sizeof *cameras);
+    cameras[0] = document->eye;
+    cameras[0].name = SAVED_VIEW;
     document_choose_camera(document, 0);
     return true;
 }

@@ -16,7 +16,8 @@ typedef enum {
 /* A floor, two lights and a camera: the least that shows whatever is added next. */
 bool edit_starter_scene(Scene *scene, Error *error);
 
-/* These put the new thing where the eye looks, at a size to suit, and select it. `mesh` is for OBJECT_MESH.
+/* These put the new thing where the eye looks, at a size to suit, and select it. An object rests on what is
+ * there. `mesh` is for OBJECT_MESH.
  */
 bool edit_add_object(Document *document, int kind, const Mesh *mesh, Error *error);
 bool edit_add_light(Document *document, int kind, Error *error);
@@ -25,6 +26,7 @@ bool edit_add_light(Document *document, int kind, Error *error);
 bool edit_duplicate(Document *document, Error *error);
 bool edit_delete(Document *document, Error *error);
 bool edit_move_to(Document *document, Vec3 position, Error *error);
+bool edit_drop(Document *document, Error *error);
 
 /* These replace the selected thing. */
 bool edit_object(Document *document, const Object *object, Error *error);
@@ -45,5 +47,11 @@ bool edit_background(Document *document, Vec3 color, const Environment *environm
 /* Replaces the chosen camera, or with `add` makes another, and looks through it. */
 bool edit_camera(Document *document, const Camera *camera, bool add, Error *error);
 bool edit_delete_camera(Document *document, Error *error);
+
+/* Makes the view the scene's first camera, which `render` uses, unless one of its cameras has it already. The
+ * scene's own cameras stay, after it. */
+bool edit_keep_view(Document *document, Error *error);
+
+#define SAVED_VIEW "saved view"
 
 #endif

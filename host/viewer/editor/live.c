@@ -50,6 +50,8 @@ static void publish(Live *live, int phase, bool with_picture) {
     with_picture = with_picture && tracer_picture(&live->tracer, &live->draft);
     live->progress.phase = phase;
     live->progress.pictures += with_picture;
+    if (with_picture && live->draft.layers[1])
+        live->progress.difference = live_picture_difference(&live->draft);
     if (phase == LIVE_FAILED)
         post_message(live, live->error.message, true);
     monitor_enter(&live->monitor);
@@ -73,8 +75,7 @@ static View view_at(const Live *live, double scale) {
 
 /* One sample at whatever size fits in a frame's time. Tracing time goes with the area. */
 static void show_quickly(Live *live) {
-    View view = view_at(live, live->scale);
-    view.settings.samples = 1;
+    const View view = tracer_moving_view(view_at(live, live->scale), live->progress.pictures);
     const double start = clock_now();
     const RenderResult result =
         tracer_trace(&live->tracer, &view, 0, 1, false, &(Control){.cancel = &live->cancel}, &live->progress,
@@ -133,12 +134,27 @@ static void refine(Live *live) {
             result == RENDER_DONE || (result == RENDER_CANCELLED && live->job.final));
 }
 
+static bool write_film(Live *live, const Film *film, const char *path) {
+    Renderer *renderer = live->tracer.renderers[0];
+    View view = live->tracer.view;
+    if (!renderer_fetch(renderer, film, &live->error))
+        return false;
+    if (!view.settings.transparent)
+        return image_write(path, film, system_threads(), &live->error);
+    Film clear;
+    view.settings.samples = MAX(live->progress.samples, 1);
+    const bool ok = film_create(&clear, film->area, FILM_LINEAR | FILM_DISPLAY | FILM_ALPHA, &live->error) &&
+                    renderer_add_alpha(renderer, &view, film, &clear, NULL, &live->error) == RENDER_DONE &&
+                    image_write(path, &clear, system_threads(), &live->error);
+    film_free(&clear);
+    return ok;
+}
+
 static void export_picture(Live *live, const char *path) {
     const Film *film = &live->tracer.films[0];
-    const bool has_picture = film->linear && (live->progress.samples > 0 || live->job.final);
-    const bool ok = has_picture ? renderer_fetch(&live->tracer.renderers[0], film, &live->error) &&
-                                      image_write(path, film, system_threads(), &live->error)
-                                : FAIL(&live->error, "there is no finished picture to export");
+    const bool ok = live->progress.phase == LIVE_DONE && live->job.final
+                        ? write_film(live, film, path)
+                        : FAIL(&live->error, "there is no finished picture to export");
     if (ok)
         error_describe(&live->error, "Exported %s (%d x %d)", path, film->area.width, film->area.height);
     post_message(live, live->error.message, !ok);
@@ -170,10 +186,11 @@ static void run(void *context) {
     while (!live->quit) {
         const int phase = live->progress.phase;
         const bool unfinished = phase == LIVE_MOVING || phase == LIVE_REFINING;
-        if (live->progress.request != live->requests) {
+        if (live->progress.request != live->requests ||
+            (!live->job.final && tracer_has_news(&live->tracer))) {
             take_request(live);
             shown = clock_now();
-        } else if (*live->export_path.text && (!unfinished || live->progress.samples > 0)) {
+        } else if (*live->export_path.text && !unfinished) {
             const Path path = live->export_path;
             live->export_path.text[0] = '\0';
             monitor_leave(&live->monitor);
@@ -192,6 +209,13 @@ static void run(void *context) {
     monitor_leave(&live->monitor);
 }
 
+static void wake_render_thread(void *context) {
+    Live *live = context;
+    monitor_enter(&live->monitor);
+    monitor_wake(&live->monitor);
+    monitor_leave(&live->monitor);
+}
+
 Live *live_start(void (*wake)(void), Error *error) {
     Live *live = calloc(1, sizeof *live);
     if (live) {
@@ -199,6 +223,7 @@ Live *live_start(void (*wake)(void), Error *error) {
         live->scale = 0.25;
         live->error = (Error){.warn = post_warning, .user = live};
         monitor_init(&live->monitor);
+        tracer_init(&live->tracer, wake_render_thread, live);
     }
     if (live && thread_start(&live->thread, run, live))
         return live;

@@ -19,6 +19,7 @@ typedef struct {
     int width, height;
     int outlined; /* an object's index, or -1 */
     bool final;   /* go straight to the full picture */
+    bool reuses;  /* moving frames will be combined, so they need depths and shifted samples */
 } LiveRequest;
 
 typedef enum { LIVE_PREPARING, LIVE_MOVING, LIVE_REFINING, LIVE_DONE, LIVE_FAILED } LivePhase;
@@ -30,9 +31,11 @@ typedef struct {
     double seconds;  /* that the last frame or pass took, all told */
     double side_seconds[SIDES], rays_per_second[SIDES];
     char devices[SIDES][16];
-    uint64_t pictures; /* made so far */
-    uint64_t request;  /* the count of requests when the one behind this status was made */
-    Costs costs;       /* of the first side */
+    bool standing_in[SIDES]; /* `cpu` traces while the chosen device compiles */
+    Difference difference;   /* between the sides as shown, from 0 to 1 */
+    uint64_t pictures;       /* made so far */
+    uint64_t request;        /* the count of requests when the one behind this status was made */
+    Costs costs;             /* of the first side */
 } LiveStatus;
 
 /* RGBA8 images of one size, null where absent: each side's picture, and white where the outlined object is.
@@ -40,6 +43,10 @@ typedef struct {
 typedef struct {
     int width, height;
     uint32_t *layers[LAYERS];
+    /* A picture that was traced in motion can be combined with others of the same scene. */
+    uint32_t *samples; /* a colour and the bits of its depth, for each pixel; else null */
+    View view;
+    uint64_t scene; /* differs after any edit */
 } LivePicture;
 
 bool live_requests_equal(const LiveRequest *a, const LiveRequest *b);
@@ -56,7 +63,7 @@ uint64_t live_submit(Live *live, const Scene *scene, const LiveRequest *request,
 /* Stops refining, and keeps the picture as it is. */
 void live_stop(Live *live);
 
-/* Writes the picture as soon as there is one at full size. The outcome comes as a message. */
+/* Writes the picture of a final request, once that is done or stopped. The outcome comes as a message. */
 void live_export(Live *live, const char *path);
 
 LiveStatus live_status(Live *live);
@@ -64,6 +71,12 @@ LiveStatus live_status(Live *live);
 /* Swaps a new picture into `picture`, which starts zeroed; false if there is none. */
 bool live_take_picture(Live *live, LivePicture *picture);
 void live_picture_free(LivePicture *picture);
+
+/* Between the two sides of a split picture. */
+Difference live_picture_difference(const LivePicture *picture);
+
+/* Writes a split picture as the window shows it: in halves, or for a `gain` over 0 as their difference. */
+bool live_picture_write(const LivePicture *picture, int gain, const char *path, Error *error);
 
 /* False if none waits. `message` holds ERROR_SIZE bytes. */
 bool live_take_message(Live *live, char *message, bool *is_error);

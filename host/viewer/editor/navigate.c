@@ -1,6 +1,5 @@
 #include "viewer/editor/navigate.h"
 
-#include "device/reference/reference.h"
 #include "scene/limits.h"
 
 static Camera aimed_eye(const Document *document) {
@@ -18,10 +17,12 @@ static void move_eye(Document *document, const Camera *eye) {
 
 Camera navigate_fitted_eye(const Document *document, double aspect) {
     const Settings *settings = &document->now.scene.settings;
-    const double widening = fmin(settings->width / (settings->height * aspect), 2);
+    const double widening = fmin(settings->width / (settings->height * aspect), 8);
     Camera eye = document->eye;
-    if (widening > 1)
+    if (widening > 1) {
         eye.fov = 2 * atan(tan(eye.fov * DEGREE / 2) * widening) / DEGREE;
+        eye.orthographic *= widening;
+    }
     return eye;
 }
 
@@ -40,7 +41,7 @@ void navigate_orbit(Document *document, double across_degrees, double up_degrees
 void navigate_slide(Document *document, Vec3 step) {
     Camera eye = aimed_eye(document);
     const View view = view_make(&document->now.scene, &eye, &document->now.scene.settings);
-    const double height = 2 * vec_distance(eye.position, eye.look_at) * tan(eye.fov * DEGREE / 2);
+    const double height = camera_height_seen(&eye);
     const Vec3 shift = vec_scale(vec_blend((const Vec3[]){view.right, view.up, view.forward}, step), height);
     eye.position = vec_add(eye.position, shift);
     eye.look_at = vec_add(eye.look_at, shift);
@@ -51,6 +52,7 @@ void navigate_zoom(Document *document, double factor) {
     Camera eye = aimed_eye(document);
     eye.position = vec_along(eye.look_at, vec_sub(eye.position, eye.look_at), factor);
     eye.focus_distance *= factor;
+    eye.orthographic *= factor;
     move_eye(document, &eye);
 }
 
@@ -65,31 +67,39 @@ void navigate_frame(Document *document, double aspect) {
     move_eye(document, &framing);
 }
 
+void navigate_look_along(Document *document, int axis) {
+    Camera eye = aimed_eye(document);
+    /* From above it leans by a hair, so that up stays up and orbiting goes on as before. */
+    eye.position = vec_along(eye.look_at, axis == 1 ? vec3(0, 1, 1e-4) : vec_basis(axis),
+                             vec_distance(eye.position, eye.look_at));
+    eye.up = vec3(0, 1, 0);
+    move_eye(document, &eye);
+}
+
+void navigate_switch_projection(Document *document) {
+    Camera eye = aimed_eye(document);
+    eye.orthographic = eye.orthographic > 0 ? 0 : camera_height_seen(&eye);
+    eye.aperture = 0;
+    move_eye(document, &eye);
+}
+
 bool navigate_project(const View *view, Vec3 point, double *x, double *y) {
     const Vec3 offset = vec_sub(point, view->eye);
-    const double pixel = vec_dot(offset, view->forward) * view->pixel;
+    const double pixel = view_pixel_at(view, vec_dot(offset, view->forward));
     *x = view->settings.width / 2.0 + vec_dot(offset, view->right) / pixel;
     *y = view->settings.height / 2.0 - vec_dot(offset, view->up) / pixel;
     return pixel > 0 && fabs(*x) + fabs(*y) < 1e6;
 }
 
-int navigate_pick(const Scene *scene, const View *view, double x, double y, double *depth) {
+Pick navigate_pick(const Scene *scene, const View *view, double x, double y) {
     const Vec3 dir = vec_unit(view_direction(view, x, y));
-    Reference reference;
-    Error ignored = {0};
-    Hit hit;
-    int picked = -1;
-    if (reference_init(&reference, scene, true, &ignored) &&
-        reference_intersect(&reference, view->eye, dir, HUGE_VAL, SHADING_FLAT, &hit)) {
-        picked = (int)hit.placed->number;
-        *depth = hit.distance * vec_dot(dir, view->forward);
-    }
-    reference_free(&reference);
-    return picked;
+    Pick pick = pick_along(scene, view_origin(view, x, y), dir, -1);
+    pick.distance *= vec_dot(dir, view->forward);
+    return pick;
 }
 
 bool navigate_along_axis(const View *view, double x, double y, Vec3 start, Vec3 axis, double *distance) {
-    const Vec3 dir = vec_unit(view_direction(view, x, y)), offset = vec_sub(view->eye, start);
+    const Vec3 dir = vec_unit(view_direction(view, x, y)), offset = vec_sub(view_origin(view, x, y), start);
     const double cosine = vec_dot(dir, axis), sine_squared = 1 - cosine * cosine;
     *distance = (vec_dot(offset, axis) - cosine * vec_dot(offset, dir)) / sine_squared;
     return sine_squared > 1e-3;

@@ -3,6 +3,7 @@
 #define VIEWER_EDITOR_NAVIGATE_H
 
 #include "viewer/editor/document.h"
+#include "viewer/editor/pick.h"
 
 /* The eye, with its field of view widened if a picture of that shape would otherwise crop the scene's. */
 Camera navigate_fitted_eye(const Document *document, double aspect);
@@ -20,11 +21,17 @@ void navigate_zoom(Document *document, double factor);
 /* Fits the selection in the picture or, without one, the whole scene. */
 void navigate_frame(Document *document, double aspect);
 
+/* Looks at the same point from along one of the world's axes. */
+void navigate_look_along(Document *document, int axis);
+
+/* Goes from perspective to an orthographic view of the same height, or back. */
+void navigate_switch_projection(Document *document);
+
 /* Where `point` shows, in pixels; false if it is behind the eye. */
 bool navigate_project(const View *view, Vec3 point, double *x, double *y);
 
-/* The object at a place in the picture, or -1; and how far it is along the view's axis. */
-int navigate_pick(const Scene *scene, const View *view, double x, double y, double *depth);
+/* What is at a place in the picture. The distance is along the view's axis. */
+Pick navigate_pick(const Scene *scene, const View *view, double x, double y);
 
 /* How far along the line from `start` by `axis` is the point nearest the ray through a place in the picture.
  * False where the two are nearly parallel. */

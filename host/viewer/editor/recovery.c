@@ -13,17 +13,20 @@ static Path file_for(int process, const char *extension) {
     return system_user_folder(FOLDER_STATE, &folder) ? path_join(folder.text, name) : path_of("");
 }
 
-bool recovery_write(int process, const Scene *scene, const char *origin, Error *error) {
+bool recovery_write(int process, const Scene *scene, const Origin *origin, Error *error) {
     const Path copy = file_for(process, ".json");
     if (!*copy.text)
         return FAIL(error, "there is no home folder to keep it in");
-    return file_write(file_for(process, ".origin").text, origin, strlen(origin), error) &&
+    return file_write(file_for(process, ".origin").text, origin->path.text, strlen(origin->path.text),
+                      error) &&
+           file_write(file_for(process, ".stamp").text, &origin->stamp, sizeof origin->stamp, error) &&
            scene_save(scene, copy.text, error);
 }
 
 void recovery_remove(int process) {
     file_remove(file_for(process, ".json").text);
     file_remove(file_for(process, ".origin").text);
+    file_remove(file_for(process, ".stamp").text);
 }
 
 int recovery_find_orphan(void) {
@@ -47,12 +50,15 @@ int recovery_find_orphan(void) {
     return orphan;
 }
 
-void recovery_paths(int process, Path *copy, Path *origin) {
-    Bytes bytes = {0};
+void recovery_paths(int process, Path *copy, Origin *origin) {
+    Bytes path = {0}, stamp = {0};
     Error ignored = {0};
     *copy = file_for(process, ".json");
-    *origin = path_of(file_read(file_for(process, ".origin").text, PATH_SIZE, &bytes, &ignored)
-                          ? (const char *)bytes.items
-                          : "");
-    free(bytes.items);
+    *origin = (Origin){path_of(file_read(file_for(process, ".origin").text, PATH_SIZE, &path, &ignored)
+                                   ? (const char *)path.items
+                                   : "")};
+    if (file_read(file_for(process, ".stamp").text, sizeof origin->stamp, &stamp, &ignored))
+        memcpy(&origin->stamp, stamp.items, stamp.count);
+    free(path.items);
+    free(stamp.items);
 }

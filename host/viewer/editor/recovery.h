@@ -5,14 +5,19 @@
 #include "base/path.h"
 #include "scene/scene.h"
 
-/* `origin` is the file that the scene came from, or empty. */
-bool recovery_write(int process, const Scene *scene, const char *origin, Error *error);
+/* The file that a scene came from, which may be none, and its stamp at the time. */
+typedef struct {
+    Path path;
+    uint64_t stamp;
+} Origin;
+
+bool recovery_write(int process, const Scene *scene, const Origin *origin, Error *error);
 void recovery_remove(int process);
 
 /* The number of a process that has ended and left a copy; zero if there is none. */
 int recovery_find_orphan(void);
 
 /* Where that copy is, and where it came from. */
-void recovery_paths(int process, Path *copy, Path *origin);
+void recovery_paths(int process, Path *copy, Origin *origin);
 
 #endif
