@@ -1,10 +1,15 @@
 """`glasswing bench` and its reports."""
 
 import csv
+import random
+import shlex
+import shutil
+import threading
+import time
 import unittest
 from xml.etree import ElementTree
 
-from harness import BUILD, Case
+from harness import BUILD, ROOT, Case
 
 NASTY = "=<script>&\\input{x}%_|\"Ж"
 
@@ -18,7 +23,7 @@ class Bench(Case):
         return (self.folder / name).read_text()
 
     def test_a_quick_run_scores_and_names_stay_text(self):
-        self.glasswing("bench", "s.json", "--quick", "--limit", 9, "--device", "cpu", "--name", NASTY, "-o", "a")
+        self.glasswing("bench", "s.json", "--quick", "--limit", 9, "--repeats", 6, "--device", "cpu", "--name", NASTY, "-o", "a")
         cells = self.read("a/results.json")["runs"][0]["cells"]
         self.assertEqual({(c["status"], len(c["trace_seconds"])) for c in cells}, {("ok", 6)})
         self.glasswing("bench", "--report", "a", "a", "-o", "b")
@@ -32,20 +37,90 @@ class Bench(Case):
                        env={"LD_PRELOAD": str(BUILD / "tests/libfake_driver.so"), "FAKE_FAIL": "clCreateContext:1"})
         self.assertEqual([c["status"] for c in self.read("a/results.json")["runs"][0]["cells"]], ["failed", "ok"])
 
-    def test_worth_and_comparison_follow_from_the_samples(self):
-        self.glasswing("bench", "s.json", "--quick", "--experiments", "threads", "--device", "cpu", "-o", "a")
-        results = self.read("a/results.json")
+    def made_up(self, cells, **machine):
+        """Results with a GPU. A cell is an experiment, a device, its seconds or samples, and other keys."""
+        self.glasswing("bench", "s.json", "--quick", "--experiments", "devices", "--device", "cpu", "-o", "a")
+        results, noise = self.read("a/results.json"), random.Random(1)
         run = results["runs"][0]
-        run["threads"] = 4
-        run["devices"].append({**run["devices"][0], "name": "cl:0", "gpu": True})
-        run["cells"] = [{**run["cells"][0], "device": d, "threads": n, "trace_seconds": [t] * 6}
-                        for d, n, t in (("cpu", 1, 10), ("cpu", 2, 6), ("cpu", 4, 4), ("cl:0", 9, 2.5))]
-        said = self.glasswing("bench", "--report", self.write("x.json", results), "-o", "b")
-        self.assertIn("20.0%", said)
-        self.assertIn("16.0 (extrapolated)", said)
-        run["cells"][0]["trace_seconds"] = [5] * 6
+        run["devices"].append({**run["devices"][0], "name": "cl:0", "description": "card", "gpu": True})
+        run.update(machine, cells=[
+            {**run["cells"][0], "experiment": experiment, "device": device, **more,
+             "trace_seconds": t if isinstance(t, list) else [t * noise.uniform(0.9999, 1.0001) for _ in range(8)]}
+            for experiment, device, t, more in cells])
+        return results
+
+    def report(self, results):
+        return " ".join(self.glasswing("bench", "--report", self.write("x.json", results), "-o", "b").split())
+
+    def test_a_fast_gpu_beside_64_threads(self):
+        cells = [("threads", "cpu", 0.02 + 0.98 / n, {"threads": n}) for n in (1, 2, 8, 32, 64)]
+        cells += [("threads", "cl:0", 0.001, {}), ("devices", "cpu", 0.04, {}), ("devices", "cl:0", 0.001, {})]
+        # cpu takes 1 / 30 s at 1280 x 720. The card is level with it at 320 x 180.
+        for height in (90, 360, 1440):
+            size, seconds = {"width": height * 16 // 9, "height": height}, (height / 720) ** 2 / 30
+            cells += [("sizes", "cpu", seconds, size), ("sizes", "cl:0", seconds * 180 / height, size)]
+        said = self.report(self.made_up(sorted(cells, key=lambda c: c[:2]), cores=32, threads=64))
+        self.assertTrue(said.startswith("The fastest device is cl:0 (card): it is 40.0 (40.0 to 40.0) times"), said)
+        for words in ("worth 1000 (1000 to 1000) single CPU threads, and is 35.3 (35.3 to 35.3) times as fast as all 64",
+                      "overtakes cpu at about 320 x 180", "cpu holds 30 frames a second up to about 1280 x 720",
+                      "2.0% (2.0 to 2.0), by Amdahl's law up to 32 threads", "shared cores"):
+            self.assertIn(words, said)
+        self.assertIn("cl:0 (card)", self.text("b/threads.svg"))
+        self.assertNotIn("Warning", said)
+
+    def test_efficient_cores_and_too_few_points_give_no_false_fit(self):
+        cells = [("threads", "cpu", 1 / (min(n, 4) + max(n - 4, 0) / 2), {"threads": n}) for n in (1, 2, 3, 4, 8, 12)]
+        said = self.report(self.made_up(cells, cores=12, threads=16, efficient_cores=8))
+        self.assertIn("0.0% (0.0 to 0.0), by Amdahl's law up to 4 threads", said)
+        self.assertIn("efficient cores too", said)
+        self.assertNotIn("Amdahl", self.report(self.made_up(cells, cores=2, threads=4)))
+
+    def test_throttling_is_shown_and_a_change_is_told_from_noise(self):
+        results = self.made_up([("sustained", "cpu", [0.1] * 10 + [0.2] * 20, {}), ("devices", "cpu", 1, {})])
+        self.assertIn("speed fell by 50% during the sustained experiment", self.report(results))
+        results["runs"][0]["cells"][1]["trace_seconds"] = [0.5] * 8
         said = self.glasswing("bench", "--compare", "x.json", self.write("y.json", results))
-        self.assertEqual((said.count("faster"), said.count("within noise")), (1, 3))
+        self.assertEqual((said.count("faster"), said.count("within noise")), (1, 1))
+
+    def test_power_and_energy_come_from_a_made_up_system(self):
+        facts = {"class/power_supply/BAT0/status": "Discharging", "firmware/acpi/platform_profile": "low-power",
+                 "class/powercap/intel-rapl:0/name": "package-0", "class/powercap/intel-rapl:0/energy_uj": 0,
+                 "class/powercap/intel-rapl:0/max_energy_range_uj": 10 ** 7}
+        for name, value in facts.items():
+            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.folder / name).write_text(f"{value}\n")
+        done = threading.Event()
+
+        def burn_ten_watts():
+            while not done.wait(0.002):
+                self.write("next", str(int(time.monotonic() * 1e7) % 10 ** 7).encode())
+                (self.folder / "next").replace(self.folder / "class/powercap/intel-rapl:0/energy_uj")
+
+        meter = threading.Thread(target=burn_ten_watts)
+        meter.start()
+        words = ["--experiments", "devices", "--device", "cpu", "--pin", "--name", "it's $(mine)"]
+        try:
+            said = self.glasswing("bench", "s.json", *words, "-o", "a", env={"GLASSWING_SYSFS": str(self.folder)})
+        finally:
+            done.set()
+            meter.join()
+        run = self.read("a/results.json")["runs"][0]
+        cell = run["cells"][0]
+        self.assertEqual((run["power"], run["profile"]), ("battery", "low-power"))
+        self.assertIn("ran on its battery", " ".join(said.split()))
+        self.assertAlmostEqual(cell["joules"] * len(cell["trace_seconds"]) / sum(cell["trace_seconds"]), 10, delta=5)
+        self.assertIn("rays a joule", self.text("a/tables.md"))
+        self.assertEqual(shlex.split(run["command"]), ["glasswing", "bench", *words, "--", "s.json"])
+
+    def test_an_edited_kernel_is_timed_only_if_it_is_right(self):
+        shutil.copytree(ROOT / "kernels", self.folder / "mine")
+        words = ("bench", "s.json", "--quick", "--experiments", "devices", "--device", "cl", "--kernel", "mine")
+        self.assertRegex(" ".join(self.glasswing(*words).split()), "edited kernel is .* times as fast as the built-in")
+        with (self.folder / "mine/shading/film.h").open("a") as film:
+            film.write("nonsense\n")
+        self.assertIn("shading/film.h:", self.glasswing(*words))
+        self.assertEqual([c["status"] for c in self.read("glasswing-bench/results.json")["runs"][0]["cells"]],
+                         ["ok", "failed"])
 
 
 unittest.main()

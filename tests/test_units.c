@@ -36,8 +36,6 @@ static void fits_recover_their_laws(void **state) {
     assert_true(statistics_fit_amdahl(x, (const double[]){10, 6, 4, 3}, 4, &fit) &&
                 statistics_fit_exponent(x, (const double[]){3, 12, 48, 192}, 4, &exponent));
     ASSERT_NEAR(fit.serial, 0.2, 1e-12);
-    ASSERT_NEAR(statistics_threads_for(fit, 2.5), 16, 1e-9);
-    assert_true(isinf(statistics_threads_for(fit, 1.9)));
     ASSERT_NEAR(exponent, 2, 1e-12);
 }
 

@@ -85,11 +85,6 @@ bool statistics_fit_amdahl(const double *threads, const double *seconds, size_t 
     return fit->whole > 0;
 }
 
-double statistics_threads_for(Amdahl fit, double seconds) {
-    const double parallel = seconds / fit.whole - fit.serial;
-    return parallel > 0 ? (1 - fit.serial) / parallel : HUGE_VAL;
-}
-
 bool statistics_fit_exponent(const double *x, const double *y, size_t count, double *exponent) {
     double log_x[STATISTICS_FIT_MOST], log_y[STATISTICS_FIT_MOST];
     Line line = {0};

@@ -38,9 +38,6 @@ typedef struct {
 enum { STATISTICS_FIT_MOST = 128 };
 bool statistics_fit_amdahl(const double *threads, const double *seconds, size_t count, Amdahl *fit);
 
-/* The threads at which the law reaches `seconds`; infinite if no number does. */
-double statistics_threads_for(Amdahl fit, double seconds);
-
 /* The k in y = c x^k. */
 bool statistics_fit_exponent(const double *x, const double *y, size_t count, double *exponent);
 

@@ -3,8 +3,13 @@
 #include "base/system.h"
 #include "cli/cli.h"
 #include "formats/override.h"
+#include "lab/analysis.h"
+#include "lab/difference.h"
+#include "lab/folder.h"
 #include "lab/measure.h"
-#include "lab/report.h"
+#include "lab/own_kernel.h"
+#include "lab/platform.h"
+#include "lab/tables.h"
 #include "render/renderer.h"
 #include "scene/limits.h"
 
@@ -66,6 +71,7 @@ static int read_suite(Benchmark *s, Suite *suite) {
     Scene sized = {.settings = SETTINGS_DEFAULT};
     if (!cli_integer(a, "repeats", 1, REPEATS_MOST, &suite->repeats) ||
         !cli_integer(a, "samples", 1, LIMIT_SAMPLES, &suite->samples) ||
+        !cli_number(a, "sustain", 0.1, 1e5, &suite->sustain_seconds) ||
         !cli_number(a, "limit", 1e-6, 1e6, &suite->limit))
         return EXIT_USAGE;
     if ((experiments && !suite_choose_experiments(suite, experiments, &s->error)) ||
@@ -75,6 +81,13 @@ static int read_suite(Benchmark *s, Suite *suite) {
     if (devices)
         text_format(suite->devices, sizeof suite->devices, "%s",
                     strcmp(devices, "all") == 0 || strcmp(devices, "auto") == 0 ? "" : devices);
+    if (cli_value(a, "kernel") && !own_kernel_read(cli_value(a, "kernel"), &suite->kernel, &s->error))
+        return cli_fail(s->error.message);
+    suite->pinned = cli_value(a, "pin") != NULL;
+    if (suite->pinned && !platform_pin(0))
+        return cli_fail("--pin works only on Linux");
+    suite->experiments |= cli_value(a, "sustain") ? 1U << EXPERIMENT_SUSTAINED : 0;
+    suite->exact_repeats = suite->exact_repeats || cli_value(a, "repeats");
     suite->width = size ? sized.settings.width : suite->width;
     suite->height = size ? sized.settings.height : suite->height;
     suite->scenes.count = a->operand_count > 0 ? 0 : suite->scenes.count;
@@ -86,6 +99,38 @@ static int read_suite(Benchmark *s, Suite *suite) {
 
 static bool open_folder(Benchmark *s) {
     return file_make_folders(s->folder, &s->error) && file_check_writable(s->results_path.text, &s->error);
+}
+
+/* Quoted for a POSIX shell, unless it needs none. */
+static void add_word(Text *command, const char *word) {
+    const bool plain =
+        *word && !word[strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.,:/+-")];
+    text_add(command, plain ? " " : " '");
+    for (const char *c = word; *c; c++)
+        text_printf(command, *c == '\'' ? "'\\%c'" : "%c", *c);
+    text_add(command, plain ? "" : "'");
+}
+
+/* One that does not fit is left out, since part of a command would be another command. */
+static void record_command(const Arguments *a, Run *run) {
+    Text command = {0}, readable = {0};
+    text_add(&command, "glasswing bench");
+    for (int i = 0; a->command->options[i].name; i++) {
+        const Option *option = &a->command->options[i];
+        if (!a->values[i] || strcmp(option->name, "output") == 0 || strcmp(option->name, "quiet") == 0)
+            continue;
+        text_printf(&command, " --%s", option->name);
+        if (option->value)
+            add_word(&command, a->values[i]);
+    }
+    text_add(&command, a->operand_count > 0 ? " --" : "");
+    for (int i = 0; i < a->operand_count; i++)
+        add_word(&command, a->operands[i]);
+    encoding_add(&readable, text_string(&command), CODE_PAGE_WESTERN);
+    if (!text_format(run->command, sizeof run->command, "%s", text_string(&readable)))
+        run->command[0] = '\0';
+    text_free(&command);
+    text_free(&readable);
 }
 
 static int measure(Benchmark *s) {
@@ -100,6 +145,7 @@ static int measure(Benchmark *s) {
         Run *run = &s->results.items[0];
         encoding_add(&name, given ? given : "", CODE_PAGE_WESTERN);
         text_format(run->name, sizeof run->name, "%s", text_string(&name));
+        record_command(s->arguments, run);
         system_on_interrupt(on_interrupt);
         const Observer observer = {&interrupted, on_progress, on_checkpoint, s};
         const bool ok = suite_plan(&suite, run, &sources, &s->error) && open_folder(s) &&
@@ -162,6 +208,8 @@ static int publish(Benchmark *s, bool comparing) {
         for (size_t i = 0; i < report.tables.count; i++)
             report.tables.items[i].headline =
                 comparing ? i == 0 : report.tables.items[i].headline || !any_headline;
+        if (comparing)
+            text_free(&report.answer);
         write_terminal(&report, &summary);
         fputs(text_string(&summary), stdout);
         fflush(stdout);
@@ -193,12 +241,16 @@ static int run(const Arguments *arguments) {
 
 static const Option OPTIONS[] = {
     {"output", "FOLDER", "where the report goes (default: glasswing-bench)"},
-    {"quick", NULL, "small pictures and few steps: seconds, not a minute"},
-    {"experiments", "LIST", "of devices, threads, scaling, accel, lanes, depth (default: all)"},
+    {"quick", NULL, "small pictures and few steps: ten seconds, not two minutes"},
+    {"experiments", "LIST",
+     "of devices, threads, scaling, accel, lanes, depth, sizes, rays, forms, sustained"},
     {"device", "LIST", "the devices to measure (default: all)"},
     {"size", "WxH", "picture size (default: each scene's own)"},
     {"samples", "N", "samples for each pixel (default: each scene's own)"},
-    {"repeats", "N", "timed runs of each configuration (default 6)"},
+    {"repeats", "N", "timed samples of each configuration (default: 6, and more while it is noisy)"},
+    {"sustain", "SECONDS", "also keep each device busy for this long, to show throttling"},
+    {"pin", NULL, "keep threads to the best cores: fast, then efficient, then shared"},
+    {"kernel", "FOLDER", "also time the OpenCL source in this copy of kernels/"},
     {"limit", "SECONDS", "skip a configuration that takes longer for one picture (default 0.4)"},
     {"suite", "FILE", "read these choices, and the steps of each sweep, from JSON"},
     {"name", "TEXT", "what to call this machine (default: its processor)"},

@@ -38,6 +38,8 @@ typedef struct {
     int spare_features;
     int form;       /* a KernelForm */
     int steps_most; /* that a one-lane work-item may take in a launch; zero leaves it to the measured pace */
+    int group_width, group_height; /* of the one-lane kernel's work-groups; zero leaves them to be measured */
+    const char *source;            /* OpenCL to use in place of the built-in kernel; may be null */
 } DeviceOptions;
 
 typedef struct {

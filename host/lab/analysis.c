@@ -1,73 +1,30 @@
-/* The tables for the machines, the devices and the simple sweeps. */
 #include "lab/analysis.h"
 
-#include "base/number.h"
+#include "lab/answer.h"
+#include "lab/scaling.h"
+#include "lab/sustained.h"
+#include "lab/threads.h"
 #include "pack/pack.h"
-
-/* An interval wider than this share of its median gets a warning. */
-#define NOISY 0.2
-
-const Cell *first_cell(const Run *run, Experiment experiment) {
-    FOR_EACH_CELL (cell, run, (int)experiment)
-        return cell;
-    return NULL;
-}
-
-Label device_label(const Run *run, const Cell *cell) {
-    const RunDevice *device = run_device(run, cell->device);
-    const bool is_opencl = strncmp(device->name, "cl:", 3) == 0;
-    Label label;
-    text_format(label.text, sizeof label.text, is_opencl ? "%s (%s)" : "%s", device->name,
-                device->gpu ? device->description : "software");
-    return label;
-}
-
-double median_of(const Cell *cell) { return cell_has_score(cell) ? cell_estimate(cell).median : 0; }
-
-Datum milliseconds_at(const Cell *cell, double x) {
-    const Estimate e = cell_estimate(cell);
-    return (Datum){x, 1e3 * e.median, 1e3 * e.low, 1e3 * e.high};
-}
-
-void add_time(Report *report, const Cell *cell, bool with_interval) {
-    if (!cell_has_score(cell)) {
-        report_cell(report, "%s",
-                    !cell                     ? "-"
-                    : cell->status == CELL_OK ? STATUS_NAMES[CELL_NOT_RUN]
-                                              : STATUS_NAMES[cell->status]);
-        if (cell && cell->status == CELL_SKIPPED)
-            report_note(report, "Skipped cells would pass the time limit, which --limit raises.");
-        else if (cell && *cell->note)
-            report_note(report, "No score for %s: %s.", cell->device, cell->note);
-        return;
-    }
-    const Estimate e = cell_estimate(cell);
-    const bool noisy = e.high - e.low > NOISY * e.median;
-    if (with_interval)
-        report_cell(report, "%s (%s to %s)%s", figure(1e3 * e.median).text, figure(1e3 * e.low).text,
-                    figure(1e3 * e.high).text, noisy ? " !" : "");
-    else
-        report_cell(report, "%s%s", figure(1e3 * e.median).text, noisy ? " !" : "");
-    if (noisy)
-        report_note(report,
-                    "Warning: ! marks noisy times, whose interval is wider than %.0f%% of the median.",
-                    100 * NOISY);
-    if (e.confidence < 0.95)
-        report_note(report,
-                    "Warning: with fewer than 6 repeats an interval is only the range, and short of 95%%.");
-}
-
-void add_scored(Report *report, const Cell *cell, double value) {
-    report_cell(report, "%s",
-                cell_has_score(cell) && number_is_finite(value) && value > 0 ? figure(value).text : "-");
-}
 
 static void describe_run(const Analysis *a) {
     const Run *run = a->run;
     report_table(a->report, "machine", 4, "Device|Description|Kind|Driver", "Machine: %s", run->name);
-    report_note(
-        a->report, "%s, %d cores, %d threads. %s. Glasswing %s, built by %s. Measured %s, with %d repeats.",
-        run->cpu, run->cores, run->threads, run->os, run->glasswing, run->compiler, run->date, run->repeats);
+    report_note(a->report,
+                "%s, with %d physical and %d logical cores. %s. Glasswing %s, built by %s. Measured %s, with "
+                "%d repeats or more.",
+                run->cpu, run->cores, run->threads, run->os, run->glasswing, run->compiler, run->date,
+                run->repeats);
+    if (run->efficient_cores > 0)
+        report_note(a->report, "Of the physical cores, %d are fast and %d efficient.",
+                    run->cores - run->efficient_cores, run->efficient_cores);
+    if (run->pinned)
+        report_note(a->report, "Threads were kept to the best cores.");
+    if (*run->power)
+        report_note(a->report, "It ran on %s power.", run->power);
+    if (*run->profile)
+        report_note(a->report, "Its power profile was %s.", run->profile);
+    if (*run->command)
+        report_note(a->report, "To repeat the run: %s", run->command);
     if (!run->complete)
         report_note(a->report, "The run was interrupted.");
     for (size_t i = 0; i < run->devices.count; i++) {
@@ -136,30 +93,83 @@ static void analyse_phases(const Analysis *a) {
     }
 }
 
+/* What a cell of a sweep differs in. */
+static Label varied_in(const Cell *cell) {
+    Label value;
+    if (cell->experiment == EXPERIMENT_SIZES)
+        text_format(value.text, sizeof value.text, "%d x %d", cell->width, cell->height);
+    else if (cell->experiment == EXPERIMENT_LANES || cell->experiment == EXPERIMENT_DEPTH)
+        text_format(value.text, sizeof value.text, "%d",
+                    cell->experiment == EXPERIMENT_LANES ? cell->lanes : cell->depth);
+    else
+        text_format(value.text, sizeof value.text, "%s",
+                    cell->experiment == EXPERIMENT_ACCEL ? ACCEL_NAMES[cell->accel] : cell->variant);
+    return value;
+}
+
 static void analyse_sweep(const Analysis *a, Experiment experiment, const char *varied) {
     const Cell *first = first_cell(a->run, experiment);
     if (!first)
         return;
-    char headings[128];
+    const bool sized = experiment == EXPERIMENT_SIZES, bars = experiment != EXPERIMENT_DEPTH && !sized;
+    char headings[128], size[32] = "";
     text_format(headings, sizeof headings, "Device|%s|Trace, ms (95%% interval)|Mrays/s", varied);
-    report_table(a->report, EXPERIMENT_NAMES[experiment], 2, headings, "%s: %s at %d x %d%s", varied,
-                 first->scene, first->width, first->height, a->of);
-    report_chart(
-        a->report,
-        (Chart){.x_label = varied, .y_label = "Trace time (ms)", .bars = experiment != EXPERIMENT_DEPTH});
+    if (!sized)
+        text_format(size, sizeof size, " at %d x %d", first->width, first->height);
+    report_table(a->report, EXPERIMENT_NAMES[experiment], 2, headings, "%s: %s%s%s", varied, first->scene,
+                 size, a->of);
+    report_chart(a->report, (Chart){.x_label = sized ? "Pixels" : varied,
+                                    .y_label = "Trace time (ms)",
+                                    .bars = bars,
+                                    .logarithmic = sized});
     FOR_EACH_CELL (cell, a->run, (int)experiment) {
-        char value[16];
         Label name = device_label(a->run, cell);
-        text_format(value, sizeof value, "%d", experiment == EXPERIMENT_LANES ? cell->lanes : cell->depth);
         report_cell(a->report, "%s", name.text);
-        report_cell(a->report, "%s", experiment == EXPERIMENT_ACCEL ? ACCEL_NAMES[cell->accel] : value);
+        report_cell(a->report, "%s", varied_in(cell).text);
         add_time(a->report, cell, true);
         add_scored(a->report, cell, cell->rays / median_of(cell) / 1e6);
-        if (experiment != EXPERIMENT_DEPTH)
+        if (bars)
             text_format(name.text, sizeof name.text, "%s, %s", device_label(a->run, cell).text,
-                        experiment == EXPERIMENT_ACCEL ? ACCEL_NAMES[cell->accel] : value);
+                        varied_in(cell).text);
         if (cell_has_score(cell))
-            report_datum(a->report, name.text, milliseconds_at(cell, cell->depth));
+            report_datum(
+                a->report, name.text,
+                milliseconds_at(cell, sized ? fmax((double)cell->width * cell->height, 1) : cell->depth));
+    }
+}
+
+/* Of the rays that the second cell has beyond the first, or of the only cell's. */
+static double million_rays_a_second(const Cell *const *cells, const double *medians, size_t count) {
+    return count == 1 ? cells[0]->rays / medians[0] / 1e6
+                      : (cells[1]->rays - cells[0]->rays) / fmax(medians[1] - medians[0], 1e-9) / 1e6;
+}
+
+static void analyse_rays(const Analysis *a) {
+    const Cell *first = first_cell(a->run, EXPERIMENT_RAYS);
+    if (!first)
+        return;
+    report_table(a->report, "rays", 2, "Kind|Device|Trace, ms (95% interval)|Mrays/s of that kind",
+                 "Kinds of ray, at %d x %d%s", first->width, first->height, a->of);
+    report_chart(a->report, (Chart){.y_label = "Million rays a second", .bars = true});
+    report_note(a->report, "Each scene adds one kind to the same eye rays, whose count and time are taken "
+                           "off. Shading is included.");
+    FOR_EACH_CELL (cell, a->run, EXPERIMENT_RAYS) {
+        const Cell *eye = cell;
+        FOR_EACH_CELL (other, a->run, EXPERIMENT_RAYS)
+            eye = other < eye && strcmp(other->device, cell->device) == 0 ? other : eye;
+        const bool scored = cell_has_score(cell) && cell_has_score(eye) &&
+                            (cell == eye || cell_estimate(cell).low > cell_estimate(eye).high);
+        const Estimate e =
+            scored ? estimate_from((const Cell *[]){eye, cell}, cell == eye ? 1 : 2, million_rays_a_second)
+                   : (Estimate){0};
+        Label name;
+        text_format(name.text, sizeof name.text, "%s, %s", cell->scene, device_label(a->run, cell).text);
+        report_cell(a->report, "%s", cell->scene);
+        report_cell(a->report, "%s", device_label(a->run, cell).text);
+        add_time(a->report, cell, true);
+        report_cell(a->report, "%s", e.median > 0 ? with_interval(e).text : "-");
+        if (e.median > 0)
+            report_datum(a->report, name.text, (Datum){0, e.median, e.low, e.high});
     }
 }
 
@@ -175,7 +185,12 @@ void analyse_results(const Results *results, Report *report) {
         Analysis a = {&results->items[i], report, ""};
         if (results->count > 1)
             text_format(a.of, sizeof a.of, " (%s)", a.run->name);
+        analyse_answer(&a);
         analyse_threads(&a);
+        analyse_sweep(&a, EXPERIMENT_SIZES, "Picture size");
+        analyse_rays(&a);
+        analyse_sweep(&a, EXPERIMENT_FORMS, "Form and work-group");
+        analyse_sustained(&a);
         analyse_scaling(&a);
         analyse_sweep(&a, EXPERIMENT_ACCEL, "Acceleration");
         analyse_sweep(&a, EXPERIMENT_LANES, "Lanes");

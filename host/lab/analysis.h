@@ -1,40 +1,10 @@
-/* What the tables of the different experiments share. */
+/* Turns results into a report. */
 #ifndef LAB_ANALYSIS_H
 #define LAB_ANALYSIS_H
 
 #include "lab/report.h"
 
-typedef struct {
-    const Run *run;
-    Report *report;
-    char of[NAME_SIZE + 8]; /* to end a title with: names the machine where there are several */
-} Analysis;
-
-#define FOR_EACH_CELL(cell, run, wanted)                                                                     \
-    for (const Cell *cell = (run)->cells.items; cell && cell < (run)->cells.items + (run)->cells.count;      \
-         cell++)                                                                                             \
-        if (cell->experiment == (wanted))
-
-/* Null if the run lacks that experiment. */
-const Cell *first_cell(const Run *run, Experiment experiment);
-
-/* The device's name, and a warning if it is software. */
-typedef struct {
-    char text[2 * NAME_SIZE];
-} Label;
-Label device_label(const Run *run, const Cell *cell);
-
-/* Adds the median in milliseconds, with its interval or without, or why there is none. */
-void add_time(Report *report, const Cell *cell, bool with_interval);
-
-/* Adds `value` if the cell has a score, else a dash. */
-void add_scored(Report *report, const Cell *cell, double value);
-
-/* Zero without a score. */
-double median_of(const Cell *cell);
-Datum milliseconds_at(const Cell *cell, double x);
-
-void analyse_threads(const Analysis *a);
-void analyse_scaling(const Analysis *a);
+/* The answer and the tables for every run. */
+void analyse_results(const Results *results, Report *report);
 
 #endif

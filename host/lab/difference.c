@@ -1,5 +1,6 @@
-/* Compares two runs. */
-#include "lab/analysis.h"
+#include "lab/difference.h"
+
+#include "lab/cells.h"
 #include "pack/pack.h"
 
 /* Stricter than the usual 0.05, because a report makes a hundred such tests. */
@@ -7,8 +8,9 @@
 #define SMALLEST_CHANGE 0.03
 
 static bool same_work(const Cell *a, const Cell *b) {
-    return strcmp(a->scene, b->scene) == 0 && strcmp(a->device, b->device) == 0 && a->accel == b->accel &&
-           a->width == b->width && a->height == b->height && a->depth == b->depth && a->samples == b->samples;
+    return strcmp(a->scene, b->scene) == 0 && strcmp(a->device, b->device) == 0 &&
+           strcmp(a->variant, b->variant) == 0 && a->accel == b->accel && a->width == b->width &&
+           a->height == b->height && a->depth == b->depth && a->samples == b->samples;
 }
 
 /* Two machines' devices may have different threads and lanes, except where those are what is varied. */
@@ -28,7 +30,9 @@ static void add_configuration(Report *report, const Cell *cell) {
     char varied[32] = "";
     if (cell->experiment == EXPERIMENT_ACCEL)
         text_format(varied, sizeof varied, ", %s", ACCEL_NAMES[cell->accel]);
-    else if (cell->experiment != EXPERIMENT_DEVICES)
+    else if (*cell->variant)
+        text_format(varied, sizeof varied, ", %s", cell->variant);
+    else if (cell->experiment != EXPERIMENT_DEVICES && cell->experiment <= EXPERIMENT_DEPTH)
         text_format(varied, sizeof varied, ", %s %d",
                     cell->experiment == EXPERIMENT_SCALING ? "threads" : EXPERIMENT_NAMES[cell->experiment],
                     cell->experiment == EXPERIMENT_LANES   ? cell->lanes

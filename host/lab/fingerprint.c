@@ -1,8 +1,7 @@
-/* A hash of all that decides a scene's picture. A scene that uses only the first release's keys keeps the
- * hash that release gave it, so that results from then and now can be compared. */
+#include "lab/fingerprint.h"
+
 #include "base/hash.h"
 #include "base/text.h"
-#include "lab/subject.h"
 #include "scene/fields.h"
 
 #define HASH_ARRAY(hash, a) hash_bytes(hash, (a).items, (a).count * sizeof *(a).items)
@@ -82,7 +81,7 @@ static uint64_t hash_mesh(uint64_t hash, const Mesh *mesh) {
     return HASH_ARRAY(hash, mesh->normals);
 }
 
-uint64_t subject_hash(const Scene *scene) {
+uint64_t scene_fingerprint(const Scene *scene) {
     const Environment *environment = &scene->environment;
     uint64_t hash = hash_record(hash_bytes(0, &scene->background, sizeof scene->background), &SETTINGS_RECORD,
                                 &scene->settings, &SETTINGS_DEFAULT);

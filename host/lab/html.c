@@ -1,6 +1,7 @@
-/* A report as one page that needs no other file. */
+#include "lab/html.h"
+
 #include "lab/escape.h"
-#include "lab/report.h"
+#include "lab/svg.h"
 
 static const char HEAD[] =
     "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
@@ -19,13 +20,18 @@ static const char HEAD[] =
 static const char METHOD[] =
     "<h2>Method</h2>\n<ul>\n"
     "<li>Each configuration is warmed up and then timed repeatedly, in turn with the others of its "
-    "experiment and scene, forwards and backwards.</li>\n"
+    "experiment and scene, forwards and backwards. A sample holds as many frames as make it long enough to "
+    "time, and repeats go on while an interval is loose and time is left. In the threads experiment those "
+    "frames are passes of one render, so launch costs drop out.</li>\n"
+    "<li>Ratios and fitted values have 95% intervals from 400 resamplings of the timed samples. Picture "
+    "sizes in the opening paragraph are interpolated between those measured.</li>\n"
     "<li>A time is the median. Its interval runs between order statistics, holds the true median with at "
     "least 95% confidence, and assumes no distribution. Error bars show it; for a speed-up they show the "
     "extremes of the two intervals.</li>\n"
     "<li>Trace time runs on the host's clock from the first launch until float pixels are in host memory. "
     "Loading, building, compiling and uploading are timed apart.</li>\n"
-    "<li>Every timed picture starts from a cleared buffer, and up to 256 of its pixels are checked against "
+    "<li>Every sample starts from a cleared buffer and has its eye rays counted. Up to 256 pixels of each "
+    "configuration are checked against "
     "the double-precision reference tracer. A wrong picture gets no score.</li>\n"
     "<li>Rays are counted, not estimated: eye, reflection, refraction and shadow rays, without idle "
     "lanes.</li>\n"
@@ -62,6 +68,9 @@ static bool is_shown_already(const Results *results, const Run *run, const RunSc
 
 void write_html(const Report *report, const Results *results, Text *out) {
     text_add(out, HEAD);
+    Text paragraph = {0};
+    for (const char *rest = NULL; (rest = report_next_paragraph(report, rest, &paragraph));)
+        add_element(out, "<p>", text_string(&paragraph), "</p>\n");
     for (const Run *run = results->items; run < results->items + results->count; run++) {
         for (size_t i = 0; i < run->scenes.count; i++) {
             const RunScene *scene = &run->scenes.items[i];

@@ -2,7 +2,7 @@
 #ifndef LAB_MEASURE_H
 #define LAB_MEASURE_H
 
-#include "lab/suite.h"
+#include "lab/plan.h"
 
 typedef struct {
     atomic_bool *cancel;

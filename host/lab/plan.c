@@ -1,9 +1,11 @@
-/* From a suite to the cells that it asks for. */
+#include "lab/plan.h"
+
 #include "base/encoding.h"
 #include "base/system.h"
 #include "formats/scene_files.h"
 #include "glasswing.h"
-#include "lab/suite.h"
+#include "lab/platform.h"
+#include "lab/subject.h"
 
 #include <time.h>
 
@@ -31,6 +33,8 @@ static void describe_machine(const Suite *suite, Run *run) {
     run->threads = machine.threads;
     run->repeats = suite->repeats;
     run->limit = suite->limit;
+    run->pinned = suite->pinned;
+    platform_describe(run);
 }
 
 static bool is_named(const DeviceInfo *info, const char *name) {
@@ -124,21 +128,45 @@ static void plan_threads(Planner *p, const DeviceInfo *device) {
             add(p, device, (Cell){.threads = p->suite->threads.values[i], .width = side, .height = side});
 }
 
+/* Without a GPU, the one-lane kernel runs on a CPU driver only if that device was named. */
+static void plan_forms(Planner *p, const DeviceInfo *device) {
+    static const int GROUPS[][2] = {{8, 4}, {8, 8}, {16, 8}, {16, 16}};
+    const bool wanted = device->kind == DEVICE_GPU || (device->kind < DEVICE_CPU && *p->suite->devices);
+    for (int form = FORM_LEAN; wanted && form <= FORM_DIRECT; form++) {
+        for (size_t i = 0; i < COUNT_OF(GROUPS); i++) {
+            Cell cell = {.lanes = 1, .form = form, .group_width = GROUPS[i][0], .group_height = GROUPS[i][1]};
+            text_format(cell.variant, sizeof cell.variant, "%s, %d x %d",
+                        form == FORM_LEAN ? "lean" : "direct", cell.group_width, cell.group_height);
+            add(p, device, cell);
+        }
+    }
+}
+
 static void plan_sweep(Planner *p, const DeviceInfo *device) {
     const int experiment = p->next.experiment;
     if (experiment == EXPERIMENT_THREADS)
         plan_threads(p, device);
     if (device->kind == DEVICE_REFERENCE)
         return;
+    static const int HEIGHTS[] = {18, 54, 180, 360, 720, 1080, 2160};
+    const bool is_contender = device->kind == DEVICE_GPU || device->kind == DEVICE_CPU || *p->suite->devices;
+    for (size_t i = 0;
+         experiment == EXPERIMENT_SIZES && is_contender && i < COUNT_OF(HEIGHTS) - (p->suite->quick ? 2 : 0);
+         i++)
+        add(p, device, (Cell){.width = HEIGHTS[i] * 16 / 9, .height = HEIGHTS[i]});
+    if (experiment == EXPERIMENT_FORMS)
+        plan_forms(p, device);
+    if ((experiment == EXPERIMENT_SUSTAINED || experiment == EXPERIMENT_RAYS) && is_contender)
+        add(p, device, (Cell){0});
     const int small = p->suite->width == 0 ? 200 : 0; /* so that `none` finishes */
     for (int accel = ACCEL_NONE; experiment == EXPERIMENT_ACCEL && accel >= ACCEL_BVH; accel--)
         add(p, device, (Cell){.accel = accel, .width = small, .height = small});
     for (int i = 0; experiment == EXPERIMENT_DEPTH && i < p->suite->depths.count; i++)
         add(p, device, (Cell){.depth = p->suite->depths.values[i]});
     /* Each lane count costs an OpenCL device a compilation. */
-    const bool sweeps_lanes =
-        experiment == EXPERIMENT_LANES &&
-        (device->kind == DEVICE_CPU || (device->kind == DEVICE_OPENCL_CPU && !p->suite->quick));
+    const bool sweeps_lanes = experiment == EXPERIMENT_LANES &&
+                              (device->kind == DEVICE_CPU ||
+                               (device->kind == DEVICE_OPENCL_CPU && !p->suite->quick && is_contender));
     for (int lanes = 1; sweeps_lanes && lanes <= device->lanes; lanes = MAX(2 * lanes, 4))
         add(p, device, (Cell){.lanes = lanes});
 }
@@ -162,7 +190,13 @@ static void plan_experiment(Planner *p) {
     const int experiment = p->next.experiment;
     for (int i = 0; experiment == EXPERIMENT_SCALING && i < suite->objects.count; i++)
         plan_scaling(p, suite->objects.values[i]);
-    for (int source = 0; experiment != EXPERIMENT_SCALING &&
+    for (int i = 0; experiment == EXPERIMENT_RAYS && RAY_SCENES[i]; i++) {
+        text_format(p->next.scene, sizeof p->next.scene, "%s", RAY_SCENES[i]);
+        p->source = -1;
+        for (size_t k = 0; k < p->devices.count; k++)
+            plan_sweep(p, &p->devices.items[k]);
+    }
+    for (int source = 0; experiment != EXPERIMENT_SCALING && experiment != EXPERIMENT_RAYS &&
                          source < (experiment == EXPERIMENT_DEVICES ? (int)suite->scenes.count : 1);
          source++) {
         use_scene(p, source);
@@ -171,6 +205,9 @@ static void plan_experiment(Planner *p) {
                 add(p, &p->devices.items[i], (Cell){0});
             else
                 plan_sweep(p, &p->devices.items[i]);
+            if (experiment == EXPERIMENT_DEVICES && suite->kernel.count > 0 &&
+                p->devices.items[i].kind < DEVICE_CPU)
+                add(p, &p->devices.items[i], (Cell){.variant = OWN_KERNEL});
         }
     }
 }
@@ -178,7 +215,11 @@ static void plan_experiment(Planner *p) {
 bool suite_plan(Suite *suite, Run *run, Sources *sources, Error *error) {
     Planner p = {.suite = suite, .run = run, .sources = sources, .ok = true};
     describe_machine(suite, run);
-    const bool ok = choose_scenes(suite, error) && choose_devices(&p, error);
+    bool ok = choose_scenes(suite, error) && choose_devices(&p, error), any_opencl = false;
+    for (size_t i = 0; i < p.devices.count; i++)
+        any_opencl |= p.devices.items[i].kind < DEVICE_CPU;
+    if (ok && suite->kernel.count > 0 && !(any_opencl && (suite->experiments >> EXPERIMENT_DEVICES & 1)))
+        ok = FAIL(error, "--kernel needs the devices experiment and an OpenCL device");
     for (; ok && p.next.experiment < EXPERIMENT_COUNT; p.next.experiment++)
         if (suite->experiments >> p.next.experiment & 1)
             plan_experiment(&p);

@@ -1,6 +1,6 @@
 #include "lab/report.h"
 
-#include "base/file.h"
+#include <stdio.h>
 
 #include <math.h>
 #include <stdarg.h>
@@ -42,7 +42,7 @@ void report_cell(Report *report, const char *format, ...) {
 }
 
 void report_note(Report *report, const char *format, ...) {
-    char text[4 * NAME_SIZE];
+    char text[10 * NAME_SIZE];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
@@ -87,6 +87,16 @@ void report_free(Report *report) {
         text_free(&table->note);
     }
     ARRAY_FREE(&report->tables);
+    text_free(&report->answer);
+}
+
+const char *report_next_paragraph(const Report *report, const char *rest, Text *paragraph) {
+    rest = rest ? rest : text_string(&report->answer);
+    const char *end = strchr(rest, '\n');
+    text_free(paragraph);
+    if (end)
+        text_append(paragraph, rest, (size_t)(end - rest));
+    return end ? end + 1 : NULL;
 }
 
 Figure figure(double value) {
@@ -98,32 +108,4 @@ Figure figure(double value) {
                                              : 3,
                 value);
     return f;
-}
-
-static bool save_text(const char *folder, const char *name, const char *extension, Text *text, Error *error) {
-    char file[64];
-    text_format(file, sizeof file, "%s%s", name, extension);
-    const bool ok = file_write_text(path_join(folder, file).text, text, error);
-    text_free(text);
-    return ok;
-}
-
-bool report_save(const Report *report, const Results *results, const char *folder, Error *error) {
-    Text text = {0};
-    if (report->failed)
-        return FAIL_MEMORY(error);
-    write_markdown(report, &text);
-    bool ok = save_text(folder, "tables", ".md", &text, error);
-    write_latex(report, &text);
-    ok = ok && save_text(folder, "tables", ".tex", &text, error);
-    results_csv(results, &text);
-    ok = ok && save_text(folder, "results", ".csv", &text, error);
-    write_html(report, results, &text);
-    ok = ok && save_text(folder, "report", ".html", &text, error);
-    for (size_t i = 0; ok && i < report->tables.count; i++) {
-        write_svg(&report->tables.items[i], &text);
-        ok = text.count == 0 || save_text(folder, report->tables.items[i].slug, ".svg", &text, error);
-    }
-    text_free(&text);
-    return ok;
 }

@@ -18,7 +18,8 @@ typedef struct {
 /* Lines over x; or, with `bars`, one bar for each series' one datum. */
 typedef struct {
     const char *x_label, *y_label;
-    bool bars, logarithmic, has_ideal; /* the last adds the line y = x */
+    bool bars, logarithmic;
+    int ideal_end; /* if not zero, the line y = x is drawn this far */
     ARRAY(Series) series;
 } Chart;
 
@@ -33,6 +34,7 @@ typedef struct {
 
 /* Adding to a report never fails; `failed` is set instead. */
 typedef struct {
+    Text answer; /* the opening sentences; each line is a paragraph */
     ARRAY(Table) tables;
     bool failed;
 } Report;
@@ -50,25 +52,13 @@ void report_chart(Report *report, Chart style);
 void report_datum(Report *report, const char *series, Datum datum);
 void report_free(Report *report);
 
+/* Copies the answer's next paragraph, and returns the rest; null if there is none. Start with null. */
+const char *report_next_paragraph(const Report *report, const char *rest, Text *paragraph);
+
 /* Three significant digits, without an exponent. */
 typedef struct {
     char text[40];
 } Figure;
 Figure figure(double value);
-
-/* The tables for every run. */
-void analyse_results(const Results *results, Report *report);
-
-/* A table of the cells that the first runs of two results share. */
-void analyse_difference(const Run *before, const Run *after, Report *report);
-
-void write_terminal(const Report *report, Text *out);
-void write_markdown(const Report *report, Text *out);
-void write_latex(const Report *report, Text *out);
-void write_svg(const Table *table, Text *out);
-void write_html(const Report *report, const Results *results, Text *out);
-
-/* Writes the tables, the charts, the page and the CSV. */
-bool report_save(const Report *report, const Results *results, const char *folder, Error *error);
 
 #endif

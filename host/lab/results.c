@@ -7,7 +7,8 @@
 #include "pack/pack.h"
 #include "scene/fields.h"
 
-const char *const EXPERIMENT_NAMES[] = {"devices", "threads", "scaling", "accel", "lanes", "depth", NULL};
+const char *const EXPERIMENT_NAMES[] = {"devices", "threads", "scaling", "accel",     "lanes", "depth",
+                                        "sizes",   "rays",    "forms",   "sustained", NULL};
 const char *const STATUS_NAMES[] = {"not run", "ok", "skipped", "wrong", "failed", NULL};
 
 static const char FORMAT[] = "glasswing-bench";
@@ -19,19 +20,33 @@ typedef struct {
     ColumnType type;
     size_t offset, size;
     const char *const *choices;
+    bool optional; /* it is left out where it is zero or empty */
 } Column;
 
 #define NAMED(key, record, member, type) key, type, offsetof(record, member), sizeof(((record *)0)->member)
 #define COLUMN(record, member, type)                                                                         \
     { NAMED(#member, record, member, type) }
 
-static const Column RUN_COLUMNS[] = {
-    COLUMN(Run, name, AS_TEXT),        COLUMN(Run, date, AS_TEXT),
-    COLUMN(Run, cpu, AS_TEXT),         COLUMN(Run, cores, AS_INTEGER),
-    COLUMN(Run, threads, AS_INTEGER),  COLUMN(Run, os, AS_TEXT),
-    COLUMN(Run, compiler, AS_TEXT),    COLUMN(Run, glasswing, AS_TEXT),
-    COLUMN(Run, repeats, AS_INTEGER),  {NAMED("limit_seconds", Run, limit, AS_NUMBER)},
-    COLUMN(Run, complete, AS_BOOLEAN), {0}};
+#define OPTIONAL_COLUMN(record, member, type)                                                                \
+    { NAMED(#member, record, member, type), NULL, true }
+
+static const Column RUN_COLUMNS[] = {COLUMN(Run, name, AS_TEXT),
+                                     COLUMN(Run, date, AS_TEXT),
+                                     COLUMN(Run, cpu, AS_TEXT),
+                                     COLUMN(Run, cores, AS_INTEGER),
+                                     COLUMN(Run, threads, AS_INTEGER),
+                                     COLUMN(Run, os, AS_TEXT),
+                                     COLUMN(Run, compiler, AS_TEXT),
+                                     COLUMN(Run, glasswing, AS_TEXT),
+                                     COLUMN(Run, repeats, AS_INTEGER),
+                                     {NAMED("limit_seconds", Run, limit, AS_NUMBER)},
+                                     COLUMN(Run, complete, AS_BOOLEAN),
+                                     OPTIONAL_COLUMN(Run, command, AS_TEXT),
+                                     OPTIONAL_COLUMN(Run, power, AS_TEXT),
+                                     OPTIONAL_COLUMN(Run, profile, AS_TEXT),
+                                     OPTIONAL_COLUMN(Run, efficient_cores, AS_INTEGER),
+                                     OPTIONAL_COLUMN(Run, pinned, AS_BOOLEAN),
+                                     {0}};
 static const Column DEVICE_COLUMNS[] = {
     COLUMN(RunDevice, name, AS_TEXT),   COLUMN(RunDevice, description, AS_TEXT),
     COLUMN(RunDevice, driver, AS_TEXT), COLUMN(RunDevice, kind, AS_TEXT),
@@ -61,6 +76,9 @@ static const Column CELL_COLUMNS[] = {
     {NAMED("build_seconds", Cell, build, AS_NUMBER)},
     {NAMED("compile_seconds", Cell, compile, AS_NUMBER)},
     {NAMED("transfer_seconds", Cell, transfer, AS_NUMBER)},
+    OPTIONAL_COLUMN(Cell, variant, AS_TEXT),
+    OPTIONAL_COLUMN(Cell, frames, AS_INTEGER),
+    OPTIONAL_COLUMN(Cell, joules, AS_NUMBER),
     {0},
 };
 
@@ -77,11 +95,19 @@ static void add_value(Text *text, const Column *column, const void *record,
             number_exact(column->type == AS_INTEGER ? *(const int *)value : *(const double *)value).text);
 }
 
+static bool is_left_out(const Column *column, const void *record) {
+    static const char ZEROS[sizeof(double)] = {0};
+    return column->optional && memcmp((const char *)record + column->offset, ZEROS,
+                                      column->type == AS_TEXT ? 1 : column->size) == 0;
+}
+
 /* Leaves the object open. */
 static void begin_object(Text *text, size_t index, const char *indent, const Column *columns,
                          const void *record) {
     text_printf(text, "%s\n%s{", index > 0 ? "," : "", indent);
     for (const Column *column = columns; column->key; column++) {
+        if (is_left_out(column, record))
+            continue;
         text_printf(text, "%s\"%s\": ", column > columns ? ", " : "", column->key);
         add_value(text, column, record, text_add_json);
     }
@@ -131,22 +157,29 @@ static void csv_rows(Text *csv, const Run *run, const Cell *cell) {
             escape_csv(csv, leading[i]);
             text_add(csv, ",");
         }
-        for (const Column *column = CELL_COLUMNS; column->key; column++) {
+        const Column *column = CELL_COLUMNS;
+        for (; !column->optional; column++) {
             add_value(csv, column, cell, escape_csv);
             text_add(csv, ",");
         }
         if (k < cell->trace.count)
-            text_printf(csv, "%zu,%s\n", k + 1, number_exact(cell->trace.items[k]).text);
+            text_printf(csv, "%zu,%s", k + 1, number_exact(cell->trace.items[k]).text);
         else
-            text_add(csv, ",\n");
+            text_add(csv, ",");
+        for (; column->key; column++) {
+            text_add(csv, ",");
+            add_value(csv, column, cell, escape_csv);
+        }
+        text_add(csv, "\n");
     }
 }
 
+/* The optional columns come last, so that the others never change places. */
 void results_csv(const Results *results, Text *csv) {
     text_add(csv, "machine,device_description,device_kind,");
     for (const Column *column = CELL_COLUMNS; column->key; column++)
-        text_printf(csv, "%s,", column->key);
-    text_add(csv, "repeat,trace_seconds\n");
+        text_printf(csv, "%s%s%s", column->optional && !column[-1].optional ? "repeat,trace_seconds," : "",
+                    column->key, column[1].key ? "," : "\n");
     for (size_t i = 0; i < results->count; i++)
         for (size_t k = 0; k < results->items[i].cells.count; k++)
             csv_rows(csv, &results->items[i], &results->items[i].cells.items[k]);
@@ -168,6 +201,8 @@ static bool read_amount(const Json *json, const cJSON *node, double least, doubl
 
 static bool read_columns(const Json *json, const cJSON *node, const Column *columns, void *record) {
     for (const Column *column = columns; column->key; column++) {
+        if (column->optional && !json_get(node, column->key))
+            continue;
         void *value = (char *)record + column->offset;
         const bool is_string = column->type == AS_TEXT || column->type == AS_CHOICE,
                    is_boolean = column->type == AS_BOOLEAN;

@@ -14,10 +14,16 @@ typedef enum {
     EXPERIMENT_ACCEL,
     EXPERIMENT_LANES,
     EXPERIMENT_DEPTH,
+    EXPERIMENT_SIZES,
+    EXPERIMENT_RAYS,
+    EXPERIMENT_FORMS,
+    EXPERIMENT_SUSTAINED,
     EXPERIMENT_COUNT
 } Experiment;
 typedef enum { CELL_NOT_RUN, CELL_OK, CELL_SKIPPED, CELL_WRONG, CELL_FAILED } CellStatus;
 extern const char *const EXPERIMENT_NAMES[], *const STATUS_NAMES[];
+
+#define OWN_KERNEL "edited kernel"
 
 /* One timed configuration. */
 typedef struct {
@@ -28,7 +34,11 @@ typedef struct {
     double load, build, compile, transfer; /* seconds */
     int pixels_checked, pixels_wrong;
     char note[NAME_SIZE];
-    ARRAY(double) trace; /* seconds, in the order measured */
+    char variant[24];                    /* OWN_KERNEL, or a form of the GPU kernel with its work-group */
+    int frames;                          /* pictures in each timed sample */
+    double joules;                       /* for one picture; zero where the system does not say */
+    ARRAY(double) trace;                 /* seconds for one picture, in the order measured */
+    int form, group_width, group_height; /* what `variant` stands for, while the cell is measured */
 } Cell;
 
 typedef struct {
@@ -45,7 +55,10 @@ typedef struct {
 /* One run on one machine. */
 typedef struct {
     char name[NAME_SIZE], cpu[NAME_SIZE], os[NAME_SIZE], compiler[NAME_SIZE], glasswing[32], date[32];
+    char command[2048], power[16], profile[64];
     int cores, threads, repeats;
+    int efficient_cores; /* among `cores` */
+    bool pinned;
     double limit; /* seconds a picture, past which a cell is skipped */
     bool complete;
     ARRAY(RunDevice) devices;

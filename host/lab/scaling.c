@@ -1,5 +1,4 @@
-/* The tables for image size against object count. */
-#include "lab/analysis.h"
+#include "lab/scaling.h"
 
 #include <math.h>
 
@@ -39,20 +38,28 @@ static void fill_grid(const Run *run, const Cell *like, Grid *grid) {
 }
 
 /* Along a row, against pixels; or down a column, against objects. */
+static double exponent_over(const Cell *const *cells, const double *medians, size_t count) {
+    const bool of_pixels = cells[0]->objects == cells[1]->objects;
+    double x[STATISTICS_FIT_MOST], exponent;
+    for (size_t i = 0; i < count; i++)
+        x[i] = of_pixels ? (double)cells[i]->width * cells[i]->height : cells[i]->objects;
+    statistics_fit_exponent(x, medians, count, &exponent);
+    return exponent;
+}
+
 static void add_exponent(Report *report, const Grid *grid, int line, bool is_row) {
-    double x[SIDE_MOST], y[SIDE_MOST], exponent;
+    const Cell *cells[SIDE_MOST];
     size_t count = 0;
     for (int i = 0; i < (is_row ? grid->columns : grid->rows); i++) {
-        const Cell *cell = is_row ? grid->cells[line][i] : grid->cells[i][line];
-        if (!cell_has_score(cell))
-            continue;
-        x[count] = is_row ? (double)cell->width * cell->height : cell->objects;
-        y[count++] = median_of(cell);
+        cells[count] = is_row ? grid->cells[line][i] : grid->cells[i][line];
+        count += cell_has_score(cells[count]);
     }
-    if (statistics_fit_exponent(x, y, count, &exponent))
-        report_cell(report, "%.2f", exponent);
-    else
+    if (count < FIT_POINTS_LEAST) {
         report_cell(report, "-");
+        return;
+    }
+    const Estimate e = estimate_from(cells, count, exponent_over);
+    report_cell(report, "%.2f (%.2f to %.2f)", e.median, e.low, e.high);
 }
 
 static void analyse_series(const Analysis *a, const Cell *like) {
@@ -72,7 +79,10 @@ static void analyse_series(const Analysis *a, const Cell *like) {
                  a->of);
     text_free(&headings);
     report_chart(a->report, (Chart){.x_label = "Spheres", .y_label = "Trace time (ms)", .logarithmic = true});
-    report_note(a->report, "Pictures are square. An exponent k fits time = c x^k, so 1 is linear growth.");
+    report_note(
+        a->report,
+        "Pictures are square. An exponent k fits time = c x^k, so 1 is linear growth. It takes %d points.",
+        FIT_POINTS_LEAST);
     for (int row = 0; row < grid.rows; row++) {
         report_cell(a->report, "%d", grid.objects[row]);
         for (int column = 0; column < grid.columns; column++) {

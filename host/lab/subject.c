@@ -44,6 +44,30 @@ bool subject_generate(int count, Scene *scene, Error *error) {
     return ok || FAIL_MEMORY(error);
 }
 
+const char *const RAY_SCENES[] = {"eye rays", "shadow rays", "mirror rays", "diffuse rays", NULL};
+
+bool subject_of_rays(int index, Scene *scene, Error *error) {
+    enum { SHADOW = 1, MIRROR, DIFFUSE, SPHERES = 1024, LAMPS = 4 };
+    if (!subject_generate(SPHERES, scene, error))
+        return false;
+    Light lamp = scene->lights.items[0];
+    bool ok = true;
+    ARRAY_REMOVE(&scene->lights, 0);
+    for (int i = 0; index == SHADOW && i < LAMPS; i++) {
+        lamp.position.x = 4 * i - 6;
+        lamp.intensity = 1.0 / LAMPS;
+        ok = ok && ARRAY_PUSH(&scene->lights, lamp);
+    }
+    for (size_t i = 0; i < scene->materials.count; i++)
+        scene->materials.items[i].reflectivity = index == MIRROR ? 0.8 : 0;
+    scene->settings.depth = index < MIRROR ? 1 : 3;
+    scene->settings.integrator = index == DIFFUSE ? INTEGRATOR_PATH : INTEGRATOR_WHITTED;
+    scene->background = vec_all(0.6);
+    if (!ok)
+        scene_free(scene);
+    return ok || FAIL_MEMORY(error);
+}
+
 static Vec3 pixel_color(const Reference *reference, const View *view, size_t pixel,
                         const atomic_bool *cancel) {
     const size_t width = (size_t)view->settings.width;

@@ -7,8 +7,9 @@
 /* `count` spheres over a floor, filling the same space whatever their number. The same on every machine. */
 bool subject_generate(int count, Scene *scene, Error *error);
 
-/* Of everything that affects the picture, meshes and textures included; not of names or paths. */
-uint64_t subject_hash(const Scene *scene);
+/* Scenes that each add one kind of ray to the eye rays of the first. */
+extern const char *const RAY_SCENES[];
+bool subject_of_rays(int index, Scene *scene, Error *error);
 
 enum { PROBES_MOST = 256 };
 

@@ -11,22 +11,26 @@ static Steps thread_steps(bool quick) {
     const int most = MIN(2 * machine.threads, LIMIT_THREADS), stride = MAX(machine.threads / 4, 1);
     Steps steps = {{0}, 0};
     for (int n = 1; n <= most && steps.count < STEPS_MOST; n++)
-        if ((n & (n - 1)) == 0 || n == machine.cores || n == machine.threads || n == most ||
-            (!quick && (most <= 16 || n % stride == 0)))
+        if ((n & (n - 1)) == 0 || n == machine.cores || (!quick && n <= MIN(machine.cores, 4)) ||
+            n == machine.threads || n == most || (!quick && (most <= 16 || n % stride == 0)))
             steps.values[steps.count++] = n;
     return steps;
 }
 
 Suite suite_default(bool quick) {
     /* Six samples are the fewest that give a 95% interval for a median. */
-    const Suite full = {(1U << EXPERIMENT_COUNT) - 1,
+    const Suite full = {(1U << EXPERIMENT_SUSTAINED) - 1,
                         .repeats = 6,
+                        .sample_seconds = 0.06,
+                        .sustain_seconds = 60,
                         .limit = 0.4,
                         .threads = thread_steps(false),
-                        .sizes = {{100, 200, 500, 1000, 2000}, 5},
-                        .objects = {{2, 4, 8, 16, 256, 4096, 65536, 1000000}, 8},
+                        .sizes = {{100, 200, 500, 1000}, 4},
+                        .objects = {{2, 16, 256, 4096, 65536, 1000000}, 6},
                         .depths = {{1, 2, 3, 4, 6}, 5}};
-    const Suite brief = {full.experiments,
+    const Suite brief = {full.experiments & ~(1U << EXPERIMENT_FORMS),
+                         .sample_seconds = 0.008,
+                         .sustain_seconds = 10,
                          .width = 256,
                          .height = 256,
                          .repeats = 6,
@@ -34,12 +38,15 @@ Suite suite_default(bool quick) {
                          .quick = true,
                          .threads = thread_steps(true),
                          .sizes = {{100, 200, 500}, 3},
-                         .objects = {{2, 4, 8, 16, 256}, 5},
+                         .objects = {{2, 16, 256, 4096}, 4},
                          .depths = {{1, 3, 6}, 3}};
     return quick ? brief : full;
 }
 
-void suite_free(Suite *suite) { ARRAY_FREE(&suite->scenes); }
+void suite_free(Suite *suite) {
+    ARRAY_FREE(&suite->scenes);
+    text_free(&suite->kernel);
+}
 
 bool suite_choose_experiments(Suite *suite, const char *list, Error *error) {
     suite->experiments = 0;
@@ -121,6 +128,7 @@ static bool read_suite(const Json *json, Suite *suite) {
                                        "objects",     "depths",  NULL};
     const cJSON *root = json->root;
     suite->experiments = json_get(root, "experiments") ? 0 : suite->experiments;
+    suite->exact_repeats = json_get(root, "repeats") != NULL;
     return json_check_keys(json, root, KEYS) && read_names(json, "experiments", suite) &&
            read_names(json, "scenes", suite) && read_names(json, "devices", suite) &&
            read_integer(json, json_get(root, "width"), 16384, &suite->width) &&

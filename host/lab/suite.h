@@ -20,8 +20,11 @@ typedef struct {
     int width, height;    /* zero: each scene's own */
     int samples;          /* zero: each scene's own, and 1 for bundled scenes */
     int repeats;
-    double limit;
-    bool quick;
+    bool exact_repeats;    /* else they go on where the interval is loose */
+    double sample_seconds; /* that a timed sample should last */
+    double limit, sustain_seconds;
+    bool quick, pinned;
+    Text kernel; /* a source to time beside the built-in one; may be empty */
     Steps threads, sizes, objects, depths;
 } Suite;
 
@@ -31,10 +34,5 @@ void suite_free(Suite *suite);
 /* Overrides what the file gives. */
 bool suite_read(const char *path, Suite *suite, Error *error);
 bool suite_choose_experiments(Suite *suite, const char *list, Error *error);
-
-/* Fills in the machine, the devices, and every cell that is to be measured. `sources` gets the path of each
- * cell's scene, as an index into the suite's; or -1 for generated spheres. */
-typedef ARRAY(int) Sources;
-bool suite_plan(Suite *suite, Run *run, Sources *sources, Error *error);
 
 #endif

@@ -1,6 +1,6 @@
-/* Charts. Series differ in marker and dash as well as in colour, so they survive greyscale printing. */
+#include "lab/svg.h"
+
 #include "lab/escape.h"
-#include "lab/report.h"
 
 #include <math.h>
 
@@ -131,18 +131,17 @@ static void draw_series(const Series *series, size_t number, const Axis *x, cons
 static void draw_lines(const Chart *chart, double bottom, Text *out) {
     const Datum extent = extent_of(chart);
     const Axis x = axis_over(extent.x, extent.y, chart->logarithmic, 1, 74, WIDTH - 200);
-    const Axis y = axis_over(
-        extent.low, chart->has_ideal ? fmax(extent.high, fmin(extent.y, 1.3 * extent.high)) : extent.high,
-        chart->logarithmic, 1e-9, bottom, TOP);
+    const Axis y = axis_over(extent.low, fmax(extent.high, fmin(chart->ideal_end, 1.3 * extent.high)),
+                             chart->logarithmic, 1e-9, bottom, TOP);
     draw_axis(out, &y, true, x.start, x.end, chart->y_label);
     draw_axis(out, &x, false, bottom, TOP, chart->x_label);
-    if (chart->has_ideal) {
-        const double end = fmin(x.high, y.high),
+    if (chart->ideal_end > 0) {
+        const double end = fmin(fmin(chart->ideal_end, extent.y), y.logarithmic ? pow(10, y.high) : y.high),
                      legend_y = TOP + 8 + (double)chart->series.count * LEGEND_PITCH;
         text_printf(out,
                     "<path stroke=\"#888\" stroke-width=\"3\" opacity=\".5\" "
                     "d=\"M%.1f,%.1fL%.1f,%.1fM%.1f,%.1fh34\"/>",
-                    x.start, bottom, place(&x, end), place(&y, end), x.end + 16, legend_y);
+                    place(&x, 1), place(&y, 1), place(&x, end), place(&y, end), x.end + 16, legend_y);
         add_label(out, x.end + 56, legend_y + 4, "", "ideal", LABEL_LONGEST);
     }
     for (size_t i = 0; i < chart->series.count; i++)

@@ -1,6 +1,6 @@
-/* A report's tables for the terminal, Markdown and LaTeX. */
+#include "lab/tables.h"
+
 #include "lab/escape.h"
-#include "lab/report.h"
 
 enum { TERMINAL_WIDTH = 100 };
 
@@ -24,7 +24,7 @@ static int characters_in(const char *string) {
     return count;
 }
 
-static void write_wrapped(const char *note, Text *out) {
+static void write_wrapped(Text *out, const char *note) {
     size_t line = out->count;
     escape_plain(out, note);
     for (size_t at = line, space = 0; at < out->count; at++) {
@@ -37,7 +37,18 @@ static void write_wrapped(const char *note, Text *out) {
     text_add(out, *note ? "\n" : "");
 }
 
+static void write_answer(const Report *report, void (*escape)(Text *text, const char *string),
+                         const char *before, const char *after, Text *out) {
+    Text paragraph = {0};
+    for (const char *rest = NULL; (rest = report_next_paragraph(report, rest, &paragraph));) {
+        text_add(out, before);
+        escape(out, text_string(&paragraph));
+        text_add(out, after);
+    }
+}
+
 void write_terminal(const Report *report, Text *out) {
+    write_answer(report, write_wrapped, "", "\n", out);
     for (size_t t = 0; t < report->tables.count; t++) {
         const Table *table = &report->tables.items[t];
         int widths[COLUMNS_MOST] = {0};
@@ -56,7 +67,7 @@ void write_terminal(const Report *report, Text *out) {
             text_printf(out, "%*s", padding - before, "");
         }
         text_add(out, "\n");
-        write_wrapped(text_string(&table->note), out);
+        write_wrapped(out, text_string(&table->note));
         text_add(out, "\n");
     }
 }
@@ -64,6 +75,7 @@ void write_terminal(const Report *report, Text *out) {
 void write_markdown(const Report *report, Text *out) {
     static const RowStyle STYLE = {"| ", " | ", " |\n", escape_markdown};
     text_add(out, "# Glasswing benchmark\n");
+    write_answer(report, escape_markdown, "\n", "\n", out);
     for (size_t t = 0; t < report->tables.count; t++) {
         const Table *table = &report->tables.items[t];
         text_add(out, "\n## ");
@@ -106,6 +118,7 @@ void write_latex(const Report *report, Text *out) {
                   "% A letter outside Latin-1: itself in XeLaTeX and LuaLaTeX, and its code in pdfLaTeX.\n"
                   "\\DeclareRobustCommand{\\gwchar}[2]{\\ifdefined\\Umathchar#2\\else{[U+#1]}\\fi}\n\\begin{"
                   "document}\n");
+    write_answer(report, escape_latex, "\n\\noindent ", "\n", out);
     for (size_t t = 0, floats = 0; t < report->tables.count; t++) {
         const Table *table = &report->tables.items[t];
         const size_t rows = table->cells.count / table->columns;

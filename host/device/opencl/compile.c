@@ -87,6 +87,9 @@ bool opencl_compile(OpenCl *cl, int features, Error *error) {
     const bool ok = info->kind == DEVICE_GPU ? compile_for_gpu(cl, features, start, error)
                                              : build_checked(cl, features, start, error);
     notice_end(&notice);
+    if (ok && cl->options.group_width > 0)
+        adopt(cl,
+              (Tuning){cl->tuning.form, cl->options.group_width, cl->options.group_height, cl->tuning.pace});
     if (!ok)
         program_release(&cl->program);
     else if (info->lanes == 1)

@@ -7,6 +7,10 @@
 /* The whole kernel, with its includes expanded. */
 extern const unsigned char KERNEL_SOURCE[];
 
+static const char *source_of(const OpenCl *cl) {
+    return cl->options.source ? cl->options.source : (const char *)KERNEL_SOURCE;
+}
+
 void program_release(Program *program) {
     if (program->render)
         opencl.clReleaseKernel(program->render);
@@ -41,8 +45,8 @@ static bool build_from_cache(const OpenCl *cl, Program *p, const char *options) 
 
 static bool build_from_source(const OpenCl *cl, Program *p, const char *options, Error *error) {
     cl_int status;
-    p->program = opencl.clCreateProgramWithSource(
-        cl->context, 1, (const char *[]){(const char *)KERNEL_SOURCE}, NULL, &status);
+    p->program =
+        opencl.clCreateProgramWithSource(cl->context, 1, (const char *[]){source_of(cl)}, NULL, &status);
     if (!cl_check(status, "clCreateProgramWithSource", error))
         return false;
     if (CL_CALL(error, clBuildProgram, p->program, 1, &cl->id, options, NULL, NULL))
@@ -70,8 +74,7 @@ static bool make_kernel(const OpenCl *cl, Program *p, const char *name, cl_kerne
 }
 
 uint64_t program_key(const OpenCl *cl) {
-    return hash_text(hash_text(hash_text(0, (const char *)KERNEL_SOURCE), cl->device.info.label),
-                     cl->device.info.driver);
+    return hash_text(hash_text(hash_text(0, source_of(cl)), cl->device.info.label), cl->device.info.driver);
 }
 
 bool program_build(OpenCl *cl, int features, int form, bool cached, Error *error) {
