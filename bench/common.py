@@ -34,11 +34,12 @@ def run(*command: object, environment: dict[str, str] | None = None) -> Outcome:
     return Outcome(seconds, int(peak) * 1024 / 1e6, output)
 
 
-def render(scene: Path, *options: object, environment: dict[str, str] | None = None) -> tuple[Outcome, Any]:
+def render(scene: Path, *options: object, environment: dict[str, str] | None = None,
+           program: Path = BUILD / "glasswing") -> tuple[Outcome, Any]:
     """The process's cost, and its --stats."""
     for old in ("picture.png", "stats.json"):
         (WORK / old).unlink(missing_ok=True)
-    outcome = run(BUILD / "glasswing", "render", scene, "-o", "picture.png", "--stats", "stats.json", *options,
+    outcome = run(program, "render", scene, "-o", "picture.png", "--stats", "stats.json", *options,
                   environment=environment)
     return outcome, json.loads((WORK / "stats.json").read_text())
 
@@ -53,9 +54,11 @@ def table(headings: list[str], rows: list[list[str]]) -> str:
     return "".join("| " + " | ".join(row) + " |\n" for row in [headings, ["---"] * len(headings), *rows])
 
 
-def publish(page: str, section: str, text: str) -> None:
+def publish(page: str | None, section: str, text: str) -> None:
     """Prints `text`, and puts it between that section's markers in a page of the docs."""
     print(text)
+    if not page:
+        return
     path = ROOT / "docs" / page
     marked = re.compile(f"(<!-- {section} -->\n).*?(<!-- end -->)", re.DOTALL)
     path.write_text(marked.sub(lambda match: match[1] + text + match[2], path.read_text()))
