@@ -32,7 +32,6 @@ foreach(lanes IN LISTS kernel_lanes)
     if(feature_set STREQUAL ALL AND NOT GLASSWING_ONE_FEATURE_SET)
       target_compile_options(${target} PRIVATE -O1) # it only counts tests, and is the slowest to compile
     endif()
-    
     target_compile_options(${target} PRIVATE ${kernel_flags_${lanes}} ${kernel_flags})
   endforeach()
 endforeach()

@@ -47,7 +47,9 @@ class Release(Case):
         self.assertEqual(len(scenes), 13)
         for scene in scenes:
             with self.subTest(scene.stem):
-                said = self.glasswing("render", scene, "--size", "64x36", "--samples", 768, "--device", "cpu", "--quiet")
+                samples = 768 if scene.stem == "depth-of-field" else 192  # small highlights out of focus are noisy
+                said = self.glasswing("render", scene, "--size", "64x36", "--samples", samples, "--device", "cpu",
+                                      "--quiet")
                 self.assertEqual(said, "")
                 self.glasswing("compare", scene.with_suffix(".png"), RELEASE / f"pictures/{scene.stem}.png",
                                "--threshold", 0.04, "--allow", 5)

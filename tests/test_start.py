@@ -27,7 +27,8 @@ class Start(Case):
                          - {"reference"}, {"cpu"})
 
     def test_the_rest_says_what_to_install(self):
-        self.assertIn("ocl-icd-libopencl1", self.glasswing("render", THREADS, "--device", "cl", env=self.node, status=1))
+        said = self.glasswing("render", THREADS, "--device", "cl", env=self.node, status=1)
+        self.assertIn("ocl-icd-libopencl1", said)
         self.assertIn("libglfw3", self.glasswing("view", env=self.node, status=1))
 
     @unittest.skipUnless(shutil.which("c++"), "no C++ compiler")
