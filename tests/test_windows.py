@@ -57,7 +57,7 @@ class Windows(Screen):
         self.write("сцена.json", {"background": [0, 0, 1], "objects": [{"type": "sphere"}]})
         self.wine("--version")
         environment = {name: value for name, value in self.env.items() if not name.startswith("XDG_")}
-        self.start("wine", "start", "/wait", self.home / "glasswing.exe", "сцена.json", env=environment)
+        self.start("wine", "start", "/wait", "/unix", self.home / "glasswing.exe", "сцена.json", env=environment)
         self.expect((330, 200), (0, 0, 255))
         self.do("mousemove", 330, 200, "click", 1, "sleep", 0.5, "key", "ctrl+l")
         copies = "drive_c/users/*/AppData/Local/glasswing/recovery-*.json"

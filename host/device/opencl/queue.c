@@ -4,8 +4,8 @@
 #include "base/thread.h"
 #include "device/opencl/buffers.h"
 
-/* The driver's callback ends a wait. Some call late, or never after a failure, so a waiter also looks this
- * often. */
+/* The driver's callback ends a wait. Some call late, or never after a failure, and wine has no callbacks, so
+ * a waiter also looks this often. */
 #define BACKSTOP_SECONDS 0.004
 
 /* One for all devices, because a callback may come after its device has closed. */
@@ -21,8 +21,10 @@ static void CL_CALLBACK on_complete(cl_event event, cl_int status, void *user) {
 }
 
 bool queue_send(const OpenCl *cl, cl_event event, Error *error) {
-    return CL_CALL(error, clFlush, cl->queue) &&
-           CL_CALL(error, clSetEventCallback, event, CL_COMPLETE, on_complete, NULL);
+    if (!CL_CALL(error, clFlush, cl->queue))
+        return false;
+    const cl_int status = opencl.clSetEventCallback(event, CL_COMPLETE, on_complete, NULL);
+    return status == CL_INVALID_OPERATION || cl_check(status, "clSetEventCallback", error);
 }
 
 /* GPU drivers spin a core in clFinish and clWaitForEvents, so neither is used on unfinished work. The driver
