@@ -48,7 +48,7 @@ typedef struct {
     vfloat x, y;
 } Pair;
 
-/* Written so that LLVM sees no bit reversal in a row of these: not every driver has that instruction. */
+/* Written so that LLVM sees no rotation or bit reversal in these: not every driver has those instructions. */
 INLINE unsigned swap_bits(unsigned x, unsigned mask, unsigned by) {
     const unsigned unlike = (x ^ x >> by) & mask;
     return x ^ unlike ^ unlike << by;
@@ -58,11 +58,8 @@ INLINE unsigned swap_bits(unsigned x, unsigned mask, unsigned by) {
  * 2020, "Practical Hash-based Owen Scrambling"). Each pixel flips its own digits, which keeps the strata. */
 INLINE Pair sample_pair(Sampler sampler, int depth, int pair) {
     const unsigned salt = (unsigned)(depth * PAIRS_PER_SURFACE + pair) * 0x632be5abU;
-    unsigned x =
-        swap_bits(swap_bits(swap_bits(swap_bits(sampler.index << 16 | sampler.index >> 16, 0x00ff00ffU, 8),
-                                      0x0f0f0f0fU, 4),
-                            0x33333333U, 2),
-                  0x55555555U, 1);
+    unsigned x = swap_bits(swap_bits(sampler.index, 0x55555555U, 1), 0x33333333U, 2);
+    x = swap_bits(swap_bits(swap_bits(x, 0x0f0f0f0fU, 4), 0x00ff00ffU, 8), 0x0000ffffU, 16);
     x += (salt ^ salt >> 15) * 0x846ca68bU;
     x ^= x * 0x6c50b47cU;
     x ^= x * 0xb82f1e52U;
