@@ -159,6 +159,7 @@ static bool name_box(Picker *picker) {
     if (strcmp(before.text, picker->name.text) != 0) {
         picker->chosen = -1;
         picker->existing = path_of("");
+        picker->problem[0] = '\0';
         picker->name_is_typed = true;
     }
     return entered;

@@ -166,7 +166,10 @@ void apply_style(float scale) {
 bool plain_row(int index, const char *text, const char *note, bool chosen) {
     ImGui::PushID(index);
     const ImVec2 start = ImGui::GetCursorScreenPos();
-    const float right = start.x + ImGui::GetContentRegionAvail().x - (note ? ImGui::CalcTextSize(note).x : 0);
+    const float room = ImGui::GetContentRegionAvail().x;
+    if (note && ImGui::CalcTextSize(text).x + ImGui::CalcTextSize(note).x + ui_em() / 4 > room)
+        note = nullptr; /* the name matters more */
+    const float right = start.x + room - (note ? ImGui::CalcTextSize(note).x : 0);
     ImGui::PushStyleColor(ImGuiCol_HeaderHovered,
                           ImGui::GetColorU32(chosen ? ImGuiCol_Header : ImGuiCol_HeaderHovered));
     const bool clicked = ImGui::Selectable("##row", chosen, ImGuiSelectableFlags_AllowDoubleClick);
