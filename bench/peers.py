@@ -93,13 +93,14 @@ def main() -> None:
         raise SystemExit(f"{shared}: the SPD scenes are not there; docs/performance.md says where to get them")
     scenes = {name: (shared / f"spd/{name}.nff", shared / f"spd/{name}.pov") for name in SPD}
     scenes.update({name: generate.make(name, shared, WORK) for name in generate.STAGES})
-    plan = (SIDE // 2, options.threads, 3, ["cpu"]) if options.quick else (SIDE, options.threads, options.rounds, DEVICES)
+    threads = options.threads
+    plan = (SIDE // 2, threads, 3, ["cpu"]) if options.quick else (SIDE, threads, options.rounds, DEVICES)
     real = {name: against_embree(scene, *plan) for name, scene in real_scenes(shared).items()}
-    classic = {name: against_embree(scene, *plan) | ({} if options.quick else against_povray(scene, pov, plan[1]))
+    classic = {name: against_embree(scene, *plan) | ({} if options.quick else against_povray(scene, pov, threads))
                for name, (scene, pov) in scenes.items()}
-    publish(None if options.quick else "performance.md", "peers", f"{machine()} Medians of {plan[2]} rounds.\n\n" + table(
-        ["scene", "million rays", "`cpu`, ms", *COLUMNS, "pixels unlike Embree's"],
-        rows_of("real", real) + rows_of("classic", classic)))
+    text = table(["scene", "million rays", "`cpu`, ms", *COLUMNS, "pixels unlike Embree's"],
+                 rows_of("real", real) + rows_of("classic", classic))
+    publish(None if options.quick else "performance.md", "peers", f"{machine()} Medians of {plan[2]} rounds.\n\n{text}")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,8 @@ class Bench(Case):
         return (self.folder / name).read_text()
 
     def test_a_quick_run_scores_and_names_stay_text(self):
-        self.glasswing("bench", "s.json", "--quick", "--limit", 9, "--repeats", 6, "--device", "cpu", "--name", NASTY, "-o", "a")
+        self.glasswing("bench", "s.json", "--quick", "--limit", 9, "--repeats", 6, "--device", "cpu",
+                       "--name", NASTY, "-o", "a")
         cells = self.read("a/results.json")["runs"][0]["cells"]
         self.assertEqual({(c["status"], len(c["trace_seconds"])) for c in cells}, {("ok", 6)})
         self.glasswing("bench", "--report", "a", "a", "-o", "b")
@@ -61,7 +62,8 @@ class Bench(Case):
             cells += [("sizes", "cpu", seconds, size), ("sizes", "cl:0", seconds * 180 / height, size)]
         said = self.report(self.made_up(sorted(cells, key=lambda c: c[:2]), cores=32, threads=64))
         self.assertTrue(said.startswith("The fastest device is cl:0 (card): it is 40.0 (40.0 to 40.0) times"), said)
-        for words in ("worth 1000 (1000 to 1000) single CPU threads, and is 35.3 (35.3 to 35.3) times as fast as all 64",
+        for words in ("worth 1000 (1000 to 1000) single CPU threads, and is 35.3 (35.3 to 35.3) times as fast as "
+                      "all 64",
                       "overtakes cpu at about 320 x 180", "cpu holds 30 frames a second up to about 1280 x 720",
                       "2.0% (2.0 to 2.0), by Amdahl's law up to 32 threads", "shared cores"):
             self.assertIn(words, said)
