@@ -78,8 +78,9 @@ def nvidia(source: str, defines: list[str], target: str, folder: Path) -> str:
     run([*CLANG, *defines, "--target=nvptx64-nvidia-nvcl", f"-march={target}", "-Wno-linker-warnings", "-Xclang",
          "-mlink-builtin-bitcode", "-Xclang", "/usr/lib/clc/nvptx64--nvidiacl.bc", source, "-o", str(folder / "k.ptx")])
     log = run(["ptxas", "-v", f"-arch={target}", str(folder / "k.ptx"), "-o", str(folder / "k.cubin")])
-    stack, spills = (max(map(int, re.findall(rf"(\d+) bytes {what}", log))) for what in ("stack", "spill stores"))
-    return f"{number('Used', log)} registers, {spills} B spilled, {stack} B private"
+    registers, stack, spills = (max(map(int, re.findall(rf"(\d+) {what}", log)))
+                                for what in ("registers", "bytes stack", "bytes spill stores"))
+    return f"{registers} registers, {spills} B spilled, {stack} B private"
 
 
 def compile_one(job: tuple[str, str, str]) -> str:

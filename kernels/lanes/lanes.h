@@ -32,6 +32,18 @@
 enum { ALL_LANES = (1 << LANES) - 1 };
 
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)
+/* Hides where a pointer points, so that what one step of shading leaves for the next waits in private memory.
+ * Without that, the lean form of a large kernel has too few registers on a GPU. */
+#if defined(__OPENCL_C_VERSION__) && LANES == 1 && LEAN && COMPILED(FEATURE_IMAGES | FEATURES_RICH)
+INLINE void *hidden(const void *pointer) {
+    void *volatile kept = (void *)pointer;
+    return kept;
+}
+#define STORED(pointer) hidden(pointer)
+#else
+#define STORED(pointer) (pointer)
+#endif
+
 /* Fields that only the later features use share their room in a build that has none of those. */
 #if COMPILED(FEATURES_RICH)
 #define RICH_FIELDS struct

@@ -116,7 +116,7 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
         pick3(unlit, bsdf->color, varying ? mul(bsdf->emission, varying->of[ROLE_EMISSION]) : bsdf->emission);
     if (!HAS(world, FEATURE_PATH)) {
         vvec surroundings;
-        surroundings_reflected(world, ray, s, bsdf, r, &surroundings);
+        surroundings_reflected(world, STORED(ray), STORED(s), STORED(bsdf), STORED(r), &surroundings);
         own = along(own, surroundings, varied(varying, ROLE_OCCLUSION, splat(1.0f)));
     } else {
         const int glowing = mask_bits(r->live & (terms.density > 0.0f) & (ray->rich.density != 0.0f));
@@ -163,7 +163,7 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
         const SurfacePoint at = s.at;
         const Footprint patch = footprint_make(&at, ray->line.dir, width);
         varying_begin(world, &at, &varying);
-        paint_surface(world, &at, &patch, hit, painted, &varying);
+        paint_surface(world, STORED(&at), STORED(&patch), STORED(hit), painted, STORED(&varying));
     }
     Bsdf bsdf;
     bsdf_make(world, s.at.material, live, &bsdf);
@@ -178,8 +178,9 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     if (COMPILED(FEATURE_PHYSICAL))
         r->glossy = 0;
     if (HAS(world, FEATURES_RICH)) {
-        shade_richly(world, &landed, hit, &s.at, HAS(world, FEATURE_MAPS) && painted != 0 ? &varying : 0,
-                     &bsdf, &boundary, stack, sample, r);
+        shade_richly(world, STORED(&landed), STORED(hit), STORED(&s.at),
+                     HAS(world, FEATURE_MAPS) && painted != 0 ? STORED(&varying) : 0, STORED(&bsdf),
+                     STORED(&boundary), stack, sample, r);
         if (!any_lane(r->live))
             return HAS(world, FEATURE_CUTOUTS) && any_lane(largest(r->rich.caught) > 0.0f);
     } else {
@@ -197,7 +198,8 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
         sample->distance = pick(shows_others, vmin(sample->distance, -sample->distance), sample->distance);
     }
     if (landed.depth < world->frame.depth)
-        scatter(world, &landed, &s.at, &bsdf, &boundary, r, stack, sample);
+        scatter(world, STORED(&landed), STORED(&s.at), STORED(&bsdf), STORED(&boundary), STORED(r), stack,
+                sample);
     return true;
 }
 

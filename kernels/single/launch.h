@@ -90,26 +90,21 @@ INLINE void errand_run(const World *world, Errand *KEPT *kept, bool resuming, in
     e->path.stack.rays = waiting;
     if (resuming)
         errand_move(e, &stage, &walk, links, &query, false);
-    bool busy;
-    do {
+    for (bool busy = true; busy;) {
         trace(world, &walk, links, &query, stage == STAGE_SHADOW, steps);
-        e = *kept;
-        busy = can_step(steps);
-        if (!busy)
-            errand_move(e, &stage, &walk, links, &query, true);
+        if (!can_step(steps))
+            break;
         spend(steps, query.leaf != LINK_NONE ? STEPS_SURFACE : STEPS_RAY);
-        if (busy && stage != STAGE_IDLE)
-            path_land(world, &e->path, &query, stage == STAGE_SHADOW);
+        if (stage != STAGE_IDLE)
+            path_land(world, &(*kept)->path, &query, stage == STAGE_SHADOW);
         e = *kept;
-        if (busy && (stage == STAGE_IDLE || !path_goes_on(world, &e->path))) {
+        if (stage == STAGE_IDLE || !path_goes_on(world, &e->path)) {
             if (stage != STAGE_IDLE)
                 errand_finish(world, e);
             busy = e->ticket < e->end;
             stage = STAGE_IDLE;
             if (busy)
                 errand_begin(e, waiting);
-            else
-                errand_move(e, &stage, &walk, links, &query, true);
         }
         const Line nowhere = {zero3(), zero3()};
         walk = walk_begin(nowhere); /* so that nothing of the last search stays in registers until here */
@@ -117,7 +112,8 @@ INLINE void errand_run(const World *world, Errand *KEPT *kept, bool resuming, in
         query.light = query.absorbed = zero3();
         if (busy)
             stage = path_next_ray(world, &e->path, &walk, &query) ? STAGE_SHADOW : STAGE_CLOSEST;
-    } while (busy);
+    }
+    errand_move(*kept, &stage, &walk, links, &query, true);
 }
 
 __kernel WIDTH_HINT void render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFrame frame,

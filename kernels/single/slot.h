@@ -25,7 +25,8 @@ INLINE void slot_unsigned(Slot *s, unsigned *value) { slot_int(s, (int *)value);
 INLINE void slot_float(Slot *s, float *value) {
     int bits = s->saving ? bits_of(*value) : 0;
     slot_int(s, &bits);
-    *value = from_bits(bits);
+    if (!s->saving)
+        *value = from_bits(bits);
 }
 
 INLINE void slot_vector(Slot *s, vvec *v) {
@@ -141,7 +142,8 @@ INLINE void slot_search(Slot *s, Walk *walk, int *links, Query *query) {
         slot_int(s, &walk->probe.instance);
     }
     slot_line(s, &walk->probe.line);
-    walk->probe.inverse = reciprocal3(walk->probe.line.dir);
+    if (!s->saving)
+        walk->probe.inverse = reciprocal3(walk->probe.line.dir);
     slot_int(s, &walk->roots);
     slot_int(s, &walk->size);
     for (int i = 0; i < min(walk->size, (int)WALK_STACK); i++)

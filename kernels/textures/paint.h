@@ -127,7 +127,7 @@ INLINE void maps_apply(const World *world, GLOBAL const PackedMaterial *m, const
     for (int i = 0, charted = -1; i < m->map_count; i++) {
         GLOBAL const PackedMap *map = &world->maps[m->first_map + i];
         if (charted != (map->flags & TEXELS_SECOND_UV))
-            chart_make(world, s, hit, lanes, charted = map->flags & TEXELS_SECOND_UV, &chart);
+            chart_make(world, s, hit, lanes, charted = map->flags & TEXELS_SECOND_UV, STORED(&chart));
         const vvec du = map_gradient(map->u, &chart), dv = map_gradient(map->v, &chart);
         /* An opacity is read at a point, as shadow rays read it. */
         const vfloat size = splat(COMPILED(FEATURE_MAPS) && map->role == ROLE_OPACITY ? 0.0f : 1.0f);
@@ -138,7 +138,7 @@ INLINE void maps_apply(const World *world, GLOBAL const PackedMaterial *m, const
                              size * dot3(du, f->crosswise),
                              size * dot3(dv, f->crosswise)};
         if (!(map->flags & TEXELS_AS_BEFORE))
-            map_filtered(world, map, &patch, mask_bits(lanes), &read);
+            map_filtered(world, map, STORED(&patch), mask_bits(lanes), &read);
         vvec value = map_value(map, read);
         if (!COMPILED(FEATURE_MAPS) || map->role == ROLE_COLOR) {
             out->color = pick3(lanes, mul(out->color, value), out->color);
