@@ -19,7 +19,8 @@ commands = [c for c in json.loads((build / "compile_commands.json").read_text())
 
 
 def passes(file: str) -> bool:
-    done = subprocess.run(["clang-tidy-14", "-p", build / "tidy", "--quiet", file], capture_output=True, text=True)
+    done = subprocess.run(["clang-tidy-14", "-p", build / "tidy", "--quiet", "--extra-arg=-Wno-unknown-warning-option",
+                           file], capture_output=True, text=True)
     print(done.stdout, end="")
     return done.returncode == 0
 

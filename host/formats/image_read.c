@@ -89,7 +89,7 @@ static bool decode_by_film(const Bytes *bytes, int longest_side, Pixels *pixels,
                                      : check_size(pixels, longest_side, error));
     for (size_t i = 0; fits && encoded && i < 4 * tile_pixels(film.area); i++)
         ((unsigned char *)pixels->data)[i] =
-            i % 4 == 3 ? 255 : (unsigned char)(255 * film.linear[i - i / 4] + 0.5F);
+            i % 4 == 3 ? 255 : (unsigned char)lroundf(255 * film.linear[i - i / 4]);
     if (encoded)
         film_free(&film);
     return fits;
@@ -150,9 +150,11 @@ static bool decode_to_film(const Bytes *bytes, Film *film, bool *encoded, Error 
     Pixels image;
     const bool ok = pixels_decode(bytes, LIMIT_IMAGE_SIDE, &image, error) &&
                     film_create(film, (Tile){0, 0, image.width, image.height}, FILM_LINEAR, error);
-    for (size_t i = 0; ok && i < 3 * tile_pixels(film->area); i++)
+    for (size_t i = 0; ok && i < 3 * tile_pixels(film->area); i++) {
+        const size_t with_alpha = i + i / 3;
         film->linear[i] = image.hdr ? ((const float *)image.data)[i]
-                                    : (float)((const unsigned char *)image.data)[i + i / 3] / 255;
+                                    : (float)((const unsigned char *)image.data)[with_alpha] / 255;
+    }
     *encoded = !image.hdr;
     free(image.data);
     return ok;

@@ -89,8 +89,8 @@ static Vec3 dragged_factors(const Handles *h, bool snaps) {
     const App *app = h->app;
     double along = app->drag_offset;
     const double factor = app->drag == DRAG_ALL
-                              ? exp2((h->mouse.x - app->drag_mouse.x + app->drag_mouse.y - h->mouse.y) /
-                                     (8 * ui_em()))
+                              ? exp2f((h->mouse.x - app->drag_mouse.x + app->drag_mouse.y - h->mouse.y) /
+                                      (8 * ui_em()))
                           : along_axis(h, app->drag_centre, app->drag, &along) ? along / app->drag_offset
                                                                                : 1,
                  kept = snaps ? fmax(in_steps(factor, SNAP_FACTOR), SNAP_FACTOR) : fmax(factor, 0.01);
