@@ -4,6 +4,7 @@ import re
 import subprocess
 import unittest
 import zipfile
+from pathlib import PureWindowsPath
 
 from harness import BUILD, ROOT
 from screen import Screen
@@ -57,9 +58,10 @@ class Windows(Screen):
         self.write("сцена.json", {"background": [0, 0, 1], "objects": [{"type": "sphere"}]})
         self.wine("--version")
         environment = {name: value for name, value in self.env.items() if not name.startswith("XDG_")}
-        self.start("wine", "start", "/wait", "/unix", self.home / "glasswing.exe", "сцена.json", env=environment)
-        self.expect((330, 200), (0, 0, 255))
-        self.do("mousemove", 330, 200, "click", 1, "sleep", 0.5, "key", "ctrl+l")
+        paths = [PureWindowsPath("Z:", path) for path in (self.home / "glasswing.exe", self.folder / "сцена.json")]
+        self.start("wine", "start", "/wait", *paths, env=environment)
+        self.expect((330, 300), (0, 0, 255))
+        self.do("mousemove", 330, 300, "click", 1, "sleep", 0.5, "key", "ctrl+l")
         copies = "drive_c/users/*/AppData/Local/glasswing/recovery-*.json"
         self.until(lambda: list((BUILD / "wine").glob(copies)))
         self.addCleanup(lambda: [copy.unlink() for copy in (BUILD / "wine").glob(copies)])
