@@ -77,7 +77,7 @@ def lacquer(color: Any, roughness: float = 0.5) -> Json:
 
 
 def showcase() -> Json:
-    studio = {"preset": "studio", "intensity": 0.7, "rotation": 20}
+    studio = {"preset": "studio", "intensity": 0.7, "rotation": -9}
     return scene(studio, [camera("front", (0.4, 2.9, 8.4), (0.1, 0.95, 0), 26, aperture=0.03)], [
         lamp("key", (-4.5, 7, 4.5), 0.75, "#ffe2bc", 1.4, True), lamp("rim", (5, 4.5, -3), 0.3, "#9cc0ff", 1, True),
     ], [
@@ -179,7 +179,8 @@ def dispersion() -> Json:
 
 def gem() -> Json:
     diamond = {"transparency": 1, "ior": "diamond"}
-    return scene({"preset": "studio", "intensity": 1.6}, [camera("close", (0, 3.8, 5.3), (0.25, 0.45, 0), 26)],
+    studio = {"preset": "studio", "intensity": 1.6, "rotation": -10}
+    return scene(studio, [camera("close", (0, 3.8, 5.3), (0.25, 0.45, 0), 26)],
                  [lamp("key", (-2, 6, 2), 0.5, radius=1, fades=True)], [
         ground("#3a3048", reflectivity=0.12, ambient=0.5),
         model("gem", "diamond", (-0.35, 0, -0.55), diamond, rotation=[49.3, 12, 0]),
@@ -230,14 +231,21 @@ def drink() -> Json:
 
 
 def caustic() -> Json:
-    return scene("#1c2028", [camera("above", (1.2, 6.2, 5.2), (1.2, 0, 0), 30)], [], [
-        ground("#e8e8e8"),
-        thing("box", "strip", (-12, 10, 0), {"color": "#000000", "emission": [42, 42, 42]}, size=[0.6, 0.1, 7],
-              rotation=[0, 0, 50]),
-        model("prism", "prism", (-0.3, 1.1, -1.9), {"transparency": 1, "ior": "sf11"}, rotation=[90, 0, -75],
-              scale=[0.75, 2, 0.75]),
-        sphere("ball", -0.2, 1.25, 0.65, {"transparency": 1, "ior": 1.5}),
-    ], integrator="path", caustics=True, samples=1024, depth=6, width=800, height=450, tonemap="neutral")
+    """A low strip light meets the prism at the angle of least deviation. Its glass disperses more than any real one."""
+    def lamp(name: str, position: Place, level: float, size: Place, tilt: float) -> Json:
+        return thing("box", name, position, {"color": "#000000", "emission": [level] * 3}, size=list(size),
+                     rotation=[0, 0, tilt])
+
+    brass = {"color": "#e0b060", "metallic": 1, "roughness": 0.5}
+    glass = {"transparency": 1, "ior": {"sellmeier": {"b": [1], "c": [0.085]}}}
+    return scene("#30343c", [camera("above", (2.6, 4.4, 6.6), (0.15, 0.6, -0.3), 28)], [], [
+        ground("#e0e0e0"),
+        lamp("strip", (-13.8, 4.1, -0.5), 45, (1.3, 0.05, 20), 80), lamp("panel", (-5.5, 7, -1.5), 3.5, (3, 0.05, 3), 35),
+        model("prism", "prism", (0, 1.6, -2.4), glass, rotation=[90, 0, 29], scale=[0.3, 3.6, 0.3]),
+        *(thing("cone", "stand", (0, 0, z), brass, apex=[0, 1.42, 0], base_radius=0.14, apex_radius=0.03)
+          for z in (-2.3, 1.1)),
+        sphere("ball", -1.7, 0.7, 0.62, {"transparency": 1, "ior": 1.5}),
+    ], integrator="path", caustics=True, samples=2048, depth=4, width=640, height=360, tonemap="neutral")
 
 
 def glowing_spheres() -> Json:
