@@ -76,7 +76,7 @@ INLINE void filter_triangle(const World *world, Query *query, vmask lanes, vvec 
                             vfloat pace, int index, int material) {
     const Passing passing = {weights,  with_sign_of(t, pace),    lanes, LEAF(0, index),
                              material, world->faces[index].style};
-    query_filter(world, query, &passing);
+    query_filter(world, query, STORED(&passing));
 }
 
 /* Shading will want this, unless something nearer is met. */

@@ -113,7 +113,8 @@ INLINE void scatter(const World *world, const Ray *ray, const SurfacePoint *s, c
     }
     if (path) {
         const vvec kept = sub(grey(splat(1.0f)), fresnel), own_facet = facet;
-        choose_lobe(world, ray, s, bsdf, &own_facet, &kept, &sample->sampler, r, &lobes);
+        choose_lobe(world, STORED(ray), STORED(s), STORED(bsdf), &own_facet, &kept, &sample->sampler,
+                    STORED(r), STORED(&lobes));
     }
     const vvec refracted = only3(vnot(splitting), scale(lobes.through, 1.0f - refraction.mirrored));
     Ray next;

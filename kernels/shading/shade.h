@@ -110,7 +110,7 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
     bsdf->coat_albedo = bsdf->roughness = bsdf->coat_roughness = bsdf->mirror_blur = bsdf->pass_blur =
         splat(0.0f);
     if (HAS(world, FEATURE_PHYSICAL) && any_lane(physical))
-        physical_make(world, ray, s, varying, mask_bits(physical), bsdf, r);
+        physical_make(world, STORED(ray), STORED(s), varying, mask_bits(physical), STORED(bsdf), STORED(r));
 
     vvec own =
         pick3(unlit, bsdf->color, varying ? mul(bsdf->emission, varying->of[ROLE_EMISSION]) : bsdf->emission);
@@ -137,7 +137,7 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
 INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
                   PixelSample *sample, ShadingPoint *r) {
     Surface s;
-    surface_make(world, ray->line.origin, ray->line.dir, hit, live, &s);
+    surface_make(world, ray->line.origin, ray->line.dir, hit, live, STORED(&s));
     /* Each part of the shading point is set as soon as it is known, which frees a GPU's registers. */
     r->live = live;
     r->depth = ray->depth;

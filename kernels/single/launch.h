@@ -111,7 +111,7 @@ INLINE void errand_run(const World *world, Errand *KEPT *kept, bool resuming, in
         query_begin(&query, 0, 0.0f, false);
         query.light = query.absorbed = zero3();
         if (busy)
-            stage = path_next_ray(world, &e->path, &walk, &query) ? STAGE_SHADOW : STAGE_CLOSEST;
+            stage = path_next_ray(world, STORED(&e->path), &walk, &query) ? STAGE_SHADOW : STAGE_CLOSEST;
     }
     errand_move(*kept, &stage, &walk, links, &query, true);
 }

@@ -187,7 +187,7 @@ OUTLINE void paint_surface(const World *world, const SurfacePoint *s, const Foot
             lanes, m->paint == PAINT_CHECKER ? checker_at(world, m, s, *patch, hit, lanes) : splat3(m->color),
             out->color);
         if (HAS(world, FEATURE_IMAGES))
-            maps_apply(world, m, s, patch, hit, lanes, out);
+            maps_apply(world, m, STORED(s), STORED(patch), STORED(hit), lanes, STORED(out));
     }
     const vmask tinted = mask_of(painted) & ((s->style & FACE_COLORED) != 0);
     if (any_lane(tinted))
