@@ -10,6 +10,7 @@ target_compile_definitions(peer_flags INTERFACE EMBREE_VERSION=${embree_version}
 target_compile_options(peer_flags INTERFACE -march=native ${kernel_flags})
 add_executable(embree-peer peer/main.c peer/geometry.c peer/calls.c peer/render.c peer/replay.c)
 target_link_libraries(embree-peer PRIVATE peer_flags glasswing_program glasswing_kernels ${EMBREE_LIBRARY})
+set_target_properties(embree-peer PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}") # beside the Draco module
 foreach(feature_set PLAIN CLASSIC FULL)
   add_library(peer_${feature_set} OBJECT peer/kernel.c)
   target_link_libraries(peer_${feature_set} PRIVATE peer_flags)

@@ -76,7 +76,9 @@ def stages() -> dict[str, Stage]:
     """No lamp is in view, as its edge would outweigh all other error."""
     grey = matte((0.7, 0.7, 0.7))
     ground = box((0, -0.1, 0), (12, 0.2, 12), grey)
-    generate.bunny(SHARED).meshes[0][0].save(WORK / "smooth-bunny.obj", smooth=True)
+    bunny = generate.bunny(SHARED).meshes[0][0]
+    bunny.normals = [n if any(n) else (0, 1, 0) for n in bunny.normals]  # Mitsuba refuses those of unused points
+    bunny.save(WORK / "smooth-bunny.obj", smooth=True)
     room = [ground, box((0, 3.1, 0), (4, 0.2, 4), grey), box((0, 1.5, -2.1), (4, 3, 0.2), grey),
             box((-2.1, 1.5, 0), (0.2, 3, 4), matte((0.6, 0.1, 0.1))), box((-0.7, 0.7, -0.6), (1, 1.4, 1), grey),
             box((2.1, 1.5, 0), (0.2, 3, 4), matte((0.1, 0.5, 0.1))), ball((0.9, 0.5, 0.4), 0.5, grey),

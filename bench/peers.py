@@ -15,8 +15,8 @@ from common import BUILD, ROOT, SHARED, WORK, machine, publish, render, run, tab
 SPD = ["balls", "gears", "mount", "rings", "teapot", "tetra", "tree"]
 DEVICES = ["cpu", "cl"]
 SIDE = 1024
-HOTEL_CAMERA = {"position": [0, 1.5, 0], "look_at": [0, 1.2, -2], "fov": 70}
-HOTEL_LIGHTS = [{"type": "point", "position": [0, 2.2, 0], "intensity": 0.6}]
+HOTEL_CAMERA = {"position": [8100, 1030, -5930], "look_at": [12000, 590, -9130], "fov": 65}
+HOTEL_LIGHTS = [{"type": "point", "position": [10030, 1580, -8130], "intensity": 0.6}]
 # Each is the other's time over ours.
 COLUMNS = {"`cpu` / Embree": ("trace/cpu", "trace/embree"), "`cl` / Embree": ("trace/cl", "trace/embree"),
            "closest hits": ("closest/cpu", "closest/embree"), "shadow rays": ("shadow/cpu", "shadow/embree"),
@@ -40,7 +40,7 @@ def real_scenes(shared: Path) -> dict[str, Path]:
 def against_embree(scene: Path, side: int, threads: int, rounds: int, devices: list[str]) -> Figures:
     samples = defaultdict(list)
     for name, value in re.findall(r"^(\S+) ([\d.]+)$", run(
-            BUILD / "bench/embree-peer", scene, side, threads, rounds, *devices).output, re.MULTILINE):
+            BUILD / "embree-peer", scene, side, threads, rounds, *devices).output, re.MULTILINE):
         samples[name].append(float(value))
     figures = {name: median(values) for name, values in samples.items()}
     if wrong := [value for name, value in figures.items() if name.startswith("wrong/embree")]:
