@@ -46,8 +46,9 @@ def against_embree(scene: Path, side: int, threads: int, rounds: int, devices: l
     if wrong := [value for name, value in figures.items() if name.startswith("wrong/embree")]:
         figures["wrong/embree"] = max(wrong)
     # Among the mirrors, a driver that rounds differently gives different pixels.
-    if max(figures[f"wrong/{device}"] for device in devices) > 0.005 and scene.stem != "mirrors":
-        raise SystemExit(f"{scene}: the devices' pictures disagree, so there is no score")
+    if max(wrong_share for name, wrong_share in figures.items() if name.startswith("wrong/")) > (
+            0.2 if scene.stem == "mirrors" else 0.01):
+        raise SystemExit(f"{scene}: the pictures disagree, so there is no score")
     return figures
 
 

@@ -21,7 +21,8 @@ static bool add_item(Packer *p, int link, Box box) {
     return ARRAY_PUSH(&p->items, bvh_item(box, p->links.count)) && ARRAY_PUSH(&p->links, link);
 }
 
-static bool add_root(const Packer *p, int link) {
+static bool add_root(Packer *p, int link) {
+    p->leaf = link;
     return buffer_append(PACK_BUFFER(p->pack, roots), &link, sizeof link);
 }
 
