@@ -4,20 +4,26 @@
 #include "base/system.h"
 #include "scene/assets.h"
 
-void *buffer_extend(Buffer *buffer, size_t size) {
+bool buffer_reserve(Buffer *buffer, size_t size) {
     if (!buffer->data || buffer->size + size > buffer->capacity) {
         /* Pages that are never touched cost nothing, and spare room saves copying a head to add a tail. */
         const size_t wanted = buffer->size + size,
                      capacity = wanted + MAX(buffer->size / 2, wanted / 16) + 4096;
         unsigned char *grown = system_alloc_aligned(capacity);
         if (!grown)
-            return NULL;
+            return false;
         if (buffer->data)
             memcpy(grown, buffer->data, buffer->size);
         system_free_aligned(buffer->data);
         buffer->data = grown;
         buffer->capacity = capacity;
     }
+    return true;
+}
+
+void *buffer_extend(Buffer *buffer, size_t size) {
+    if (!buffer_reserve(buffer, size))
+        return NULL;
     buffer->size += size;
     return buffer->data + buffer->size - size;
 }

@@ -18,6 +18,8 @@ typedef struct {
 /* Room for `size` more bytes, not zeroed; null if memory runs out. Earlier pointers may become stale. */
 void *buffer_extend(Buffer *buffer, size_t size);
 bool buffer_append(Buffer *buffer, const void *data, size_t size);
+/* Makes room ahead, so that many small additions copy nothing. */
+bool buffer_reserve(Buffer *buffer, size_t size);
 
 void buffer_drop_tail(Buffer *buffer);
 void buffer_drop_all(Buffer *buffer);

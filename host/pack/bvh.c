@@ -271,3 +271,20 @@ bool bvh_child(const Buffer *nodes, int width, int node, int child, Box *box, in
     *link = at[NODE_LINK_ROW * w].link;
     return *link != LINK_NONE;
 }
+
+bool bvh_append(Buffer *nodes, const Buffer *tree, int width, int *root) {
+    const size_t node_words = NODE_ROWS * (size_t)width;
+    const int first = (int)(nodes->size / sizeof(Word) / node_words);
+    if (tree->size == 0)
+        return true;
+    if ((nodes->size + tree->size) / sizeof(Word) > INT32_MAX ||
+        !buffer_append(nodes, tree->data, tree->size))
+        return false;
+    for (size_t node = (size_t)first; node < nodes->size / sizeof(Word) / node_words; node++) {
+        Word *links = (Word *)nodes->data + node * node_words + NODE_LINK_ROW * (size_t)width;
+        for (int i = 0; i < width; i++)
+            links[i].link += links[i].link >= 0 ? first : 0;
+    }
+    *root += first;
+    return true;
+}

@@ -30,6 +30,9 @@ typedef struct {
 /* Appends the tree to `nodes` and reorders `items`, of which there is at least one. */
 bool bvh_build(BvhItem *items, size_t count, const BvhPlan *plan, Buffer *nodes, int *root);
 
+/* Copies a tree that was built in a buffer of its own to the end of `nodes`, and moves `root` with it. */
+bool bvh_append(Buffer *nodes, const Buffer *tree, int width, int *root);
+
 /* Reads back a node's child; false for an empty place. */
 bool bvh_child(const Buffer *nodes, int width, int node, int child, Box *box, int *link);
 

@@ -1,96 +1,9 @@
 /* Meshes: stored once each, in the heads of the buffers, with a BVH in their own space. */
 #include "base/hash.h"
-#include "base/system.h"
-#include "base/thread.h"
-#include "pack/bvh.h"
 #include "pack/parts.h"
 
-enum {
-    CHUNK = 1 << 14, /* triangles in one thread's task */
-    /* Rays cross a copy more quickly than an instance, while the copies stay few and fit in the caches. */
-    COPIES_MOST = 64,
-    COPIED_TRIANGLES_MOST = 1 << 16
-};
-
-typedef struct {
-    const StoredMesh *stored;
-    const uint8_t *shells; /* may be null */
-    double margin;
-    BvhItem *items;
-    PackedTriangle *triangles;
-    PackedFace *faces;
-} Filling;
-
-PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c, double margin) {
-    const Vec3 normal = vec_unit(vec_cross(vec_sub(b, a), vec_sub(c, a))),
-               size = vec_max(vec_abs(a), vec_max(vec_abs(b), vec_abs(c)));
-    const double rounding = MAX(0x1p-23 * vec_dot(size, vec_abs(normal)), 0x1p-30 * vec_largest(size));
-    return (PackedTriangle){triple_of(a), triple_of(b), triple_of(c),
-                            triple_of(vec_scale(normal, TRIANGLE_SKIN / MAX(MAX(margin, rounding), 1e-24)))};
-}
-
-static int shell_of(const Filling *f, size_t face) { return f->shells ? f->shells[face] : 0; }
-
-static Vec3 stored_corner(const StoredMesh *stored, const Face *face, int corner) {
-    const Vec3 own = mesh_corner(stored->mesh, face, corner);
-    return stored->baked ? vec_of(point_of(affine_point(&stored->stored_as, own))) : own;
-}
-
-static void bound_chunk(void *context, size_t chunk) {
-    const Filling *f = context;
-    const Mesh *mesh = f->stored->mesh;
-    for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
-        const Face *face = &mesh->faces.items[i];
-        const Vec3 first = stored_corner(f->stored, face, 0);
-        const Box box = box_with(box_with((Box){first, first}, stored_corner(f->stored, face, 1)),
-                                 stored_corner(f->stored, face, 2));
-        const Vec3 margin = vec_all(shell_of(f, i) & SHELL_CLOSED ? f->margin : 0);
-        f->items[i] = bvh_item((Box){vec_sub(box.low, margin), vec_add(box.high, margin)}, i);
-    }
-}
-
-static Triple corner_normal(const StoredMesh *stored, const Face *face, int corner) {
-    const Vec3 normal = face_has_normals(face)
-                            ? vec_of(stored->mesh->normals.items[face->corners[corner].normal])
-                            : vec_all(0);
-    return triple_of(stored->baked ? vec_unit(affine_vector(&stored->stored_as, normal)) : normal);
-}
-
-static void fill_chunk(void *context, size_t chunk) {
-    const Filling *f = context;
-    const Mesh *mesh = f->stored->mesh;
-    for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
-        const Face *face = &mesh->faces.items[f->stored->order[i]];
-        const int shell = shell_of(f, f->stored->order[i]);
-        const int style = ((int)f->stored->first_material + face->material) << FACE_MATERIAL_SHIFT |
-                          (shell & SHELL_CLOSED ? 0 : FACE_OPEN) | (shell & SHELL_PANE ? FACE_PANE : 0) |
-                          (mesh->colors.count > 0 ? FACE_COLORED : 0) |
-                          (face_has_normals(face) ? SHADE_INHERIT : SHADE_FLAT);
-        f->triangles[i] =
-            pack_triangle(stored_corner(f->stored, face, 0), stored_corner(f->stored, face, 1),
-                          stored_corner(f->stored, face, 2), shell & SHELL_CLOSED ? f->margin : 0);
-        Triple *normal = &f->triangles[i].normal;
-        if (shell & SHELL_INVERTED)
-            *normal = (Triple){-normal->x, -normal->y, -normal->z};
-        f->faces[i] = (PackedFace){corner_normal(f->stored, face, 0), corner_normal(f->stored, face, 1),
-                                   corner_normal(f->stored, face, 2), style};
-    }
-}
-
-static bool build_tree(Pack *pack, StoredMesh *stored, Filling filling, size_t chunks) {
-    filling.items = system_alloc_aligned(stored->triangles * sizeof(BvhItem));
-    if (!filling.items)
-        return false;
-    const BvhPlan plan = {pack->width, pack->threads, NULL, stored->first_triangle};
-    thread_share(pack->threads, chunks, bound_chunk, &filling);
-    const bool ok =
-        bvh_build(filling.items, stored->triangles, &plan, PACK_BUFFER(pack, nodes), &stored->root);
-    for (size_t i = 0; i < stored->triangles; i++)
-        stored->order[i] = (uint32_t)bvh_item_id(&filling.items[i]);
-    system_free_aligned(filling.items);
-    pack->trees_built++;
-    return ok;
-}
+/* Rays cross a copy more quickly than an instance, while the copies stay few and fit in the caches. */
+enum { COPIES_MOST = 64, COPIED_TRIANGLES_MOST = 1 << 16 };
 
 /* A checker needs the mesh's own space. */
 static bool is_checkered(const Scene *scene, const Piece *piece) {
@@ -134,39 +47,28 @@ static uint64_t solid_key(const StoredMesh *stored) {
     return hash_bytes(0, stored->solid, stored->materials + 1);
 }
 
-static bool fill(Pack *pack, StoredMesh *stored, const uint8_t *shells) {
-    const size_t count = stored->triangles, chunks = (count + CHUNK - 1) / CHUNK;
-    Filling filling = {stored, shells, shells ? solid_margin(stored->bounds) : 0};
-    stored->bounds = (Box){vec_sub(stored->bounds.low, vec_all(filling.margin)),
-                           vec_add(stored->bounds.high, vec_all(filling.margin))};
-    stored->order = calloc(count, sizeof *stored->order);
-    if (!stored->order || (pack->accel == ACCEL_BVH && !build_tree(pack, stored, filling, chunks)))
-        return false;
-    for (uint32_t i = 0; pack->accel != ACCEL_BVH && i < count; i++)
-        stored->order[i] = i;
-    filling.triangles = buffer_extend(PACK_BUFFER(pack, triangles), count * sizeof(PackedTriangle));
-    filling.faces = buffer_extend(PACK_BUFFER(pack, faces), count * sizeof(PackedFace));
-    if (!filling.triangles || !filling.faces)
-        return false;
-    thread_share(pack->threads, chunks, fill_chunk, &filling);
-    return true;
-}
-
-static bool store(Pack *pack, const Scene *scene, StoredMesh *stored) {
+static void give_place(Pack *pack, const Scene *scene, StoredMesh *stored, size_t first_triangle) {
     stored->baked = can_bake(pack, scene, stored);
     stored->stored_as = stored->baked ? packed_placement(pack, &pack->placements.items[stored->user].piece)
                                       : affine_identity();
     stored->bounds = affine_box(&stored->stored_as, stored->mesh->bounds);
-    stored->first_triangle = PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle);
+    stored->first_triangle = first_triangle;
     stored->first_material = pack->mesh_materials;
     stored->solid_key = solid_key(stored);
     pack->mesh_materials += stored->materials;
-    Shells shells;
-    const bool ok = shells_find(stored->mesh, stored->solid, stored->solid[stored->materials], &shells) &&
-                    fill(pack, stored, shells.faces);
-    stored->needs_media = shells.has_panes || shells.overlaps;
-    free(shells.faces);
-    return ok;
+}
+
+static bool store_new(Pack *pack, const Scene *scene) {
+    const size_t first = PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle);
+    size_t added = 0;
+    for (size_t i = 0; i < pack->meshes.count; i++) {
+        StoredMesh *stored = &pack->meshes.items[i];
+        if (stored->order)
+            continue;
+        give_place(pack, scene, stored, first + added);
+        added += stored->triangles;
+    }
+    return pack_triangles(pack, added);
 }
 
 /* The list is kept in order of id and copy. */
@@ -295,9 +197,8 @@ bool pack_meshes(Pack *pack, const Scene *scene, const Solids *solids) {
     }
     for (size_t i = 0; i < COUNT_OF(MESH_BUFFERS); i++)
         buffer_drop_tail(&pack->buffers[MESH_BUFFERS[i]]);
-    for (size_t i = 0; i < pack->meshes.count; i++)
-        if (!pack->meshes.items[i].order && !store(pack, scene, &pack->meshes.items[i]))
-            return false;
+    if (!store_new(pack, scene))
+        return false;
     for (size_t i = 0; i < COUNT_OF(MESH_BUFFERS); i++)
         buffer_seal_head(&pack->buffers[MESH_BUFFERS[i]]);
     pack->attributes_key = 0;
