@@ -42,16 +42,31 @@ INLINE void film_prefetch(GLOBAL const float *corner, int stride) {
             prefetch_at((size_t)corner + sizeof(Triple) * pixel_offset(0, y, 0, stride) + byte);
 }
 
-/* `corner` is the packet's top left pixel. */
-INLINE void store_linear(GLOBAL float *corner, int stride, int live, vvec color) {
 #if LANES >= 8 /* a row of the packet is then a quad of lanes */
+/* A whole packet's colours, in the film's order. `corner` is its top left pixel. */
+INLINE void store_interleaved(GLOBAL float *corner, int stride, vvec mixed) {
+    for (int row = 0; row < PACKET_HEIGHT; row++, corner += 3 * (size_t)stride) {
+        store_quad(corner, mixed.x, row);
+        store_quad(corner + 4, mixed.y, row);
+        store_quad(corner + 8, mixed.z, row);
+    }
+}
+
+INLINE vvec load_interleaved(GLOBAL const float *corner, int stride) {
+    Quad quads[LANES];
+    for (int row = 0; row < PACKET_HEIGHT; row++, corner += 3 * (size_t)stride) {
+        quads[4 * row] = load_quad(corner);
+        quads[4 * row + 1] = load_quad(corner + 4);
+        quads[4 * row + 2] = load_quad(corner + 8);
+    }
+    return vec(join_quads(quads), join_quads(quads + 1), join_quads(quads + 2));
+}
+#endif
+
+INLINE void store_linear(GLOBAL float *corner, int stride, int live, vvec color) {
+#if LANES >= 8
     if (live == ALL_LANES) {
-        const vvec mixed = interleave(color);
-        for (int row = 0; row < PACKET_HEIGHT; row++, corner += 3 * (size_t)stride) {
-            store_quad(corner, mixed.x, row);
-            store_quad(corner + 4, mixed.y, row);
-            store_quad(corner + 8, mixed.z, row);
-        }
+        store_interleaved(corner, stride, interleave(color));
         return;
     }
 #endif
@@ -81,6 +96,12 @@ INLINE void store_display(const World *world, Targets targets, int x, int y, int
             vec(vmin(color.x, splat(1e4f)), vmin(color.y, splat(1e4f)), vmin(color.z, splat(1e4f))));
     const vint rgb =
         display_byte(world, color.x) | display_byte(world, color.y) << 8 | display_byte(world, color.z) << 16;
+#if LANES >= 8
+    for (int row = 0; live == ALL_LANES && row < PACKET_HEIGHT; row++)
+        store_quad((GLOBAL float *)targets.display + pixel_offset(x, y + row, 0, world->frame.display_stride),
+                   from_bits(signed_of(unsigned_of(rgb) | 0xff000000U)), row);
+    live = live == ALL_LANES ? 0 : live;
+#endif
     FOR_EACH_LANE (lane, live)
         targets.display[pixel_offset(x, y, lane, world->frame.display_stride)] =
             (unsigned)LANE_INT(rgb, lane) | 0xff000000U;
@@ -99,6 +120,14 @@ INLINE void film_add(const World *world, Targets targets, int x, int y, int live
     const PackedFrame *f = &world->frame;
     const bool last = sample + 1 == f->end_sample;
     color = tidy3(color);
+#if LANES >= 8 /* a mean that nothing shows can stay in the film's order */
+    if (sample > 0 && live == ALL_LANES && !(last && (f->flags & FRAME_WRITE_DISPLAY))) {
+        GLOBAL float *corner = targets.linear + 3 * pixel_offset(x, y, 0, f->linear_stride);
+        store_interleaved(corner, f->linear_stride,
+                          mean_with(load_interleaved(corner, f->linear_stride), sample, interleave(color)));
+        return;
+    }
+#endif
     if (sample > 0)
         color = mean_with(load_linear(world, targets, x, y, live), sample, color);
     if (!last || (f->flags & FRAME_WRITE_LINEAR))
