@@ -72,3 +72,10 @@ endif()
 foreach(name IN LISTS scripts)
   add_glasswing_test(${name} ${TEST_PYTHON} "${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py")
 endforeach()
+
+# These use the OpenCL kernels that `agreement` leaves in the cache, and would otherwise compile them alongside it.
+foreach(name optics materials editor gpu_film)
+  if(TEST ${name})
+    set_tests_properties(${name} PROPERTIES DEPENDS agreement)
+  endif()
+endforeach()

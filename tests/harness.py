@@ -11,7 +11,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("GLASSWING_BUILD", ROOT / "build"))
 SHARED = Path(os.environ.get("GLASSWING_SHARED", ROOT.parent / "shared"))
-FAKE_GPU = {"LD_PRELOAD": str(BUILD / "tests/libfake_driver.so"), "POCL_CACHE_DIR": str(BUILD / "tests/cache/pocl")}
+FAKE_GPU = {"LD_PRELOAD": str(BUILD / "tests/libfake_driver.so"), "POCL_CACHE_DIR": str(BUILD / "tests/cache/pocl"),
+            "POCL_WORK_GROUP_SPECIALIZATION": "0"}  # or it compiles anew for each shape of work-group
 PROGRAM = str(BUILD / "glasswing")
 THREADS = ROOT / "scenes/threads.json"
 

@@ -1,6 +1,8 @@
 /* Seeded random scenes: every fast path against the reference, and against itself. */
 #include "support.h"
 
+#include "device/backends.h"
+
 #ifdef EMULATED
 enum { SCENES = 1 };
 #else
@@ -140,12 +142,13 @@ static Scene clutter(void) {
 /* OpenCL runs 16 lanes on any processor. Two passes make it add to a film that it has been lent. */
 static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
     (void)state;
-    static const RendererOptions WIDTHS[] = {
+    const RendererOptions widths[] = {
         {"cpu", {.lanes = 4}},
         {"cpu"},
 #ifdef GLASSWING_HAS_OPENCL
         {"cl", {.lanes = 4}},
-        {"cl", {.lanes = 16}},
+        {"cl",
+         {.lanes = 16, .spare_features = cpu_describe().lanes == 16 ? FEATURES_FULL : 0}}, /* built already */
 #endif
     };
     Scene scene = clutter();
@@ -154,10 +157,10 @@ static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
     Renderer renderer;
     REQUIRE(renderer_open(&renderer, &(RendererOptions){.devices = "reference"}, &test_error));
     Film truth = draw(&renderer, &scene), film = draw(&renderer, &scene);
-    for (size_t i = 0; i < COUNT_OF(WIDTHS); i++) {
+    for (size_t i = 0; i < COUNT_OF(widths); i++) {
         renderer_close(&renderer);
         film_clear(&film);
-        REQUIRE(renderer_open(&renderer, &WIDTHS[i], &test_error) &&
+        REQUIRE(renderer_open(&renderer, &widths[i], &test_error) &&
                 renderer_prepare(&renderer, &scene, &view, &test_error));
         REQUIRE(renderer_trace(&renderer, &view, &film, 0, 1, NULL, &test_error) == RENDER_DONE);
         REQUIRE(renderer_trace(&renderer, &view, &film, 1, 3, NULL, &test_error) == RENDER_DONE);

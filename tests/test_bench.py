@@ -9,7 +9,7 @@ import time
 import unittest
 from xml.etree import ElementTree
 
-from harness import BUILD, ROOT, Case
+from harness import BUILD, FAKE_GPU, ROOT, Case
 
 NASTY = "=<script>&\\input{x}%_|\"Ж"
 
@@ -117,10 +117,11 @@ class Bench(Case):
     def test_an_edited_kernel_is_timed_only_if_it_is_right(self):
         shutil.copytree(ROOT / "kernels", self.folder / "mine")
         words = ("bench", "s.json", "--quick", "--experiments", "devices", "--device", "cl", "--kernel", "mine")
-        self.assertRegex(" ".join(self.glasswing(*words).split()), "edited kernel is .* times as fast as the built-in")
+        said = self.glasswing(*words, env=FAKE_GPU)
+        self.assertRegex(" ".join(said.split()), "edited kernel is .* times as fast as the built-in")
         with (self.folder / "mine/shading/film.h").open("a") as film:
             film.write("nonsense\n")
-        self.assertIn("shading/film.h:", self.glasswing(*words))
+        self.assertIn("shading/film.h:", self.glasswing(*words, env=FAKE_GPU))
         self.assertEqual([c["status"] for c in self.read("glasswing-bench/results.json")["runs"][0]["cells"]],
                          ["ok", "failed"])
 

@@ -17,8 +17,9 @@ class Docs(Case):
     def test_the_schema_is_the_readers(self):
         self.assertEqual(SCHEMA, subprocess.check_output(BUILD / "tests/print_schema", text=True),
                          "run build/tests/print_schema > docs/scene.schema.json")
+        validator = jsonschema.validators.validator_for(json.loads(SCHEMA))(json.loads(SCHEMA))
         for path in (ROOT / "scenes").glob("*.json"):
-            jsonschema.validate(json.loads(path.read_text()), json.loads(SCHEMA))
+            validator.validate(json.loads(path.read_text()))
             self.pixels(path, "--size", "8x8", "--samples", 1)
         self.assertRaises(jsonschema.ValidationError, jsonschema.validate, {"objects": [{"type": "triangle"}]},
                           json.loads(SCHEMA))

@@ -5,9 +5,9 @@
 static Scene scene;
 static View view;
 
-static void open_gpu(Renderer *renderer, int form, int steps) {
+static void open_gpu(Renderer *renderer) {
     REQUIRE(
-        renderer_open(renderer, &(RendererOptions){"cl", {0, 1, FEATURES_FULL, form, steps}}, &test_error) &&
+        renderer_open(renderer, &(RendererOptions){"cl", {0, 1, FEATURES_FULL, FORM_LEAN}}, &test_error) &&
         renderer_prepare(renderer, &scene, &view, &test_error));
 }
 
@@ -21,30 +21,38 @@ static int set_up(void **state) {
     return 0;
 }
 
+static void pausing_changes_nothing(const Scene *subject, DeviceOptions options) {
+    Renderer whole, paused;
+    REQUIRE(renderer_open(&whole, &(RendererOptions){"cl", options}, &test_error));
+    options.steps_most = 23;
+    REQUIRE(renderer_open(&paused, &(RendererOptions){"cl", options}, &test_error));
+    Film a = draw(&whole, subject), b = draw(&paused, subject);
+    ASSERT_NEAR(film_compare(&a, &b, 0, NULL).largest, 0, 0);
+    assert_memory_equal(&whole.members.items[0].rays, &paused.members.items[0].rays, sizeof(Rays));
+    film_free(&a);
+    film_free(&b);
+    renderer_close(&whole);
+    renderer_close(&paused);
+}
+
 static void pausing_after_every_few_steps_changes_no_pixel_and_no_count(void **state) {
     (void)state;
-    for (int form = FORM_LEAN; form <= FORM_DIRECT; form++) {
-        Renderer whole, paused;
-        open_gpu(&whole, form, 0);
-        open_gpu(&paused, form, 23);
-        for (scene.settings.integrator = 0; scene.settings.integrator <= INTEGRATOR_PATH;
-             scene.settings.integrator++) {
-            Film a = draw(&whole, &scene), b = draw(&paused, &scene);
-            ASSERT_NEAR(film_compare(&a, &b, 0, NULL).largest, 0, 0);
-            assert_memory_equal(&whole.members.items[0].rays, &paused.members.items[0].rays, sizeof(Rays));
-            film_free(&a);
-            film_free(&b);
-        }
-        scene.settings.integrator = view.settings.integrator;
-        renderer_close(&whole);
-        renderer_close(&paused);
-    }
+    for (scene.settings.integrator = 0; scene.settings.integrator <= INTEGRATOR_PATH;
+         scene.settings.integrator++)
+        pausing_changes_nothing(&scene, (DeviceOptions){0, 1, FEATURES_FULL, FORM_LEAN});
+    scene.settings.integrator = view.settings.integrator;
+
+    Scene plain;
+    REQUIRE(scene_load(SOURCE_FOLDER "/scenes/threads.json", &plain, &test_error));
+    plain.settings.width = plain.settings.height = 33;
+    pausing_changes_nothing(&plain, (DeviceOptions){0, 1, 0, FORM_DIRECT});
+    scene_free(&plain);
 }
 
 static void a_refining_film_stays_on_the_device_until_it_is_fetched(void **state) {
     (void)state;
     Renderer renderer;
-    open_gpu(&renderer, FORM_LEAN, 0);
+    open_gpu(&renderer);
     Film truth = draw(&renderer, &scene), film;
     REQUIRE(film_create(&film, truth.area, FILM_LINEAR | FILM_DISPLAY, &test_error));
     for (int sample = 0; sample < 3; sample++)
@@ -66,7 +74,7 @@ static void cancelling_shows_each_pixel_with_the_samples_that_it_has(void **stat
     Renderer renderer;
     Film film;
     int samples = 1 << 20;
-    open_gpu(&renderer, FORM_LEAN, 0);
+    open_gpu(&renderer);
     REQUIRE(film_create(&film, (Tile){0, 0, 45, 29}, FILM_DISPLAY, &test_error));
     REQUIRE(renderer_trace(&renderer, &view, &film, 0, samples, &(Control){NULL, until_begun, &samples},
                            &test_error) == RENDER_CANCELLED);

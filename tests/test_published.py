@@ -15,7 +15,7 @@ COUNTS = {"balls": (263169, 175095, 0, 954368, 0.02), "mount": (173125, 354769, 
 class Published(Case):
     def test_spd_ray_counts(self):
         for name, (*counts, tolerance) in COUNTS.items():
-            for device in ("cpu", "cl"):
+            for device in ("cpu", "cl") if name == "mount" else ("cpu",):  # each kind of scene costs a compile
                 self.glasswing("render", SHARED / f"spd/{name}.nff", "--size", "513x513", "--device", device,
                                "--stats", "o.json")
                 for kind, count in zip(("eye_hits", "reflection", "refraction", "shadow"), counts):

@@ -37,7 +37,8 @@ class Start(Case):
             self.write(f"old/{header}", "#error too old")
         done = subprocess.run(
             ["cmake", "-S", THREADS.parent.parent, "-B", "b", "-DEXR_INCLUDE_DIR=" + str(self.folder / "old"),
-             "-DIMGUI_INCLUDE_DIR=" + str(self.folder / "old"), "-DGLASSWING_TESTS=OFF", "-DGLASSWING_MPI=OFF"],
+             "-DIMGUI_INCLUDE_DIR=" + str(self.folder / "old"),
+             *(f"-DGLASSWING_{part}=OFF" for part in "TESTS MPI DRACO ASSIMP WEBP TIFF MESHOPT OPENCL".split())],
             cwd=self.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=True)
         self.assertIn("without EXR images", done.stderr)
         self.assertIn("without the window", done.stderr)

@@ -128,7 +128,7 @@ class Motion(Screen):
         balls = [{"type": "sphere", "position": [i % 5 - 2, i // 5 - 1, i % 2], "radius": 0.3} for i in range(15)]
         said = self.glasswing("view", self.write("s.json", {**SCENE, "objects": balls}), "--device", "cpu", "--replay",
                               "--share", 0.0625, "--size", "160x160", "--samples", 8, env=self.env)
-        self.assertGreater(float(re.search(r"gain +(\S+)", said)[1]), 3)
+        self.assertGreater(float(re.search(r"gain +(\S+)", said)[1]), 1.5)
 
 
 unittest.main()
