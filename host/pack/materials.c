@@ -2,6 +2,8 @@
  * media. */
 #include "pack/parts.h"
 
+enum { TEXELS_SPARE = 8 << 20 }; /* bytes, for the tables and a panorama */
+
 typedef struct {
     Pack *pack;
     const Scene *scene;
@@ -150,11 +152,25 @@ static bool use_placed(Packer *p, Placement *placement) {
     return ok;
 }
 
+/* Growing the texel buffer image by image would copy a model's textures several times over. */
+static bool reserve_texels(Pack *pack, const Scene *scene) {
+    Expected expected = {0};
+    for (size_t i = 0; i < pack->meshes.count; i++) {
+        const StoredMesh *stored = &pack->meshes.items[i];
+        for (size_t own = 0; stored->mesh && own < stored->materials; own++)
+            pack_expect_images(pack, piece_material(scene, &pack->placements.items[stored->user].piece, own),
+                               &expected);
+    }
+    free(expected.ids.items);
+    return expected.bytes == 0 || buffer_reserve(PACK_BUFFER(pack, texels), expected.bytes + TEXELS_SPARE);
+}
+
 bool pack_materials(Pack *pack, const Scene *scene, const Glows *glows, bool *painted_triangles) {
     Packer p = {pack, scene, glows, {{.ior = 1, .nominal_ior = 1}}, 1};
     Buffer *buffer = PACK_BUFFER(pack, materials);
     buffer_drop_tail(buffer);
-    bool ok = add_room(pack, pack->mesh_materials + 1 + scene->materials.count);
+    bool ok =
+        reserve_texels(pack, scene) && add_room(pack, pack->mesh_materials + 1 + scene->materials.count);
     for (size_t i = 0; ok && i < pack->placements.count; i++)
         ok = use_placed(&p, &pack->placements.items[i]);
     *painted_triangles = p.painted;

@@ -37,6 +37,13 @@ bool pack_is_repainted(const Pack *pack, const Scene *scene, const Placement *pl
 /* Fills the heads of the attribute buffers, or empties them. */
 bool pack_mesh_attributes(Pack *pack, bool wanted);
 
+/* Images that are about to be stored. Zeroed is empty. */
+typedef struct {
+    ARRAY(uint64_t) ids;
+    size_t bytes;
+} Expected;
+
+void pack_expect_images(const Pack *pack, const Material *material, Expected *expected);
 /* These give the place in the texel buffer, storing the image if need be. */
 bool pack_texture(Pack *pack, const Texture *texture, int *place);
 bool pack_panorama(Pack *pack, const Panorama *panorama, int *place);

@@ -39,6 +39,17 @@ static bool remember(Pack *pack, uint64_t id, int place) {
     return ARRAY_PUSH(&pack->images, ((StoredImage){id, (size_t)place}));
 }
 
+void pack_expect_images(const Pack *pack, const Material *material, Expected *expected) {
+    for (int kind = 0, place; kind < MAP_KINDS; kind++) {
+        const Texture *image = material->maps[kind] ? material->maps[kind]->image : NULL;
+        bool known = !image || is_stored(pack, image->id, &place);
+        for (size_t i = expected->ids.count; !known && i-- > 0;)
+            known = expected->ids.items[i] == image->id;
+        if (!known && ARRAY_PUSH(&expected->ids, image->id))
+            expected->bytes += (image->count + (size_t)image->levels) * sizeof(uint32_t);
+    }
+}
+
 bool pack_texture(Pack *pack, const Texture *texture, int *place) {
     if (is_stored(pack, texture->id, place))
         return true;
