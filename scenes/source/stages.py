@@ -199,7 +199,7 @@ def panel_room() -> Json:
         model("knight", "knight", (-0.2, 0, -0.7), {"color": "#f0ece4", "roughness": 0.4}, scale=2.1,
               rotation=[0, -20, 0]),
         sphere("copper", -1.8, 0.1, 0.65, metal("#f4b090", 0.25)), sphere("glass", 1.55, 0.6, 0.6, GLASS),
-    ], integrator="path", samples=256, depth=8, tonemap="neutral")
+    ], integrator="path", samples=128, depth=8, tonemap="neutral")
 
 
 def metals() -> Json:
@@ -240,12 +240,13 @@ def caustic() -> Json:
     glass = {"transparency": 1, "ior": {"sellmeier": {"b": [1], "c": [0.085]}}}
     return scene("#30343c", [camera("above", (2.6, 4.4, 6.6), (0.15, 0.6, -0.3), 28)], [], [
         ground("#e0e0e0"),
-        lamp("strip", (-13.8, 4.1, -0.5), 45, (1.3, 0.05, 20), 80), lamp("panel", (-5.5, 7, -1.5), 3.5, (3, 0.05, 3), 35),
+        lamp("strip", (-13.8, 4.1, -0.5), 45, (1.3, 0.05, 20), 80), lamp("panel", (-5.5, 7, -1.5), 3.5, (3, 0.05, 3),
+        35),
         model("prism", "prism", (0, 1.6, -2.4), glass, rotation=[90, 0, 29], scale=[0.3, 3.6, 0.3]),
         *(thing("cone", "stand", (0, 0, z), brass, apex=[0, 1.42, 0], base_radius=0.14, apex_radius=0.03)
           for z in (-2.3, 1.1)),
         sphere("ball", -1.7, 0.7, 0.62, {"transparency": 1, "ior": 1.5}),
-    ], integrator="path", caustics=True, samples=2048, depth=4, width=640, height=360, tonemap="neutral")
+    ], integrator="path", caustics=True, samples=1024, depth=4, width=640, height=360, tonemap="neutral")
 
 
 def glowing_spheres() -> Json:
