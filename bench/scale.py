@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 import generate
-from common import BUILD, ROOT, WORK, publish, render, run, table
+from common import BUILD, ROOT, SHARED, WORK, publish, render, run, table
 
 CPU = ("--device", "cpu")
 
@@ -61,13 +61,43 @@ def against_assimp() -> str:
             f"{loose / load:.1f} times as long to give loose triangles alone.\n")
 
 
-def scaling() -> str:
+def short_frame() -> str:
+    """`glasswing bench` times the thread counts in turn, in one process, as the editor would use them."""
+    def seconds(side: int, threads: list[int], repeats: int) -> list[list[float]]:
+        (WORK / "suite.json").write_text(json.dumps({
+            "experiments": ["threads"], "devices": ["cpu"], "threads": threads, "repeats": repeats,
+            "width": side, "height": side}))
+        run(BUILD / "glasswing", "bench", ROOT / "scenes/threads.json", "--suite", "suite.json", "-o", "threads")
+        results = json.loads((WORK / "threads/results.json").read_text())
+        return [cell["trace_seconds"] for cell in results["runs"][0]["cells"]]
+
+    one, two, many = seconds(round(600 * (0.05 / median(seconds(600, [1], 6)[0])) ** 0.5), [1, 2, 64], 40)
+    return (f"On a frame that takes one thread {1e3 * median(one):.0f} ms, two threads are "
+            f"{median(a / b for a, b in zip(one, two)):.2f} times as fast. On the same cores, 64 threads take "
+            f"{median(a / b for a, b in zip(many, two)):.2f} times as long as two, which shows what waking them and "
+            f"sharing out the tiles costs. These are medians of {len(one)} pairs.\n")
+
+
+def phases() -> str:
+    names = ("load", "build", "trace", "write")
+
+    def seconds(scene: Path, cores: str) -> list[float]:
+        run("taskset", "-c", cores, BUILD / "glasswing", "render", scene, *CPU, "--size", "1920x1080", "--samples", 1,
+            "-o", "picture.png", "--stats", "stats.json")
+        return [json.loads((WORK / "stats.json").read_text())["seconds"][name] for name in names]
+
+    rows = []
+    for scene in (model(1_000_000), SHARED / "gltf/ToyCar/ToyCar.gltf", SHARED / "gltf/RacingCar/RacingCar.glb"):
+        if scene.exists():
+            runs = [seconds(scene, cores) for _ in range(7) for cores in ("0", "0,1")]
+            rows.append([scene.name, *(f"{1e3 * two:.0f} ms ({one / two:.2f}x)"
+                                       for one, two in zip(medians(runs[::2]), medians(runs[1::2])))])
+    return ("Each phase of a 1920 x 1080 picture on two cores, with its speed-up over one, as medians of 7:\n\n"
+            + table(["model", *names], rows))
+
+
+def ranks() -> str:
     scene = ROOT / "scenes/threads.json"
-
-    def trace(threads: int) -> float:
-        return float(render(scene, *CPU, "--threads", threads, "--samples", 4)[1]["seconds"]["trace"])
-
-    threads = median(trace(1) / trace(2) for _ in range(9))
     long = (*CPU, "--threads", 1, "--samples", 32)
 
     def two_ranks() -> float:
@@ -75,9 +105,8 @@ def scaling() -> str:
             BUILD / "glasswing", "render", scene, "-o", "picture.png", "--stats", "stats.json", *long)
         return float(json.loads((WORK / "stats.json").read_text())["seconds"]["trace"])
 
-    ranks = median(render(scene, *long)[1]["seconds"]["trace"] / two_ranks() for _ in range(3))
-    return (f"On the threads scene, two threads trace {threads:.2f} times as fast as one (median of 9 pairs), and "
-            f"two single-thread MPI ranks {ranks:.2f} times as fast as one (3 pairs, 32 samples).\n")
+    gain = median(render(scene, *long)[1]["seconds"]["trace"] / two_ranks() for _ in range(3))
+    return f"Two single-thread MPI ranks trace {gain:.2f} times as fast as one (3 pairs, 32 samples).\n"
 
 
 def huge_picture() -> str:
@@ -93,7 +122,7 @@ def huge_picture() -> str:
 def main() -> None:
     WORK.mkdir(parents=True, exist_ok=True)
     publish("performance.md", "scale", "\n".join([
-        scaling(), against_assimp(), huge_picture(),
+        short_frame(), phases(), ranks(), against_assimp(), huge_picture(),
         "Medians of 5, with the growth from a scene of a tenth the size, run in turn:\n", growth()]))
 
 
