@@ -240,8 +240,8 @@ def caustic() -> Json:
     glass = {"transparency": 1, "ior": {"sellmeier": {"b": [1], "c": [0.085]}}}
     return scene("#30343c", [camera("above", (2.6, 4.4, 6.6), (0.15, 0.6, -0.3), 28)], [], [
         ground("#e0e0e0"),
-        lamp("strip", (-13.8, 4.1, -0.5), 45, (1.3, 0.05, 20), 80), lamp("panel", (-5.5, 7, -1.5), 3.5, (3, 0.05, 3),
-        35),
+        lamp("strip", (-13.8, 4.1, -0.5), 45, (1.3, 0.05, 20), 80),
+        lamp("panel", (-5.5, 7, -1.5), 3.5, (3, 0.05, 3), 35),
         model("prism", "prism", (0, 1.6, -2.4), glass, rotation=[90, 0, 29], scale=[0.3, 3.6, 0.3]),
         *(thing("cone", "stand", (0, 0, z), brass, apex=[0, 1.42, 0], base_radius=0.14, apex_radius=0.03)
           for z in (-2.3, 1.1)),
