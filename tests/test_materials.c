@@ -244,6 +244,20 @@ static void the_optical_cases_match_their_twins(void **state) {
     }
 }
 
+static void an_unlit_surface_takes_nothing_from_sky_or_lamps(void **state) {
+    (void)state;
+    static const char *const KINDS[] = {"'reflectivity': 0.5", "'metallic': 1, 'roughness': 1",
+                                        "'roughness': 0, 'clearcoat': 1",
+                                        "'transparency': 0.5, 'emission': [1, 1, 1]"};
+    for (size_t i = 0; i < 2 * COUNT_OF(KINDS); i++) {
+        const Scene scene =
+            scene_from(PIXEL("%s") SUN("[0, 0, -1]") BALL("'unlit': true, 'color': [0.2, 0.4, 0], %s"),
+                       i % 2 ? PATH(4) : "", KINDS[i / 2]);
+        ASSERT_NEAR(vec_length(vec_sub(mean_color(under(scene, upper_half, 0), NULL), vec3(0.2, 0.4, 0))), 0,
+                    1e-5);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_panorama_lies_as_the_interface_says),
@@ -258,6 +272,7 @@ int main(void) {
         cmocka_unit_test(many_lamps_are_chosen_fairly),
         cmocka_unit_test(opacity_and_thin_sheets_bend_nothing),
         cmocka_unit_test(a_spot_fades_between_its_angles),
+        cmocka_unit_test(an_unlit_surface_takes_nothing_from_sky_or_lamps),
         cmocka_unit_test(caustics_focus_what_shadow_rays_would_dim),
         cmocka_unit_test(the_optical_cases_match_their_twins),
     };

@@ -117,7 +117,7 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
     if (!HAS(world, FEATURE_PATH)) {
         vvec surroundings;
         surroundings_reflected(world, STORED(ray), STORED(s), STORED(bsdf), STORED(r), &surroundings);
-        own = along(own, surroundings, varied(varying, ROLE_OCCLUSION, splat(1.0f)));
+        own = pick3(unlit, own, along(own, surroundings, varied(varying, ROLE_OCCLUSION, splat(1.0f))));
     } else {
         const int glowing = mask_bits(r->live & (terms.density > 0.0f) & (ray->rich.density != 0.0f));
         vfloat density = terms.density;
