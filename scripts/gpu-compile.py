@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Compiles the one-lane kernel for Intel, AMD and NVIDIA GPUs, and checks its use of registers and memory.
 
-Usage: gpu-compile.py BUILD_FOLDER. Any warning fails. Prints the table that docs/devices.md shows.
+Usage: gpu-compile.py BUILD_FOLDER [--all]. Any warning fails. With --all it makes the slowest builds too, and prints
+the table that docs/devices.md shows.
 """
 
 import os
@@ -93,16 +94,24 @@ def compile_one(job: tuple[str, str, str]) -> str:
 
 
 def main() -> None:
+    columns = [(VARIANTS["plain"], LEAN), (VARIANTS["plain"], DIRECT), (VARIANTS["full"], LEAN)]
+    jobs = [("skl", "FEATURES_FULL", LEAN), *((target, *columns[2]) for target in ("tgllp", "gfx90c", "sm_75"))]
+    jobs += [("gfx90c", features, LEAN) for features in (*GREATER, *LESSER)]
+    jobs += [("tgllp", features, LEAN) for features in LESSER]
+    jobs += [(target, *column) for target in TARGETS for column in columns[:2]]
+    everything = "--all" in sys.argv[2:]
+    if everything:
+        jobs += [(target, *columns[2]) for target in TARGETS]
+        jobs += [("tgllp", features, LEAN) for features in (*GREATER, "FEATURES_FULL")]
+        jobs += [(target, "FEATURES_FULL", DIRECT) for target in ("tgllp", "gfx90c", "sm_75")]
+    jobs = list(dict.fromkeys(jobs))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        columns = [(VARIANTS["plain"], LEAN), (VARIANTS["plain"], DIRECT), (VARIANTS["full"], LEAN)]
-        results = pool.map(compile_one, [(target, *column) for target in TARGETS for column in columns])
+        results = dict(zip(jobs, pool.map(compile_one, jobs)))
+    if everything:
         print("| target | plain kernel, lean | plain kernel, direct | full kernel, lean |\n|---|---|---|---|")
         for target in TARGETS:
-            print(f"| {target} | {' | '.join(next(results) for _ in columns)} |", flush=True)
-        others = [(target, features, LEAN) for target in ("gfx90c", "tgllp") for features in (*LESSER, *GREATER)]
-        others += [(target, "FEATURES_FULL", LEAN) for target in ("skl", "tgllp")]
-        others += [(target, "FEATURES_FULL", DIRECT) for target in ("tgllp", "gfx90c", "sm_75")]
-        print(f"{len(list(pool.map(compile_one, others)))} more builds, of other sets of features, passed.")
+            print(f"| {target} | {' | '.join(results[(target, *column)] for column in columns)} |")
+    print(f"{len(results)} builds passed.")
 
 
 if __name__ == "__main__":
