@@ -170,6 +170,8 @@ class Inputs(Case):
         self.refused("m.ply", (header % ("binary_big_endian", 2000000000)).encode() + big, "m.ply", "too short")
         self.refused("m.ply", text.replace("1 2 0", "1 9 0"), "m.ply:16:", "out of range")
         self.refused("m.ply", text.replace("1 1 0", "1 0,5 0"), "m.ply:15:", "comma")
+        self.model(text.replace("end_header", "propery float s\nend_header"), "m.ply")
+        self.assertIn('"propery" is not understood', self.said)
 
     @unittest.skipUnless(HAS_ASSIMP, "built without Assimp")
     def test_binary_stl_that_starts_with_solid(self):

@@ -104,6 +104,9 @@ static bool read_header(Ply *ply) {
             ok = (word[0] == 'e' ? read_element : read_property)(ply);
         else if (!*word || strchr("-.0123456789", *word))
             ok = PLY_FAIL(ply, "the header has no end_header");
+        else if (strcmp(word, "obj_info") != 0 && strcmp(word, "end_header") != 0)
+            error_warn(ply->error, "%s: the header's line that starts with \"%s\" is not understood",
+                       ply->path, word);
         if (!ok)
             return false;
     }
