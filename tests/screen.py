@@ -30,7 +30,9 @@ class Screen(Case):
             time.sleep(0.1)
 
     def color_at(self, x, y):
-        dump = subprocess.check_output(["xwd", "-root", "-silent"], env=self.env)
+        for _ in range(5):  # xwd fails if a window closes while it reads
+            if dump := subprocess.run(["xwd", "-root", "-silent"], env=self.env, stdout=subprocess.PIPE).stdout:
+                break
         header = struct.unpack(">25I", dump[:100])
         at = header[0] + 12 * header[19] + y * header[12] + 4 * x
         return tuple(dump[at:at + 3][::-1])
