@@ -75,5 +75,7 @@ void reuse_draw(const Reuse *reuse, int height) {
     glUniform1i(glGetUniformLocation(program, "orthographic"), now->orthographic);
     glUniform1i(glGetUniformLocation(program, "noisy"), now->settings.integrator == INTEGRATOR_PATH);
     glUniform1f(glGetUniformLocation(program, "scale"), (float)now->settings.height / (float)height);
+    glUniform2f(glGetUniformLocation(program, "defocus"), (float)(now->aperture / now->pixel),
+                (float)(now->aperture > 0 ? now->aperture / now->pixel / now->focus : 0));
     glDrawArrays(GL_TRIANGLES, 0, 3);
 }

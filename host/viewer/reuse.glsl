@@ -6,6 +6,7 @@ uniform vec4 lenses[16];        /* where its axis meets the picture, the size of
 uniform vec2 sizes[16];
 uniform int count;
 uniform bool orthographic, noisy;
+uniform vec2 defocus; /* the radius of a point's blur is |x nearness - y| */
 uniform float scale; /* traced pixels to one of the window's */
 in vec2 uv;
 out vec4 color;
@@ -14,7 +15,7 @@ const float EDGE = 0.08;      /* depths that leave a plane by this share are on 
 const float DEPTH_SLACK = 0.01;
 const float REACH = 0.25, EDGE_REACH = 0.3, MIRROR_REACH = 0.6; /* of a sample's weight */
 const float GUESS_WEIGHT = 0.1, MIRROR_GUESS_WEIGHT = 2.0, SMOOTHING = 1.8;
-const float AGEING = 0.05, EDGE_AGEING = 0.3, MIRROR_AGEING = 0.4, DOUBT = 0.1;
+const float AGEING = 0.12, EDGE_AGEING = 0.3, MIRROR_AGEING = 0.6, DOUBT = 0.3;
 const float STRICTNESS = 50.0; /* about colours that the newest frame does not have nearby */
 
 /* The colour, and the inverse of the depth, which is negative for a mirror or glass. */
@@ -57,9 +58,10 @@ void main() {
     }
     bool at_edge = bend > EDGE * high.w;
     float reach = noisy ? 0.8 : mix(at_edge ? EDGE_REACH : REACH, MIRROR_REACH, mirror);
-    float sharpness = 1.0 / (reach * reach + 0.2 * scale * scale);
+    float confusion = abs(defocus.x * high.w - defocus.y), blurred = min(confusion * confusion, 1.0);
+    float sharpness = 1.0 / (reach * reach + 0.2 * scale * scale + blurred);
     float ageing = mix(at_edge ? EDGE_AGEING : AGEING, MIRROR_AGEING, mirror);
-    vec4 sum = noisy ? blur : mix(GUESS_WEIGHT, MIRROR_GUESS_WEIGHT, mirror) * blur / blur.w;
+    vec4 sum = noisy ? blur : mix(GUESS_WEIGHT, MIRROR_GUESS_WEIGHT, max(mirror, blurred)) * blur / blur.w;
     float doubt = 0.0; /* grows where old samples are contradicted, as in a mirror, until they count no more */
 
     for (int age = 0; age < count; age++) {
@@ -75,9 +77,9 @@ void main() {
         vec3 now = mat3(move) * (point.xyz - vec3(move[0].w, move[1].w, move[2].w) * point.w);
         vec2 gap = place_of(0, now, found.w) - here;
         vec3 strayed = max(max(low.rgb - found.rgb, found.rgb - high.rgb), 0.0);
-        bool holds = now.z > 0.0 && found.w >= (1.0 - DEPTH_SLACK) * low.w * now.z &&
-                     found.w <= (1.0 + DEPTH_SLACK) * high.w * now.z && place == clamp(place, vec2(0.0), sizes[age]);
-        float surprise = (noisy ? 0.02 : 1.0) * STRICTNESS * dot(strayed, strayed);
+        bool holds = now.z > 0.0 && found.w >= (1.0 - DEPTH_SLACK - 0.1 * blurred) * low.w * now.z &&
+                     found.w <= (1.0 + DEPTH_SLACK + 0.1 * blurred) * high.w * now.z && place == clamp(place, vec2(0.0), sizes[age]);
+        float surprise = (noisy ? 0.02 : 1.0 - 0.9 * blurred) * STRICTNESS * dot(strayed, strayed);
         doubt += ageing + (holds ? DOUBT * min(surprise, 2.0) : 0.0);
         float weight = exp(-sharpness * dot(gap, gap) - doubt - surprise);
         sum += holds ? weight * vec4(noisy ? found.rgb * found.rgb : found.rgb, 1.0) : vec4(0.0);
