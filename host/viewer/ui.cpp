@@ -436,8 +436,10 @@ void ui_plot(const float *values, int count, int first, float top, UiPoint size)
 bool ui_text_box(const char *id, char *text, size_t size, bool live, bool take_focus) {
     const ImGuiID own = ImGui::GetID(id);
     const size_t room = std::min(size, sizeof ui.text);
-    if (take_focus)
+    if (take_focus) {
+        ImGui::SetWindowFocus(); /* or 1.90 goes on looking in the list that was clicked last */
         ImGui::SetKeyboardFocusHere();
+    }
     if (live)
         return ImGui::InputText(id, text, size,
                                 ImGuiInputTextFlags_EnterReturnsTrue | ImGuiInputTextFlags_AutoSelectAll);
