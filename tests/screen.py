@@ -34,7 +34,7 @@ class Screen(Case):
             if dump := subprocess.run(["xwd", "-root", "-silent"], env=self.env, stdout=subprocess.PIPE).stdout:
                 break
         header = struct.unpack(">25I", dump[:100])
-        at = header[0] + 12 * header[19] + y * header[12] + 4 * x
+        at = header[0] + 12 * header[19] + y * header[12] + header[11] // 8 * x
         return tuple(dump[at:at + 3][::-1])
 
     def expect(self, place, color):
