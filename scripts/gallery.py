@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Renders every bundled scene with its own settings, and rewrites docs/gallery.md. Build first."""
+"""Renders the bundled scenes that are named, or all, with their own settings, and rewrites docs/gallery.md."""
 
 import json
 import subprocess
+import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -16,7 +17,8 @@ def main() -> None:
         scene = json.loads(path.read_text())
         settings = {"width": 960, "height": 540, "depth": 6, "integrator": "whitted", **scene["render"]}
         image = f"images/{path.stem}.jpg"
-        subprocess.run([ROOT / "build/glasswing", "render", path, "-o", ROOT / "docs" / image], check=True)
+        if path.stem in sys.argv[1:] or not sys.argv[1:]:
+            subprocess.run([ROOT / "build/glasswing", "render", path, "-o", ROOT / "docs" / image], check=True)
         caption = ", ".join(f"{key} {value}" for key, value in settings.items())
         cameras = ", ".join(camera["name"] for camera in scene["cameras"])
         page += [f"## {path.stem}", f"![{path.stem}]({image})", f"`scenes/{path.name}`: {caption}. Cameras: {cameras}."]
