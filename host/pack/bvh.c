@@ -44,17 +44,9 @@ typedef struct {
     const BvhPlan *plan;
     size_t node_words, task_size;
     ARRAY(Task) tasks;
-    size_t wave;      /* the first task of those being built */
-    int wave_threads; /* that each of them may use */
+    size_t wave; /* the first task of those being built */
     Word *finished;
 } Builder;
-
-BvhItem bvh_item(Box box, size_t id) {
-    return (BvhItem){{(float)box.low.x, (float)box.low.y, (float)box.low.z},
-                     (uint32_t)id | BVH_ID_MARK,
-                     {(float)box.high.x, (float)box.high.y, (float)box.high.z},
-                     0};
-}
 
 static bool is_leaf(const Builder *b, const Run *run) {
     return run->count <= (size_t)(b->plan->links ? 1 : CLAMP(b->plan->width, LEAF_FEW, LEAF_TRIANGLES_MOST));
@@ -73,10 +65,12 @@ static bool must_balance(const Builder *b, const Run *run, int depth) {
     return reach < run->count;
 }
 
+typedef signed char Ranks __attribute__((vector_size(OCTANTS)));
+
 /* A node's children while it is being made. */
 typedef struct {
     Run runs[WIDTH_MOST];
-    unsigned char ranks[WIDTH_MOST][OCTANTS]; /* each one's place in the order of each octant's rays */
+    Ranks ranks[WIDTH_MOST]; /* each one's place in the order of each octant's rays */
     int count;
 } Children;
 
@@ -90,44 +84,49 @@ static void rank_halves(Children *c, int old) {
     for (int i = 1; i < 3; i++) /* the axis of the cut, on which the halves' centres do not overlap */
         if ((clear[i] >= 0) != (clear[axis] >= 0) ? clear[i] >= 0 : gap[i] > gap[axis])
             axis = i;
-    unsigned char place[OCTANTS];
-    memcpy(place, c->ranks[old], sizeof place);
+    static const Ranks FALLING[3] = {
+        {0, 1, 0, 1, 0, 1, 0, 1}, {0, 0, 1, 1, 0, 0, 1, 1}, {0, 0, 0, 0, 1, 1, 1, 1}};
+    const Ranks place = c->ranks[old];
     for (int i = 0; i < newest; i++)
-        for (int octant = 0; octant < OCTANTS; octant++)
-            c->ranks[i][octant] =
-                (unsigned char)(c->ranks[i][octant] + (c->ranks[i][octant] > place[octant]));
-    for (int octant = 0; octant < OCTANTS; octant++) {
-        const int falling = octant >> axis & 1;
-        c->ranks[old][octant] = (unsigned char)(place[octant] + falling);
-        c->ranks[newest][octant] = (unsigned char)(place[octant] + !falling);
-    }
+        c->ranks[i] -= (Ranks)(c->ranks[i] > place); /* true is -1 */
+    c->ranks[old] = place + FALLING[axis];
+    c->ranks[newest] = place + (FALLING[axis] ^ 1);
+}
+
+/* The child with the greatest is split next. Negative for one that is split no further. */
+static float urgency(const Builder *b, const Run *run, bool balance) {
+    return run->count <= (b->plan->links ? 1 : LEAF_ENOUGH) ? -1
+           : balance                                        ? (float)run->count
+                                                            : run_area(run);
 }
 
 /* Splits the largest child until the node is full. */
-static void make_children(const Builder *b, const Run *run, int depth, int threads, Children *c) {
+static void make_children(const Builder *b, const Run *run, int depth, Children *c) {
     Run *children = c->runs;
-    memset(c->ranks[0], 0, OCTANTS);
+    float urgencies[WIDTH_MOST];
+    c->ranks[0] = (Ranks){0};
     const bool balance = must_balance(b, run, depth);
+    /* Where each item will be a child anyway, the cuts decide only their order. */
+    const size_t few = b->plan->links && run->count <= (size_t)b->plan->width ? run->count : LEAF_FEW + 1;
     c->count = 1;
     children[0] = *run;
+    urgencies[0] = urgency(b, run, balance);
     while (c->count < b->plan->width) {
-        int chosen = -1;
-        float largest = -1;
-        for (int i = 0; i < c->count; i++) {
-            const float size = balance ? (float)children[i].count : run_area(&children[i]);
-            if (children[i].count > (b->plan->links ? 1 : LEAF_ENOUGH) && size > largest) {
-                chosen = i;
-                largest = size;
-            }
+        int chosen = 0;
+        float greatest = urgencies[0];
+        for (int i = 1; i < c->count; i++) {
+            chosen = urgencies[i] > greatest ? i : chosen;
+            greatest = MAX(urgencies[i], greatest);
         }
-        if (chosen < 0)
+        if (greatest < 0)
             break;
         const Run whole = children[chosen];
-        if (balance || whole.count == 2)
-            split_at_median(b->items, &whole, &children[chosen], &children[c->count++]);
-        else
-            split_by_area(b->items, &whole, threads, &children[chosen], &children[c->count++]);
+        (balance              ? split_at_median
+         : whole.count <= few ? split_in_middle
+                              : split_by_area)(b->items, &whole, &children[chosen], &children[c->count++]);
         rank_halves(c, chosen);
+        urgencies[chosen] = urgency(b, &children[chosen], balance);
+        urgencies[c->count - 1] = urgency(b, &children[c->count - 1], balance);
     }
 }
 
@@ -163,7 +162,7 @@ static bool add_node(const Builder *b, Task *task, const Children *c) {
 
 static bool build_subtree(const Builder *b, Task *task, const Run *run, int depth) {
     Children c;
-    make_children(b, run, depth, 1, &c);
+    make_children(b, run, depth, &c);
     const size_t width = (size_t)b->plan->width, links = task->words.count + NODE_LINK_ROW * width;
     bool ok = add_node(b, task, &c);
     for (size_t i = 0; ok && i < (size_t)c.count; i++) {
@@ -184,7 +183,7 @@ static void run_task(void *context, size_t index) {
         return;
     }
     Children c;
-    make_children(b, &task->run, task->depth, b->wave_threads, &c);
+    make_children(b, &task->run, task->depth, &c);
     task->ok = add_node(b, task, &c);
     for (size_t i = 0; i < (size_t)c.count; i++)
         if (!is_leaf(b, &c.runs[i]))
@@ -204,7 +203,6 @@ static bool run_waves(Builder *b) {
                 if (!ARRAY_PUSH(&b->tasks, (Task){0}))
                     return false;
         }
-        b->wave_threads = MAX(b->plan->threads / (int)(end - b->wave), 1);
         thread_share(b->plan->threads, end - b->wave, run_task, b);
         for (; b->wave < end; b->wave++)
             if (!b->tasks.items[b->wave].ok)

@@ -16,7 +16,13 @@ typedef struct {
 
 enum { BVH_ID_MARK = 1 << 30 };
 
-BvhItem bvh_item(Box box, size_t id);
+static inline BvhItem bvh_item(Box box, size_t id) {
+    return (BvhItem){{(float)box.low.x, (float)box.low.y, (float)box.low.z},
+                     (uint32_t)id | BVH_ID_MARK,
+                     {(float)box.high.x, (float)box.high.y, (float)box.high.z},
+                     0};
+}
+
 static inline size_t bvh_item_id(const BvhItem *item) { return item->id & ~(uint32_t)BVH_ID_MARK; }
 
 typedef struct {

@@ -1,13 +1,19 @@
 #include "pack/split.h"
 
 #include "base/array.h"
-#include "base/thread.h"
 
 #define LANES 4
 #define FEATURES 0
 #include "kernels/lanes/lanes.h"
 
-enum { BINS_MOST = 32, SHARED_BINNING = 1 << 16, SHARES_MOST = 16 };
+enum {
+    BINS_MOST = 32,
+    SAMPLED = 400, /* about so many small items stand for all those of a long run */
+    BATCH = 256    /* items that are sorted to their sides at once */
+};
+
+/* An item is small if no side is longer than this share of its run's longest. */
+#define SMALL_SHARE 0.125f
 
 #define HUGE_COST 3e38f
 
@@ -43,11 +49,6 @@ Run run_measure(const BvhItem *items, size_t begin, size_t count) {
     return run;
 }
 
-float run_area(const Run *run) {
-    const Quad d = run->bounds.high - run->bounds.low;
-    return d[0] * (d[1] + d[2]) + d[1] * d[2];
-}
-
 /* The half areas of three boxes, one in each lane. */
 static inline Quad areas_of(const Bounds *three) {
     const Quad a = three[0].high - three[0].low, b = three[1].high - three[1].low,
@@ -60,47 +61,39 @@ static inline vint grid_bin(const Grid *grid, Bounds b) {
     return to_int((centre_of(b) - grid->origin) * grid->scale);
 }
 
-static void bins_fill(Bins *bins, const Grid *grid, const BvhItem *items, size_t count) {
+static inline void bins_add(Bins *bins, const Grid *grid, Bounds b, int count) {
+    const vint bin = grid_bin(grid, b);
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; axis++) {
+        bins->bounds[bin[axis]][axis] = bounds_join(bins->bounds[bin[axis]][axis], b);
+        bins->counts[bin[axis]][axis] += count;
+    }
+}
+
+static inline float longest_side(Bounds b) {
+    const Quad d = b.high - b.low;
+    return MAX(MAX(d[0], d[1]), d[2]);
+}
+
+/* Bins one small item in every `stride`, and all the others: a single large one can decide a cut. */
+static void bins_fill(Bins *bins, const Grid *grid, const BvhItem *first, const Run *run, size_t stride) {
     for (int i = 0; i < grid->size; i++) {
         bins->bounds[i][0] = bins->bounds[i][1] = bins->bounds[i][2] = bounds_empty();
         bins->counts[i] = splat_int(0);
     }
-    for (size_t i = 0; i < count; i++) {
-        const Bounds b = bounds_of(&items[i]);
-        const vint bin = grid_bin(grid, b);
-#pragma GCC unroll 3
-        for (int axis = 0; axis < 3; axis++) {
-            bins->bounds[bin[axis]][axis] = bounds_join(bins->bounds[bin[axis]][axis], b);
-            bins->counts[bin[axis]][axis]++;
-        }
+    const BvhItem *end = first + run->count;
+    if (stride == 1) {
+        for (const BvhItem *item = first; item < end; item++)
+            bins_add(bins, grid, bounds_of(item), 1);
+        return;
     }
-}
-
-typedef struct {
-    const Grid *grid;
-    const BvhItem *items;
-    size_t count, shares;
-    Bins bins[SHARES_MOST];
-} SharedBinning;
-
-static void fill_share(void *context, size_t index) {
-    SharedBinning *s = context;
-    const size_t begin = s->count * index / s->shares;
-    bins_fill(&s->bins[index], s->grid, s->items + begin, s->count * (index + 1) / s->shares - begin);
-}
-
-static __attribute__((noinline)) void bins_fill_shared(Bins *bins, const Grid *grid, const BvhItem *items,
-                                                       size_t count, int threads) {
-    SharedBinning s = {
-        .grid = grid, .items = items, .count = count, .shares = (size_t)MIN(threads, SHARES_MOST)};
-    thread_share(threads, s.shares, fill_share, &s);
-    *bins = s.bins[0];
-    for (size_t share = 1; share < s.shares; share++) {
-        for (int i = 0; i < grid->size; i++) {
-            bins->counts[i] += s.bins[share].counts[i];
-            for (int axis = 0; axis < 3; axis++)
-                bins->bounds[i][axis] = bounds_join(bins->bounds[i][axis], s.bins[share].bounds[i][axis]);
-        }
+    const Quad small = splat(SMALL_SHARE * longest_side(run->bounds));
+    for (size_t i = 0, next = stride / 2; i < run->count; i++) {
+        const Bounds b = bounds_of(&first[i]);
+        const bool large = (mask_bits(b.high - b.low > small) & 7) != 0, drawn = i == next;
+        next += drawn ? stride : 0;
+        if (large || drawn)
+            bins_add(bins, grid, b, large ? 1 : (int)stride);
     }
 }
 
@@ -134,41 +127,72 @@ static bool best_cut(const Bins *bins, int size, int *axis, int *cut) {
 }
 
 static inline void swap_items(BvhItem *a, BvhItem *b) {
-    const BvhItem kept = *a;
-    *a = *b;
-    *b = kept;
-}
-
-void split_by_area(BvhItem *items, const Run *run, int threads, Run *left, Run *right) {
-    const int size = (int)MIN(BINS_MOST, 4 + run->count / 16);
-    const Quad extent = run->centres.high - run->centres.low;
-    const Grid grid = {run->centres.low,
-                       pick(extent > 1e-30f, 0.99f * (float)size / vmax(extent, splat(1e-30f)), splat(0)),
-                       size};
-    BvhItem *first = items + run->begin;
-    Bins bins;
-    int axis, cut;
-    if (threads > 1 && run->count >= SHARED_BINNING)
-        bins_fill_shared(&bins, &grid, first, run->count, threads);
-    else
-        bins_fill(&bins, &grid, first, run->count);
-    if (!best_cut(&bins, size, &axis, &cut)) {
-        split_at_median(items, run, left, right);
-        return;
-    }
-
-    /* Swapping every item and counting, rather than branching, is faster where the sides are a toss-up. */
-    size_t kept = 0;
-    for (size_t i = 0; i < run->count; i++) {
-        const size_t goes_left = (size_t)(mask_bits(grid_bin(&grid, bounds_of(&first[i])) < cut) >> axis & 1);
-        swap_items(&first[i], &first[kept]);
-        kept += goes_left;
-    }
-    *left = run_measure(items, run->begin, kept);
-    *right = run_measure(items, run->begin + kept, run->count - kept);
+    const Bounds first = bounds_of(a), second = bounds_of(b); /* with the ids, in their last lanes */
+    memcpy(a, &second, sizeof *a);
+    memcpy(b, &first, sizeof *b);
 }
 
 static inline float centre_on(const BvhItem *item, int axis) { return item->low[axis] + item->high[axis]; }
+
+/* Puts first the items in bins below `cut`. Listing them before moving them needs no branch on their side. */
+static inline void part(BvhItem *items, const Run *run, const Grid *grid, int axis, int cut, Run *left,
+                        Run *right) {
+    const float origin = grid->origin[axis], scale = grid->scale[axis];
+    BvhItem *first = items + run->begin;
+    Run kept = {bounds_empty(), bounds_empty(), run->begin, 0};
+    for (size_t start = 0; start < run->count; start += BATCH) {
+        BvhItem *found[BATCH];
+        size_t count = 0;
+        for (BvhItem *item = first + start, *end = first + MIN(start + BATCH, run->count); item < end;
+             item++) {
+            found[count] = item;
+            count += (centre_on(item, axis) - origin) * scale < (float)cut;
+        }
+        for (size_t i = 0; i < count; i++) {
+            run_include(&kept, bounds_of(found[i]));
+            swap_items(found[i], &first[kept.count++]);
+        }
+    }
+    *left = kept;
+    *right = run_measure(items, run->begin + kept.count, run->count - kept.count);
+}
+
+static inline Grid grid_over(const Run *run, int size) {
+    const Quad extent = run->centres.high - run->centres.low;
+    return (Grid){run->centres.low,
+                  pick(extent > 1e-30f, 0.99f * (float)size / vmax(extent, splat(1e-30f)), splat(0)), size};
+}
+
+void split_by_area(BvhItem *items, const Run *run, Run *left, Run *right) {
+    const Grid grid = grid_over(run, (int)MIN(BINS_MOST, 4 + run->count / 16));
+    Bins bins;
+    int axis, cut;
+    /* An odd stride falls in with no grid of quads. A sample may miss the few items that lie apart. */
+    for (size_t stride = run->count / SAMPLED | 1;; stride = 1) {
+        bins_fill(&bins, &grid, items + run->begin, run, stride);
+        if (best_cut(&bins, grid.size, &axis, &cut))
+            break;
+        if (stride == 1) {
+            split_at_median(items, run, left, right);
+            return;
+        }
+    }
+    part(items, run, &grid, axis, cut, left, right);
+}
+
+static inline int longest_axis(const Run *run) {
+    const Quad extent = run->centres.high - run->centres.low;
+    return extent[0] >= extent[1] && extent[0] >= extent[2] ? 0 : extent[1] >= extent[2] ? 1 : 2;
+}
+
+void split_in_middle(BvhItem *items, const Run *run, Run *left, Run *right) {
+    const Grid grid = grid_over(run, 2);
+    const int axis = longest_axis(run);
+    if (grid.scale[axis] > 0)
+        part(items, run, &grid, axis, 1, left, right);
+    else
+        split_at_median(items, run, left, right);
+}
 
 /* Quickselect. Pivots come from a fixed pseudo-random sequence, so that no usual order is a bad one. */
 static void select_nth(BvhItem *items, ptrdiff_t count, ptrdiff_t nth, int axis) {
@@ -191,12 +215,8 @@ static void select_nth(BvhItem *items, ptrdiff_t count, ptrdiff_t nth, int axis)
 }
 
 void split_at_median(BvhItem *items, const Run *run, Run *left, Run *right) {
-    const Quad extent = run->centres.high - run->centres.low;
     const size_t half = run->count / 2;
-    select_nth(items + run->begin, (ptrdiff_t)run->count, (ptrdiff_t)half,
-               extent[0] >= extent[1] && extent[0] >= extent[2] ? 0
-               : extent[1] >= extent[2]                         ? 1
-                                                                : 2);
+    select_nth(items + run->begin, (ptrdiff_t)run->count, (ptrdiff_t)half, longest_axis(run));
     *left = run_measure(items, run->begin, half);
     *right = run_measure(items, run->begin + half, run->count - half);
 }

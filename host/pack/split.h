@@ -20,10 +20,16 @@ typedef struct {
 Run run_measure(const BvhItem *items, size_t begin, size_t count);
 
 /* Half the surface area. */
-float run_area(const Run *run);
+static inline float run_area(const Run *run) {
+    const Quad d = run->bounds.high - run->bounds.low;
+    return d[0] * (d[1] + d[2]) + d[1] * d[2];
+}
 
-/* Both halves hold something. A long run is binned on `threads` threads. */
-void split_by_area(BvhItem *items, const Run *run, int threads, Run *left, Run *right);
+/* Where the surface area heuristic says. With each way of splitting, both halves hold something. */
+void split_by_area(BvhItem *items, const Run *run, Run *left, Run *right);
+
+/* Across the middle of the centres, which is quicker. */
+void split_in_middle(BvhItem *items, const Run *run, Run *left, Run *right);
 
 /* Into halves of equal count, which bounds the depth whatever the input. */
 void split_at_median(BvhItem *items, const Run *run, Run *left, Run *right);
