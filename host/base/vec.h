@@ -38,7 +38,10 @@ static inline Vec3 vec_max(Vec3 a, Vec3 b) {
 static inline double vec_dot(Vec3 a, Vec3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
 static inline double vec_length(Vec3 a) { return sqrt(vec_dot(a, a)); }
 static inline double vec_distance(Vec3 a, Vec3 b) { return vec_length(vec_sub(a, b)); }
-static inline double vec_largest(Vec3 a) { return a.x > a.y && a.x > a.z ? a.x : a.y > a.z ? a.y : a.z; }
+static inline double vec_largest(Vec3 a) {
+    const double of_two = a.x > a.y ? a.x : a.y;
+    return of_two > a.z ? of_two : a.z;
+}
 static inline double vec_axis(Vec3 a, int axis) { return axis == 0 ? a.x : axis == 1 ? a.y : a.z; }
 static inline Vec3 vec_basis(int axis) { return vec3(axis == 0, axis == 1, axis == 2); }
 static inline bool vec_equal(Vec3 a, Vec3 b) { return a.x == b.x && a.y == b.y && a.z == b.z; }

@@ -7,10 +7,12 @@
 
 /* So many radii from the origin, floats have lost four bits. */
 enum { FAR_OFF = 16 };
+enum { CHUNK = 1 << 12 }; /* triangles or vertices in one thread's task */
 
 #define PACK_BUFFER(pack, name) (&(pack)->buffers[BUFFER_##name])
 
 static inline Triple triple_of(Vec3 v) { return (Triple){(float)v.x, (float)v.y, (float)v.z}; }
+static inline Triple triple_from(Point p) { return (Triple){p.x, p.y, p.z}; }
 static inline PackedAffine packed_affine(const Affine *m) {
     return (PackedAffine){triple_of(m->x), triple_of(m->y), triple_of(m->z), triple_of(m->offset)};
 }

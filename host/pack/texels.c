@@ -1,4 +1,5 @@
 /* The texel buffer, which layout.h describes. Images stay in it until a scene has none. */
+#include "base/thread.h"
 #include "pack/parts.h"
 #include "scene/ggx.h"
 
@@ -8,9 +9,26 @@ _Static_assert((int)GGX_SIDE == ALBEDO_SIDE && (int)PANORAMA_LEVELS == SKY_IRRAD
 
 static size_t next_word(const Pack *pack) { return PACK_BUFFER(pack, texels)->size / sizeof(uint32_t); }
 
+enum { WORDS_AT_ONCE = 1 << 19 }; /* in one thread's task */
+
+typedef struct {
+    uint32_t *to;
+    const uint32_t *from;
+    size_t count;
+} Copy;
+
+static void copy_piece(void *context, size_t index) {
+    const Copy *copy = context;
+    const size_t first = index * WORDS_AT_ONCE;
+    memcpy(copy->to + first, copy->from + first, MIN(WORDS_AT_ONCE, copy->count - first) * sizeof(uint32_t));
+}
+
 static bool add_words(Pack *pack, const void *words, size_t count) {
-    return next_word(pack) + count < INT32_MAX &&
-           buffer_append(PACK_BUFFER(pack, texels), words, count * sizeof(uint32_t));
+    if (next_word(pack) + count >= INT32_MAX)
+        return false;
+    Copy copy = {buffer_extend(PACK_BUFFER(pack, texels), count * sizeof(uint32_t)), words, count};
+    thread_share(pack->threads, copy.to ? (count + WORDS_AT_ONCE - 1) / WORDS_AT_ONCE : 0, copy_piece, &copy);
+    return copy.to != NULL;
 }
 
 /* Room for the albedo table comes first. It is filled in once a material needs it. */

@@ -5,11 +5,11 @@
 #include "pack/bvh.h"
 #include "pack/parts.h"
 
-enum { CHUNK = 1 << 12 }; /* triangles in one thread's task */
-
 typedef struct {
     StoredMesh *stored;
-    const uint8_t *shells; /* may be null */
+    const uint8_t *shells;            /* may be null */
+    const Point *positions, *normals; /* as they are stored */
+    Point *baked;                     /* holds both, unless they are the mesh's own */
     double margin;
     BvhItem *items;
     PackedTriangle *triangles;
@@ -18,19 +18,48 @@ typedef struct {
     bool is_large, ok;
 } Filling;
 
-PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c, double margin) {
-    const Vec3 normal = vec_unit(vec_cross(vec_sub(b, a), vec_sub(c, a))),
+static inline Triple plane_of(Vec3 a, Vec3 b, Vec3 c, double margin) {
+    const Vec3 across = vec_cross(vec_sub(b, a), vec_sub(c, a)),
                size = vec_max(vec_abs(a), vec_max(vec_abs(b), vec_abs(c)));
-    const double rounding = MAX(0x1p-23 * vec_dot(size, vec_abs(normal)), 0x1p-30 * vec_largest(size));
-    return (PackedTriangle){triple_of(a), triple_of(b), triple_of(c),
-                            triple_of(vec_scale(normal, TRIANGLE_SKIN / MAX(MAX(margin, rounding), 1e-24)))};
+    const double least = vec_largest(vec3(0x1p-30 * vec_largest(size), margin, 1e-24));
+    const double scaled =
+        vec_largest(vec3(0x1p-23 * vec_dot(size, vec_abs(across)), least * vec_length(across), 1e-300));
+    return triple_of(vec_scale(across, TRIANGLE_SKIN / scaled));
+}
+
+PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c, double margin) {
+    return (PackedTriangle){triple_of(a), triple_of(b), triple_of(c), plane_of(a, b, c, margin)};
 }
 
 static int shell_of(const Filling *f, size_t face) { return f->shells ? f->shells[face] : 0; }
 
-static Vec3 stored_corner(const StoredMesh *stored, const Face *face, int corner) {
-    const Vec3 own = mesh_corner(stored->mesh, face, corner);
-    return stored->baked ? vec_of(point_of(affine_point(&stored->stored_as, own))) : own;
+static void bake_chunk(void *context, size_t chunk) {
+    const Filling *f = context;
+    const Points *positions = &f->stored->mesh->positions, *normals = &f->stored->mesh->normals;
+    const Affine m = f->stored->stored_as;
+    for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, positions->count); i++)
+        f->baked[i] = point_of(affine_point(&m, vec_of(positions->items[i])));
+    for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, normals->count); i++)
+        f->baked[positions->count + i] = point_of(vec_unit(affine_vector(&m, vec_of(normals->items[i]))));
+}
+
+static bool place_vertices(Filling *f, int threads) {
+    const Mesh *mesh = f->stored->mesh;
+    f->positions = mesh->positions.items;
+    f->normals = mesh->normals.items;
+    if (!f->stored->baked)
+        return true;
+    f->baked = system_alloc_aligned((mesh->positions.count + mesh->normals.count) * sizeof(Point));
+    if (!f->baked)
+        return false;
+    thread_share(threads, MAX(mesh->positions.count, mesh->normals.count) / CHUNK + 1, bake_chunk, f);
+    f->positions = f->baked;
+    f->normals = f->baked + mesh->positions.count;
+    return true;
+}
+
+static inline Point corner_of(const Filling *f, const Face *face, int corner) {
+    return f->positions[face->corners[corner].position];
 }
 
 static void bound_chunk(void *context, size_t chunk) {
@@ -38,19 +67,16 @@ static void bound_chunk(void *context, size_t chunk) {
     const Mesh *mesh = f->stored->mesh;
     for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
         const Face *face = &mesh->faces.items[i];
-        const Vec3 first = stored_corner(f->stored, face, 0);
-        const Box box = box_with(box_with((Box){first, first}, stored_corner(f->stored, face, 1)),
-                                 stored_corner(f->stored, face, 2));
+        const Vec3 first = vec_of(corner_of(f, face, 0));
+        const Box box = box_with(box_with((Box){first, first}, vec_of(corner_of(f, face, 1))),
+                                 vec_of(corner_of(f, face, 2)));
         const Vec3 margin = vec_all(shell_of(f, i) & SHELL_CLOSED ? f->margin : 0);
         f->items[i] = bvh_item((Box){vec_sub(box.low, margin), vec_add(box.high, margin)}, i);
     }
 }
 
-static Triple corner_normal(const StoredMesh *stored, const Face *face, int corner) {
-    const Vec3 normal = face_has_normals(face)
-                            ? vec_of(stored->mesh->normals.items[face->corners[corner].normal])
-                            : vec_all(0);
-    return triple_of(stored->baked ? vec_unit(affine_vector(&stored->stored_as, normal)) : normal);
+static inline Triple normal_of(const Filling *f, const Face *face, int corner) {
+    return face_has_normals(face) ? triple_from(f->normals[face->corners[corner].normal]) : (Triple){0};
 }
 
 static void fill_chunk(void *context, size_t chunk) {
@@ -63,14 +89,15 @@ static void fill_chunk(void *context, size_t chunk) {
                           (shell & SHELL_CLOSED ? 0 : FACE_OPEN) | (shell & SHELL_PANE ? FACE_PANE : 0) |
                           (mesh->colors.count > 0 ? FACE_COLORED : 0) |
                           (face_has_normals(face) ? SHADE_INHERIT : SHADE_FLAT);
+        const Point a = corner_of(f, face, 0), b = corner_of(f, face, 1), c = corner_of(f, face, 2);
         f->triangles[i] =
-            pack_triangle(stored_corner(f->stored, face, 0), stored_corner(f->stored, face, 1),
-                          stored_corner(f->stored, face, 2), shell & SHELL_CLOSED ? f->margin : 0);
+            (PackedTriangle){triple_from(a), triple_from(b), triple_from(c),
+                             plane_of(vec_of(a), vec_of(b), vec_of(c), shell & SHELL_CLOSED ? f->margin : 0)};
         Triple *normal = &f->triangles[i].normal;
         if (shell & SHELL_INVERTED)
             *normal = (Triple){-normal->x, -normal->y, -normal->z};
-        f->faces[i] = (PackedFace){corner_normal(f->stored, face, 0), corner_normal(f->stored, face, 1),
-                                   corner_normal(f->stored, face, 2), style};
+        f->faces[i] =
+            (PackedFace){normal_of(f, face, 0), normal_of(f, face, 1), normal_of(f, face, 2), style};
     }
 }
 
@@ -110,9 +137,10 @@ static void build(const Pack *pack, Filling *f, Buffer *nodes, int threads) {
     Shells shells;
     f->ok = shells_find(stored->mesh, stored->solid, stored->solid[stored->materials], &shells);
     f->shells = shells.faces;
-    f->ok = f->ok && fill(pack, f, nodes, threads);
+    f->ok = f->ok && place_vertices(f, threads) && fill(pack, f, nodes, threads);
     stored->needs_media = shells.has_panes || shells.overlaps;
     free(shells.faces);
+    system_free_aligned(f->baked);
 }
 
 typedef struct {

@@ -2,14 +2,6 @@
 
 #include "scene/limits.h"
 
-Vec3 mesh_corner_uv(const Mesh *mesh, const Face *face, int corner, int set) {
-    const int uv = face->corners[corner].uv;
-    if (uv < 0)
-        return vec3(corner == 1, corner == 2, 0);
-    return vec_of(set > 0 && (size_t)uv < mesh->second_uvs.count ? mesh->second_uvs.items[uv]
-                                                                 : mesh->uvs.items[uv]);
-}
-
 double mesh_corner_alpha(const Mesh *mesh, const Face *face, int corner) {
     const size_t at = (size_t)face->corners[corner].position;
     return at < mesh->alphas.count && mesh->alphas.items[at] < 1 ? fmaxf(mesh->alphas.items[at], 0) : 1;

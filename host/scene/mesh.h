@@ -62,7 +62,13 @@ static inline Vec3 mesh_corner(const Mesh *mesh, const Face *face, int corner) {
 static inline bool face_has_normals(const Face *face) { return face->corners[0].normal >= 0; }
 
 /* (0, 0), (1, 0) and (0, 1) for a face that has none. */
-Vec3 mesh_corner_uv(const Mesh *mesh, const Face *face, int corner, int set);
+static inline Vec3 mesh_corner_uv(const Mesh *mesh, const Face *face, int corner, int set) {
+    const int uv = face->corners[corner].uv;
+    if (uv < 0)
+        return vec3(corner == 1, corner == 2, 0);
+    return vec_of(set > 0 && (size_t)uv < mesh->second_uvs.count ? mesh->second_uvs.items[uv]
+                                                                 : mesh->uvs.items[uv]);
+}
 
 double mesh_corner_alpha(const Mesh *mesh, const Face *face, int corner);
 

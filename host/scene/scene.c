@@ -98,6 +98,9 @@ static Box round_bounds(const Affine *m, Vec3 centre, double radius, Vec3 axis) 
 }
 
 Box object_bounds(const Object *object) {
+    double radius;
+    if (object_is_round(object, &radius))
+        return box_around(object->position, vec_all(radius));
     const Affine m = object_placement(object);
     Box box = box_empty();
     switch (object->kind) {
