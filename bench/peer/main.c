@@ -115,11 +115,22 @@ static void time_traversal(const Bench *b) {
     }
 }
 
+/* Images are no part of a tree, and both sides use the same ones, so the new pack borrows them. */
+static void swap_images(Pack *a, Pack *b) {
+    const Pack kept = *a;
+    a->images = b->images;
+    a->buffers[BUFFER_texels] = b->buffers[BUFFER_texels];
+    b->images = kept.images;
+    b->buffers[BUFFER_texels] = kept.buffers[BUFFER_texels];
+}
+
 static bool time_builds(Bench *b) {
     Pack pack = {.width = LANES, .threads = b->threads};
+    swap_images(&pack, &b->pack);
     const double start = clock_now();
     const bool ok = pack_update(&pack, &b->scene, &b->error);
     printf("build/cpu %.6f\n", clock_now() - start);
+    swap_images(&pack, &b->pack);
     pack_free(&pack);
     if (b->peer_count > 0) {
         peer_build(&b->peers[0], RTC_BUILD_QUALITY_MEDIUM);
