@@ -1,8 +1,9 @@
-/* Statistics, numbers and the BVH builder. */
+/* Statistics, numbers, the BVH builder and the survey of solids. */
 #include "base/hash.h"
 #include "base/number.h"
 #include "base/statistics.h"
 #include "pack/bvh.h"
+#include "scene/solids.h"
 #include "support.h"
 
 static void the_medians_interval_matches_the_binomial_tables(void **state) {
@@ -80,11 +81,56 @@ static void coincident_and_uneven_items_keep_within_the_stacks(void **state) {
     }
 }
 
+/* The builder bins only a sample of a long run, which must not hide a floor from it. */
+static void one_large_item_among_many_is_set_apart_at_the_root(void **state) {
+    (void)state;
+    static BvhItem items[30000];
+    for (size_t floor = 0; floor < 3; floor++) {
+        for (size_t i = 0; i < COUNT_OF(items); i++)
+            items[i] = bvh_item(
+                i == floor ? box_around(vec3(0, -2, 0), vec3(100, 0, 100))
+                           : box_around(vec3(between(-1, 1), between(-1, 1), between(-1, 1)), vec_all(0.01)),
+                i);
+        Buffer nodes = {0};
+        int root, link;
+        Box box;
+        assert_true(bvh_build(items, COUNT_OF(items), &(BvhPlan){.width = 2, .threads = 1}, &nodes, &root) &&
+                    bvh_child(&nodes, 2, root, 0, &box, &link));
+        assert_true(link == LEAF(0, 0) && bvh_item_id(&items[0]) == floor);
+        buffer_free(&nodes);
+    }
+}
+
+static void solids_side_by_side_overlap_only_if_they_touch(void **state) {
+    (void)state;
+    static const char *const SHAPES[] = {"'type': 'box', 'size': [1, 9, 9]",
+                                         "'type': 'sphere', 'radius': 1, 'scale': [0.5, 4, 4]",
+                                         "'type': 'sphere', 'radius': 0.5"};
+    for (int trial = 0; trial < 60; trial++) {
+        const Vec3 turn = vec3(between(-180, 180), between(-180, 180), between(-180, 180));
+        const Affine m = affine_placement(vec_all(1), turn, vec_all(0));
+        const Vec3 at = affine_vector(&m, vec3(trial % 2 ? 1.01 : 1, 0, 0));
+        Scene scene = scene_from("{'materials': {'glass': {'transparency': 1, 'ior': 1.5}}, 'objects': ["
+                                 "{%s, 'material': 'glass', 'rotation': [%.12f, %.12f, %.12f]},"
+                                 "{%s, 'material': 'glass', 'rotation': [%.12f, %.12f, %.12f], 'position': "
+                                 "[%.12f, %.12f, %.12f]}]}",
+                                 SHAPES[trial % 3], turn.x, turn.y, turn.z, SHAPES[trial / 6 % 3], turn.x,
+                                 turn.y, turn.z, at.x, at.y, at.z);
+        Solids solids = {0};
+        assert_true(solids_list(&scene, &solids));
+        assert_int_equal(solids_may_overlap(&solids), trial % 2 == 0);
+        free(solids.items);
+        scene_free(&scene);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(the_medians_interval_matches_the_binomial_tables),
                                        cmocka_unit_test(the_rank_test_counts_orderings),
                                        cmocka_unit_test(fits_recover_their_laws),
                                        cmocka_unit_test(numbers_read_back_exactly),
-                                       cmocka_unit_test(coincident_and_uneven_items_keep_within_the_stacks)};
+                                       cmocka_unit_test(coincident_and_uneven_items_keep_within_the_stacks),
+                                       cmocka_unit_test(one_large_item_among_many_is_set_apart_at_the_root),
+                                       cmocka_unit_test(solids_side_by_side_overlap_only_if_they_touch)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

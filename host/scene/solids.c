@@ -46,6 +46,29 @@ static bool piece_has_solid(const Scene *scene, const Piece *piece) {
     return found;
 }
 
+static Box own_bounds(const Scene *scene, const Piece *piece) {
+    if (piece->mesh)
+        return piece->mesh->bounds;
+    Object unplaced = object_as_traced(scene, piece->object);
+    unplaced.position = unplaced.rotation = vec_all(0);
+    unplaced.scale = vec_all(1);
+    return object_bounds(&unplaced);
+}
+
+static Solid solid_of(const Scene *scene, const Piece *piece) {
+    const Box bounds = piece_bounds(piece), own = own_bounds(scene, piece);
+    const Vec3 half = vec_scale(vec_sub(own.high, own.low), 0.5), margin = vec_all(2 * solid_margin(bounds));
+    const double radius = piece->mesh                            ? piece->mesh->radius
+                          : piece->object->kind == OBJECT_SPHERE ? half.x
+                                                                 : vec_length(half);
+    Solid solid = {{vec_sub(bounds.low, margin), vec_add(bounds.high, margin)},
+                   affine_point(&piece->to_world, box_centre(own)),
+                   .radius = radius * affine_stretch(&piece->to_world)};
+    for (int axis = 0; axis < 3; axis++)
+        solid.halves[axis] = vec_scale(affine_column(&piece->to_world, axis), vec_axis(half, axis));
+    return solid;
+}
+
 bool solids_list(const Scene *scene, Solids *solids) {
     for (const Object *object = scene->objects.items;
          object && object < scene->objects.items + scene->objects.count; object++) {
@@ -53,13 +76,7 @@ bool solids_list(const Scene *scene, Solids *solids) {
             object->kind == OBJECT_MESH || object_is_solid(scene, object) ? object_piece_count(object) : 0;
         for (size_t i = 0; i < count; i++) {
             const Piece piece = object_piece(object, i);
-            const Box bounds = piece_bounds(&piece);
-            double radius;
-            const Solid solid = {
-                box_around(box_centre(bounds), vec_along(vec_all(2 * solid_margin(bounds)),
-                                                         vec_sub(bounds.high, bounds.low), 0.5)),
-                object_is_round(object, &radius)};
-            if (piece_has_solid(scene, &piece) && !ARRAY_PUSH(solids, solid))
+            if (piece_has_solid(scene, &piece) && !ARRAY_PUSH(solids, solid_of(scene, &piece)))
                 return false;
         }
     }
@@ -68,11 +85,28 @@ bool solids_list(const Scene *scene, Solids *solids) {
     return true;
 }
 
+/* How far the solid can reach from its centre along a unit vector. */
+static double reach_along(const Solid *solid, Vec3 dir) {
+    double reach = 0;
+    for (int axis = 0; axis < 3; axis++)
+        reach += fabs(vec_dot(solid->halves[axis], dir));
+    return fmin(reach, solid->radius) + 2 * solid_margin(solid->bounds);
+}
+
+static bool are_apart_along(const Solid *a, const Solid *b, Vec3 way) {
+    const Vec3 dir = vec_unit(way);
+    return fabs(vec_dot(vec_sub(a->centre, b->centre), dir)) > reach_along(a, dir) + reach_along(b, dir);
+}
+
 static bool solids_meet(const Solid *a, const Solid *b) {
-    return boxes_meet(a->bounds, b->bounds) &&
-           (!a->round || !b->round ||
-            2 * vec_distance(box_centre(a->bounds), box_centre(b->bounds)) <=
-                a->bounds.high.x - a->bounds.low.x + b->bounds.high.x - b->bounds.low.x);
+    bool meet = boxes_meet(a->bounds, b->bounds) && !are_apart_along(a, b, vec_sub(a->centre, b->centre));
+    for (int i = 0; meet && i < 3; i++) {
+        meet = !are_apart_along(a, b, vec_cross(a->halves[i], a->halves[(i + 1) % 3])) &&
+               !are_apart_along(a, b, vec_cross(b->halves[i], b->halves[(i + 1) % 3]));
+        for (int k = 0; meet && k < 3; k++)
+            meet = !are_apart_along(a, b, vec_cross(a->halves[i], b->halves[k]));
+    }
+    return meet;
 }
 
 bool solids_may_overlap(const Solids *solids) {

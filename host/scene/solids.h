@@ -27,7 +27,8 @@ bool shells_find(const Mesh *mesh, const bool *solid, bool enclosed, Shells *she
 
 typedef struct {
     Box bounds;
-    bool round;
+    Vec3 centre, halves[3]; /* a box round it that has turned with it, from the middle to three faces */
+    double radius;          /* of a sphere round it, about the same centre */
 } Solid;
 
 /* A scene's solid pieces, the largest first. */
