@@ -101,28 +101,32 @@ INLINE Outline slant_outline(const Slant *slant, vvec x, vvec y, vvec z) {
                         along(add(y, grey(slant->shift_y)), z, slant->slope_y));
 }
 
+/* Which packets pass through which triangles is a toss-up, so they are first listed, without a branch. */
 INLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
-    GLOBAL const PackedTriangle *first = &world->triangles[LEAF_INDEX(leaf)], *last = first + LEAF_TAG(leaf);
+    GLOBAL const PackedTriangle *first = &world->triangles[LEAF_INDEX(leaf)];
     const size_t x = (size_t)b->axes[0], y = (size_t)b->axes[1], z = (size_t)b->axes[2];
-    int touched = 0;
+    unsigned pairs[LANES * LEAF_TRIANGLES_MOST], count = 0;
     bundle_slant(b, packets);
-    FOR_EACH_LANE (packet, packets) {
-        const Slant slant = b->slants[packet];
-        Query *query = &b->queries[packet];
-        query_count(&query->primitive_tests, query->t >= 0.0f, LEAF_TAG(leaf) + 1);
-        for (GLOBAL const PackedTriangle *t = first; t <= last; t++) {
-            const Outline outline =
-                slant_outline(&slant, corners_on(t, x), corners_on(t, y), corners_on(t, z));
-            if (SELDOM(outline_may_be_hit(&outline)) &&
-                cross_triangle(world, &b->lines[packet],
-                               plane_distance(&b->lines[packet], splat3(t->a), splat3(t->normal)), &outline,
-                               (int)(t - world->triangles), b->instance, outline_is_hit(&outline), query,
-                               shadow)) {
-                touched |= 1 << packet;
-                if (shadow && !any_lane(query->t >= 0.0f))
-                    break;
-            }
+    for (int i = 0; i <= LEAF_TAG(leaf); i++) {
+        const Corners on = {corners_on(first + i, x), corners_on(first + i, y), corners_on(first + i, z)};
+        FOR_EACH_LANE (packet, packets) {
+            const Outline outline = slant_outline(&b->slants[packet], on.a, on.b, on.c);
+            query_count(&b->queries[packet].primitive_tests, b->queries[packet].t >= 0.0f, 1);
+            pairs[count] = (unsigned)(i * LANES + packet);
+            count += outline_may_be_hit(&outline);
         }
+    }
+    int touched = 0;
+    for (unsigned i = 0; i < count; i++) {
+        const unsigned packet = pairs[i] % LANES, which = pairs[i] / LANES;
+        GLOBAL const PackedTriangle *t = first + which;
+        const Line *line = &b->lines[packet];
+        const Outline outline =
+            slant_outline(&b->slants[packet], corners_on(t, x), corners_on(t, y), corners_on(t, z));
+        touched |= cross_triangle(world, line, plane_distance(line, splat3(t->a), splat3(t->normal)),
+                                  &outline, LEAF_INDEX(leaf) + (int)which, b->instance,
+                                  outline_is_hit(&outline), &b->queries[packet], shadow)
+                   << packet;
     }
     bundle_shorten(b, touched, shadow);
 }
