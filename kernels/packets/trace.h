@@ -137,6 +137,20 @@ INLINE void test_leaf(const World *world, const Line *line, int leaf, Query *que
     }
 }
 
+/* Floors and walls stop few shadow rays, so the packets that cross one are found first. */
+INLINE void shadows_at_plane(const World *world, const Line *lines, Query *queries, int count, int leaf) {
+    GLOBAL const PackedShape *plane = &world->shapes[LEAF_INDEX(leaf)];
+    int crossing[BLOCK_PACKETS], found = 0;
+    for (int packet = 0; packet < count; packet++) {
+        const vfloat t = plane_crossing(plane, &lines[packet]);
+        crossing[found] = packet;
+        found += COMPILED(FEATURE_COST) || any_lane((t > 0.0f) & (t < queries[packet].t));
+    }
+    for (int i = 0; i < found; i++)
+        test_analytic(world, &lines[crossing[i]], leaf, queries[crossing[i]].t >= 0.0f, &queries[crossing[i]],
+                      true);
+}
+
 INLINE bool has_tree(const World *world, int link) {
     return link >= 0 || (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(link) == TAG_INSTANCE &&
                          world->instances[LEAF_INDEX(link)].root >= 0);
@@ -148,6 +162,8 @@ INLINE void trace(const World *world, Line *lines, Query *queries, int count, bo
         const int root = world->roots[i];
         if (has_tree(world, root))
             trace_tree(world, lines, queries, count, root, shadow);
+        else if (shadow && LEAF_TAG(root) == TAG_PLANE)
+            shadows_at_plane(world, lines, queries, count, root);
         else
             for (int packet = 0; packet < count; packet++)
                 test_leaf(world, &lines[packet], root, &queries[packet], shadow);
