@@ -52,6 +52,9 @@ INLINE vfloat largest(vvec a) { return vmax(a.x, vmax(a.y, a.z)); }
 INLINE vfloat smallest(vvec a) { return vmin(a.x, vmin(a.y, a.z)); }
 INLINE vfloat length3(vvec a) { return vsqrt(vmax(dot3(a, a), splat(1e-36f))); }
 INLINE vvec unit(vvec a) { return scale(a, 1.0f / length3(a)); }
+/* One Newton step, for a vector that only rounding has kept from unit length. Sphere tests rely on that
+ * length, however many mirrors a ray has met. */
+INLINE vvec unit_again(vvec a) { return scale(a, vmad(splat(-0.5f), dot3(a, a), splat(1.5f))); }
 INLINE vvec cross3(vvec a, vvec b) {
     return vec(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
 }

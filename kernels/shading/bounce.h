@@ -18,7 +18,7 @@ typedef struct {
 
 /* A shading normal can aim a bounce under the true surface; this folds it back out. */
 INLINE vvec folded_out(vvec dir, vvec face) {
-    return unit(along(dir, face, -2.0f * vmin(dot3(dir, face), splat(0.0f))));
+    return unit_again(along(dir, face, -2.0f * vmin(dot3(dir, face), splat(0.0f))));
 }
 
 /* In `base` and `coat`, mirrors the view in a facet of that layer. Returns the lanes that are left to be

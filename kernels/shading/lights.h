@@ -4,6 +4,9 @@
 
 #include "kernels/shading/microfacet.h"
 
+/* Where shininess x (1 - cosine) is more than this, a highlight is under e^-20 of its peak. */
+#define HIGHLIGHT_EDGE 20.0f
+
 /* The unit vector from `point` towards a lamp at `position`, and the falloff over that distance. */
 INLINE vvec towards(GLOBAL const PackedLight *light, Triple position, vvec point, vfloat *falloff) {
     *falloff = splat(1.0f);
@@ -51,8 +54,12 @@ INLINE LightSample sample_lamp(const World *world, GLOBAL const PackedLight *lig
         return g;
 
     vfloat diffuse = cosine * falloff, highlight = splat(0.0f);
-    if (r->shiny)
-        highlight = vpow(dot3(r->mirrored, g.dir), r->shininess) * falloff;
+    if (r->shiny) {
+        const vfloat aim = dot3(r->mirrored, g.dir);
+        const vmask glints = g.lanes & ((1.0f - aim) * r->shininess < HIGHLIGHT_EDGE);
+        if (any_lane(glints))
+            highlight = only(glints, vpow(aim, r->shininess) * falloff);
+    }
     if (HAS(world, FEATURE_GOURAUD) && any_lane(r->gouraud.lanes)) {
         vfloat mixed_diffuse = splat(0.0f), mixed_highlight = splat(0.0f);
         gouraud_add(light, position, r, r->gouraud.corners.a, r->gouraud.normals.a, r->gouraud.weights.x,

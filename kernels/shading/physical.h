@@ -25,7 +25,8 @@ INLINE Pair ggx_albedo(const World *world, vfloat cosine, vfloat roughness) {
 
 /* A shading normal may face away from the eye; this turns it just far enough back. */
 INLINE vvec normal_in_sight(vvec normal, vvec view) {
-    return unit(along(normal, view, vmax(0.01f - dot3(normal, view), splat(0.0f))));
+    const vfloat lack = 0.01f - dot3(normal, view);
+    return any_lane(lack > 0.0f) ? pick3(lack > 0.0f, unit(along(normal, view, lack)), normal) : normal;
 }
 
 INLINE vfloat varied(const Varying *varying, int role, vfloat value) {

@@ -103,8 +103,8 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
         const vvec normal = varying ? varying->of[ROLE_NORMAL] : s->normal;
         const vmask turned = physical | (largest(abs3(sub(normal, s->normal))) > 0.0f);
         s->normal = r->normal = pick3(turned, normal_in_sight(normal, sub(zero3(), ray->line.dir)), normal);
-        r->mirrored = unit(mirror_in(ray->line.dir, s->normal));
-        r->mirrored = pick3(turned, folded_out(r->mirrored, s->face), r->mirrored);
+        const vvec mirrored = mirror_in(ray->line.dir, s->normal);
+        r->mirrored = pick3(turned, folded_out(mirrored, s->face), unit_again(mirrored));
     }
     bsdf->albedo = zero3();
     bsdf->coat_albedo = bsdf->roughness = bsdf->coat_roughness = bsdf->mirror_blur = bsdf->pass_blur =
@@ -144,9 +144,7 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     r->point = s.at.point;
     r->normal = s.at.normal;
     r->start = along(add(s.at.point, s.lift), s.at.face, s.at.gap);
-    const vvec mirrored = mirror_in(ray->line.dir, s.at.normal);
-    /* One Newton step back to unit length, which sphere tests rely on, however many mirrors follow. */
-    r->mirrored = scale(mirrored, 1.5f - 0.5f * dot3(mirrored, mirrored));
+    r->mirrored = unit_again(mirror_in(ray->line.dir, s.at.normal));
     if (HAS(world, FEATURE_GOURAUD))
         gouraud_make(world, hit, &s, ray->line.origin, &r->gouraud);
     if (HAS(world, FEATURE_DISTANCE) && !HAS(world, FEATURE_CUTOUTS) && ray->depth == 1)
