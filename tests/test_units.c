@@ -92,7 +92,7 @@ static void one_large_item_among_many_is_set_apart_at_the_root(void **state) {
                            : box_around(vec3(between(-1, 1), between(-1, 1), between(-1, 1)), vec_all(0.01)),
                 i);
         Buffer nodes = {0};
-        int root, link;
+        int root = 0, link = 0;
         Box box;
         assert_true(bvh_build(items, COUNT_OF(items), &(BvhPlan){.width = 2, .threads = 1}, &nodes, &root) &&
                     bvh_child(&nodes, 2, root, 0, &box, &link));
