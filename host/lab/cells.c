@@ -5,9 +5,6 @@
 
 #include <math.h>
 
-/* An interval wider than this share of its median gets a warning. */
-#define NOISY 0.2
-
 const Cell *first_cell(const Run *run, Experiment experiment) {
     FOR_EACH_CELL (cell, run, (int)experiment)
         return cell;

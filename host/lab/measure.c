@@ -34,13 +34,19 @@ static void advance(Lab *lab, const Cell *cell, double cells) {
     lab->observer->progress(lab->observer->user, lab->work_done / (double)lab->run->cells.count, label);
 }
 
-static bool is_loose(const Cell *cell) {
+static bool is_looser(const Cell *cell, double share) {
     const Estimate e = cell_has_score(cell) ? cell_estimate(cell) : (Estimate){0};
-    return e.high - e.low > TIGHT * e.median;
+    return e.high - e.low > share * e.median;
+}
+
+/* Rounds run backwards and forwards by turns. */
+static Cell *in_turn(Cell *cells, size_t count, int round, size_t i) {
+    return &cells[round % 2 == 0 ? count - 1 - i : i];
 }
 
 /* Every cell is timed once before any is timed again, so that a slow spell touches them all alike. Loose ones
- * then go on for up to half as long again as the rounds took, or as long for the headline experiments. */
+ * then go on for up to half as long again as the rounds took, or as long for the headline experiments. Those
+ * that are still noisy get that time again. */
 static void measure_in_turn(Lab *lab, Cell *cells, size_t count) {
     const Suite *suite = lab->timing.suite;
     const double step = 1.0 / (suite->repeats + 1);
@@ -49,18 +55,20 @@ static void measure_in_turn(Lab *lab, Cell *cells, size_t count) {
         timing_warm_up(&lab->timing, &cells[i], suite->sample_seconds);
     }
     const double start = clock_now();
-    double deadline = HUGE_VAL;
-    for (int round = 0; round < (suite->exact_repeats ? suite->repeats : EXTRA_REPEATS_MOST); round++) {
-        if (round == suite->repeats)
-            deadline =
-                clock_now() + (clock_now() - start) * (cells->experiment <= EXPERIMENT_THREADS ? 1 : 0.5);
-        for (size_t i = 0; i < count && !is_cancelled(lab) && clock_now() < deadline; i++) {
-            Cell *cell = &cells[round % 2 == 0 ? count - 1 - i : i];
-            advance(lab, cell, round < suite->repeats ? step : 0);
-            if (round < suite->repeats || is_loose(cell))
+    for (int round = 0; round < suite->repeats; round++)
+        for (size_t i = 0; i < count && !is_cancelled(lab); i++) {
+            advance(lab, in_turn(cells, count, round, i), step);
+            timing_sample(&lab->timing, in_turn(cells, count, round, i));
+        }
+    const double rounds_end = clock_now(),
+                 extra = (rounds_end - start) * (cells->experiment <= EXPERIMENT_THREADS ? 1 : 0.5);
+    for (int round = suite->repeats; !suite->exact_repeats && round < EXTRA_REPEATS_MOST; round++)
+        for (size_t i = 0; i < count && !is_cancelled(lab) && clock_now() < rounds_end + 2 * extra; i++) {
+            Cell *cell = in_turn(cells, count, round, i);
+            advance(lab, cell, 0);
+            if (is_looser(cell, clock_now() < rounds_end + extra ? TIGHT : NOISY))
                 timing_sample(&lab->timing, cell);
         }
-    }
 }
 
 /* One device after another, without a pause. */

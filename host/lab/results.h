@@ -83,6 +83,9 @@ const RunScene *run_scene(const Run *run, const char *name);
 static inline bool cell_has_score(const Cell *cell) {
     return cell && cell->status == CELL_OK && cell->trace.count > 0;
 }
+/* A time is noisy if its interval is wider than this share of its median. */
+#define NOISY 0.2
+
 Estimate cell_estimate(const Cell *cell);
 
 #endif
