@@ -161,20 +161,28 @@ static void say_sizes(const Run *run, Text *out) {
 }
 
 /* Noise moves cells both ways, and throttling moves most of an experiment's one way. */
-static void warn_of_drift(const Run *run, Experiment experiment, Text *out) {
+static double slowing_during(const Run *run, Experiment experiment) {
     double factors[REPEATS_MOST];
     size_t count = 0;
     FOR_EACH_CELL (cell, run, (int)experiment)
         if (cell_has_score(cell) && count < COUNT_OF(factors))
             factors[count++] = cell_slowing(cell);
     statistics_sort(factors, count);
-    const double factor =
-        count > 0 ? statistics_quantile(factors, count, experiment == EXPERIMENT_SUSTAINED ? 1 : 0.5) : 1;
-    if (fabs(log(factor)) > DRIFT)
-        text_printf(out,
-                    "Warning: speed %s by %.0f%% during the %s experiment, so the machine may be throttling "
-                    "or busy. ",
+    return count > 0 ? statistics_quantile(factors, count, experiment == EXPERIMENT_SUSTAINED ? 1 : 0.5) : 1;
+}
+
+static void warn_of_drift(const Run *run, Text *out) {
+    bool warned = false;
+    for (int experiment = 0; experiment < EXPERIMENT_COUNT; experiment++) {
+        const double factor = slowing_during(run, (Experiment)experiment);
+        if (fabs(log(factor)) <= DRIFT)
+            continue;
+        text_printf(out, "%s %s by %.0f%% during the %s experiment, ", warned ? "and" : "Warning: speed",
                     factor > 1 ? "fell" : "rose", 100 * fabs(1 / factor - 1), EXPERIMENT_NAMES[experiment]);
+        warned = true;
+    }
+    if (warned)
+        text_add(out, "so the machine may be throttling or busy. ");
 }
 
 void analyse_answer(const Analysis *a) {
@@ -187,8 +195,7 @@ void analyse_answer(const Analysis *a) {
     say_sizes(a->run, out);
     if (strcmp(a->run->power, "battery") == 0)
         text_add(out, "Warning: the machine ran on its battery. ");
-    for (int experiment = 0; experiment < EXPERIMENT_COUNT; experiment++)
-        warn_of_drift(a->run, (Experiment)experiment, out);
+    warn_of_drift(a->run, out);
     for (size_t i = start; i < out->count; i++) /* only this may end a paragraph, and no name */
         out->items[i] = (char)(i + 1 == out->count ? '\n' : out->items[i] == '\n' ? ' ' : out->items[i]);
 }
