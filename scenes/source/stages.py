@@ -302,7 +302,7 @@ def depth_of_field() -> Json:
                  [ambient(0.1), lamp("key", (-4, 6, 4), 1, "#ffe9cc", 1, True, 1)],
                  [ground(checker("#d8ccb4", "#3a2c24"), reflectivity=0.15), *row, *sparks],
                  {"ivory": {"color": "#f0e4c8", **GLOSS}, "gold": {**GOLD, "reflectivity": 0.3},
-                  "spark": {"color": "#000000", "emission": [7, 4.2, 1.4]}}, samples=128, tonemap="filmic", depth=4)
+                  "spark": {"color": "#000000", "emission": [7, 4.2, 1.4]}}, samples=512, tonemap="filmic", depth=4)
 
 
 ALL: list[Callable[[], Json]] = [showcase, behind_glass, threads, two_spheres, trio, chess, dispersion, gem,
