@@ -126,9 +126,11 @@ class NoWorkIsLost(Editor):
 class Motion(Screen):
     def test_reusing_frames_beats_stretching_them(self):
         balls = [{"type": "sphere", "position": [i % 5 - 2, i // 5 - 1, i % 2], "radius": 0.3} for i in range(15)]
-        said = self.glasswing("view", self.write("s.json", {**SCENE, "objects": balls}), "--device", "cpu", "--replay",
-                              "--share", 0.0625, "--size", "160x160", "--samples", 8, env=self.env)
-        self.assertGreater(float(re.search(r"gain +(\S+)", said)[1]), 1.5)
+        for aperture in (0, 0.15):
+            scene = {**SCENE, "objects": balls, "cameras": [{**SCENE["cameras"][0], "aperture": aperture}]}
+            said = self.glasswing("view", self.write("s.json", scene), "--device", "cpu", "--replay", "--share", 0.0625,
+                                  "--size", "160x160", "--samples", 8, env=self.env)
+            self.assertGreater(float(re.search(r"gain +(\S+)", said)[1]), 2.5)
 
 
 unittest.main()

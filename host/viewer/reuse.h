@@ -2,8 +2,9 @@
  *
  * Each frame is traced small, with its samples in new places, and keeps their depths. A pixel of the window
  * looks up its own point of the scene in each recent frame, and weighs the sample that it finds there by how
- * near that now falls. A sample that is now hidden, or whose colour the newest frame contradicts, is left
- * out. Samples are never resampled, so nothing blurs with age, and an edit forgets them all. */
+ * near that now falls, reaching further along an edge than across it. A sample that is now hidden, or whose
+ * colour the newest frame contradicts, is left out. Samples are never resampled, so nothing blurs with age,
+ * and an edit forgets them all. */
 #ifndef VIEWER_REUSE_H
 #define VIEWER_REUSE_H
 

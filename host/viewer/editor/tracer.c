@@ -113,6 +113,13 @@ static View outline_view(const View *view) {
     return plain;
 }
 
+/* Reuse blurs a moving frame by up to two pixels itself, without the grain that a lens would give. */
+static View traced_view(View view) {
+    if (view.show_depth && view.aperture < 2 * view.pixel * view.focus)
+        view.aperture = 0;
+    return view;
+}
+
 RenderResult tracer_trace(Tracer *tracer, const View *asked, int first_sample, int end_sample, bool refining,
                           const Control *control, LiveStatus *status, Error *error) {
     RenderResult result = RENDER_DONE;
@@ -127,12 +134,13 @@ RenderResult tracer_trace(Tracer *tracer, const View *asked, int first_sample, i
         if (tracer->renderers[i] &&
             !renew_film(&tracer->films[i], view, (refining || view->show_depth) && i < SIDES, error))
             return RENDER_FAILED;
+    const View traced = traced_view(*view);
     for (int i = 0; i < SIDES && tracer->renderers[i] && result == RENDER_DONE; i++) {
         Renderer *renderer = tracer->renderers[i];
         const Rays before = renderer_rays(renderer);
         const double start = clock_now();
         status->standing_in[i] = tracer->sides[i].standing_in;
-        result = (refining ? renderer_refine : renderer_trace)(renderer, view, &tracer->films[i],
+        result = (refining ? renderer_refine : renderer_trace)(renderer, &traced, &tracer->films[i],
                                                                first_sample, end_sample, control, error);
         const Rays after = renderer_rays(renderer);
         const double seconds = clock_now() - start;
