@@ -86,11 +86,13 @@ static void say_worth(const Run *run, Text *out) {
         return;
     FOR_EACH_CELL (cell, run, EXPERIMENT_THREADS)
         if (run_device(run, cell->device)->gpu && cell_has_score(cell))
-            text_printf(out,
-                        "%s is worth %s single CPU threads, and is %s times as fast as all %d together. ",
-                        device_label(run, cell).text,
-                        with_interval(estimate_ratio((const Cell *[]){one, cell}, 2)).text,
-                        with_interval(estimate_ratio((const Cell *[]){all, cell}, 2)).text, all->threads);
+            text_printf(
+                out,
+                "In a long render, where launches cost nothing, %s is worth %s single CPU threads, and is "
+                "%s times as fast as all %d together. ",
+                device_label(run, cell).text,
+                with_interval(estimate_ratio((const Cell *[]){one, cell}, 2)).text,
+                with_interval(estimate_ratio((const Cell *[]){all, cell}, 2)).text, all->threads);
     if (all != one)
         text_printf(out, "On cpu, %d threads are %s times as fast as one. ", all->threads,
                     with_interval(estimate_ratio((const Cell *[]){one, all}, 2)).text);
@@ -177,12 +179,12 @@ static void warn_of_drift(const Run *run, Text *out) {
         const double factor = slowing_during(run, (Experiment)experiment);
         if (fabs(log(factor)) <= DRIFT)
             continue;
-        text_printf(out, "%s %s by %.0f%% during the %s experiment, ", warned ? "and" : "Warning: speed",
+        text_printf(out, "%s %s by %.0f%% during the %s experiment", warned ? "; it" : "Warning: speed",
                     factor > 1 ? "fell" : "rose", 100 * fabs(1 / factor - 1), EXPERIMENT_NAMES[experiment]);
         warned = true;
     }
     if (warned)
-        text_add(out, "so the machine may be throttling or busy. ");
+        text_add(out, ". The machine may be throttling or busy. ");
 }
 
 void analyse_answer(const Analysis *a) {
