@@ -13,6 +13,7 @@ static const char HEAD[] =
     "table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;border-block:2px "
     "solid}\n"
     "th,td{padding:.15rem .7rem;text-align:right}th{border-bottom:1px solid}.text{text-align:left}\n"
+    "td:not(.text){white-space:nowrap}\n"
     "tr:nth-child(odd) td{background:#f3f5f7}.note,figcaption{font-size:.85rem;color:#4a5560}\n"
     "svg{max-width:100%;height:auto}figure{display:inline-block;margin:0 .6rem .6rem 0}img{height:10rem}\n"
     "</style></head><body>\n<h1>Glasswing benchmark</h1>\n";
