@@ -44,7 +44,7 @@ void add_time(Report *report, const Cell *cell, bool has_interval) {
         return;
     }
     const Estimate e = cell_estimate(cell);
-    const bool noisy = e.high - e.low > NOISY * e.median;
+    const bool noisy = cell_is_looser(cell, NOISY);
     if (has_interval)
         report_cell(report, "%s (%s to %s)%s", figure(1e3 * e.median).text, figure(1e3 * e.low).text,
                     figure(1e3 * e.high).text, noisy ? " !" : "");

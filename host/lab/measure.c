@@ -34,11 +34,6 @@ static void advance(Lab *lab, const Cell *cell, double cells) {
     lab->observer->progress(lab->observer->user, lab->work_done / (double)lab->run->cells.count, label);
 }
 
-static bool is_looser(const Cell *cell, double share) {
-    const Estimate e = cell_has_score(cell) ? cell_estimate(cell) : (Estimate){0};
-    return e.high - e.low > share * e.median;
-}
-
 /* Rounds run backwards and forwards by turns. */
 static Cell *in_turn(Cell *cells, size_t count, int round, size_t i) {
     return &cells[round % 2 == 0 ? count - 1 - i : i];
@@ -66,7 +61,7 @@ static void measure_in_turn(Lab *lab, Cell *cells, size_t count) {
         for (size_t i = 0; i < count && !is_cancelled(lab) && clock_now() < rounds_end + 2 * extra; i++) {
             Cell *cell = in_turn(cells, count, round, i);
             advance(lab, cell, 0);
-            if (is_looser(cell, clock_now() < rounds_end + extra ? TIGHT : NOISY))
+            if (cell_is_looser(cell, clock_now() < rounds_end + extra ? TIGHT : NOISY))
                 timing_sample(&lab->timing, cell);
         }
 }

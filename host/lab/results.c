@@ -341,3 +341,8 @@ Estimate cell_estimate(const Cell *cell) {
     statistics_sort(sorted, cell->trace.count);
     return statistics_estimate(sorted, cell->trace.count);
 }
+
+bool cell_is_looser(const Cell *cell, double share) {
+    const Estimate e = cell_has_score(cell) ? cell_estimate(cell) : (Estimate){0};
+    return e.high - e.low > share * e.median;
+}

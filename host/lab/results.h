@@ -83,9 +83,12 @@ const RunScene *run_scene(const Run *run, const char *name);
 static inline bool cell_has_score(const Cell *cell) {
     return cell && cell->status == CELL_OK && cell->trace.count > 0;
 }
-/* A time is noisy if its interval is wider than this share of its median. */
-#define NOISY 0.2
-
 Estimate cell_estimate(const Cell *cell);
+
+/* Whether the cell has a score whose interval is wider than `share` of its median. */
+bool cell_is_looser(const Cell *cell, double share);
+
+/* The share beyond which a time is marked as noisy. */
+#define NOISY 0.2
 
 #endif
