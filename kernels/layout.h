@@ -298,8 +298,16 @@ enum {
     FRAME_BACKDROP = 256,
     FRAME_MATTE = 512, /* surfaces are black */
     FRAME_CAUSTICS = 1024,
-    FRAME_CATCHER = 2048
+    FRAME_CATCHER = 2048,
+    FRAME_LISTED = 4096 /* with FEATURE_DISTANCE: the display layer comes holding the pixels to trace */
 };
+
+/* A depth's last bits hold the square root of the share of light that its surface mirrors or passes on, in
+ * this many steps. What is seen in a surface does not move as it does. */
+enum { MIRRORING_MOST = 15 };
+
+/* A listed pixel is its column, plus its row shifted by this. */
+enum { LISTED_ROW_SHIFT = 16 };
 
 /* A range of samples of each pixel in a tile. */
 typedef struct {
@@ -307,7 +315,8 @@ typedef struct {
     Triple forward, step_x, step_y; /* pixel offsets from the image's centre to a direction */
     Triple lens_x, lens_y;
     float centre_x, centre_y, focus;
-    float girth, spread;                  /* a pixel is girth + spread t wide, for texture filtering */
+    float girth, spread; /* a pixel is girth + spread t wide, for texture filtering */
+    float defocus;       /* with FEATURE_DISTANCE, this times the distance from the focal plane is added */
     Triple background, backdrop, ambient; /* the first multiplies a panorama */
     float cutoff, gain;
     int features, flags, depth, shading;
@@ -360,6 +369,6 @@ ASSERT_SIZE(PackedMaterial, 192);
 ASSERT_SIZE(PackedMap, 64);
 ASSERT_SIZE(PackedEmitter, 112);
 ASSERT_SIZE(PackedLight, 80);
-ASSERT_SIZE(PackedFrame, 228);
+ASSERT_SIZE(PackedFrame, 232);
 
 #endif

@@ -110,7 +110,8 @@ static int view_flags(const View *view) {
            (settings->tonemap == TONEMAP_FILMIC ? FRAME_FILMIC : 0) |
            (settings->tonemap == TONEMAP_NEUTRAL ? FRAME_NEUTRAL : 0) |
            (settings->caustics ? FRAME_CAUSTICS : 0) | (settings->transparent ? FRAME_BACKDROP : 0) |
-           (view->orthographic ? FRAME_ORTHOGRAPHIC : 0) | (view->matte ? FRAME_MATTE : 0);
+           (view->orthographic ? FRAME_ORTHOGRAPHIC : 0) | (view->matte ? FRAME_MATTE : 0) |
+           (view->listed ? FRAME_LISTED : 0);
 }
 
 PackedFrame pack_frame(const Pack *pack, const View *view) {
@@ -125,6 +126,7 @@ PackedFrame pack_frame(const Pack *pack, const View *view) {
     f.centre_x = (float)(settings->width / 2.0 - view->shift[0]);
     f.centre_y = (float)(settings->height / 2.0 - view->shift[1]);
     f.focus = (float)view->focus;
+    f.defocus = (float)view->defocus;
     *(view->orthographic ? &f.girth : &f.spread) = (float)view_spread(view);
     f.backdrop = settings->transparent ? triple_of(vec_all(view->matte)) : f.backdrop;
     f.cutoff = (float)settings->cutoff;

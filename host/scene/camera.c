@@ -86,7 +86,8 @@ unsigned view_lens_step(const View *view) {
 }
 
 double view_spread(const View *view) {
-    return view->pixel / (view->show_depth ? 4 : fmin(sqrt(view->settings.samples), 4));
+    return view->footprint > 0 ? view->pixel * view->footprint
+                               : view->pixel / fmin(sqrt(view->settings.samples), 4);
 }
 
 Camera camera_framing(const Camera *camera, Box box, double aspect) {

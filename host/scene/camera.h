@@ -14,7 +14,12 @@ typedef struct {
     bool orthographic;
     bool matte;      /* white where nothing is met, and else black */
     bool show_depth; /* in the linear layer, in place of the light; for one sample */
-    double shift[2]; /* of every ray within its pixel */
+    /* With `show_depth`: the film is not a part of the picture. Each of its places comes holding a pixel to
+     * trace, in the display layer, as LISTED_ROW_SHIFT says. */
+    bool listed;
+    double shift[2];  /* of every ray, in pixels */
+    double footprint; /* the pixels that a texture filter spans; zero leaves it to the count of samples */
+    double defocus; /* with `show_depth`: how much it widens in each unit of distance from the focal plane */
 } View;
 
 View view_make(const Scene *scene, const Camera *camera, const Settings *settings);
@@ -30,8 +35,7 @@ static inline double view_pixel_at(const View *view, double depth) {
 /* Steps through the points on the lens, so that they do not follow those in the pixel. */
 unsigned view_lens_step(const View *view);
 
-/* A pixel's width at distance 1 as texture filters see it: several samples resolve finer detail, and so do
- * frames with depths, which are combined. */
+/* A pixel's width at distance 1 as texture filters see it: several samples resolve finer detail. */
 double view_spread(const View *view);
 
 /* The scene's first camera, or one that frames its bounded objects. */

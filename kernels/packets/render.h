@@ -102,8 +102,8 @@ INLINE bool block_is_empty(const World *world, int left, int top) {
     const vint x = (lane_numbers() & 1) * BLOCK_SIDE + (f->x + left),
                y = (lane_numbers() >> 1 & 1) * BLOCK_SIDE + (f->y + top);
     const Line corners = {splat3(f->eye), pixel_direction(f, x, y, splat(0.0f), splat(0.0f))};
-    return !HAS(world, FEATURE_LENS | FEATURE_COST) && (!has_panorama(world) || shows_backdrop(world)) &&
-           !frustum_may_hit(world, &corners);
+    return !HAS(world, FEATURE_LENS | FEATURE_COST) && !is_listed(world) &&
+           (!has_panorama(world) || shows_backdrop(world)) && !frustum_may_hit(world, &corners);
 }
 
 OUTLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
@@ -142,7 +142,8 @@ INLINE void render_block(const World *world, Targets targets, int left, int top,
             if (path->x >= world->frame.width || path->y >= world->frame.height)
                 continue;
             const RayStack stack = {pool + count++ * places, 1, splat(0.0f)};
-            const Ray ray = packet_begin(world, path->x, path->y, sample, counts, &path->sample);
+            const Ray ray =
+                packet_begin(world, targets.display, path->x, path->y, sample, counts, &path->sample);
             path->stack = stack;
             ray_copy(stack.rays, &ray);
         }

@@ -62,12 +62,22 @@ INLINE vmask packet_in_tile(const World *world, int x, int y) {
     return (packet_columns(x) < world->frame.width) & (packet_rows(y) < world->frame.height);
 }
 
+INLINE bool is_listed(const World *world) {
+    return COMPILED(FEATURE_DISTANCE) && (world->frame.flags & FRAME_LISTED);
+}
+
 /* Starts one sample of the packet whose top left pixel is (x, y) within the tile. Returns its eye rays. */
-INLINE Ray packet_begin(const World *world, int x, int y, unsigned index, RayCounts *counts,
-                        PixelSample *sample) {
+INLINE Ray packet_begin(const World *world, GLOBAL const unsigned *display, int x, int y, unsigned index,
+                        RayCounts *counts, PixelSample *sample) {
     const PackedFrame *f = &world->frame;
-    const vint column = packet_columns(x + f->x), row = packet_rows(y + f->y);
+    vint column = packet_columns(x + f->x), row = packet_rows(y + f->y);
     const vmask live = packet_in_tile(world, x, y);
+    if (is_listed(world)) {
+        const vint listed = gather_word(
+            display, pick_int(live, packet_rows(y) * f->display_stride + packet_columns(x), splat_int(0)));
+        column = listed & ((1 << LISTED_ROW_SHIFT) - 1);
+        row = listed >> LISTED_ROW_SHIFT;
+    }
     sample->color = zero3();
     sample->sampler.key = unsigned_of(splat_int(0));
     sample->sampler.index = index;

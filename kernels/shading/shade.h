@@ -15,8 +15,16 @@ INLINE vfloat bounce_weight(const Ray *ray, vfloat density) {
                 only(ray->rich.density > 0.0f, power_weight(ray->rich.density, density)));
 }
 
+/* Its last bits are clear, for with_mirroring. */
 INLINE vfloat depth_in_view(const World *world, vvec point) {
-    return dot3(sub(point, splat3(world->frame.eye)), splat3(world->frame.forward));
+    const vfloat depth = dot3(sub(point, splat3(world->frame.eye)), splat3(world->frame.forward));
+    return from_bits(bits_of(depth) & ~MIRRORING_MOST);
+}
+
+INLINE vfloat with_mirroring(vfloat depth, vfloat share) {
+    const vint steps = to_int(vsqrt(vclamp(share, 0.0f, 1.0f)) * (float)MIRRORING_MOST);
+    const vfloat marked = from_bits((bits_of(depth) & ~MIRRORING_MOST) | steps);
+    return only(depth > 0.0f, vmax(depth, marked));
 }
 
 OUTLINE void panorama_seen(const World *world, const Ray *ray, vvec *color) {
@@ -130,9 +138,6 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
     r->live &= vnot(unlit);
 }
 
-/* A surface that passes on this much of other things gets a negative depth: they do not move as it does. */
-#define MIRROR_LIKE 0.3f
-
 /* False if the point needs no light source. */
 INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
                   PixelSample *sample, ShadingPoint *r) {
@@ -154,8 +159,10 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     const int painted = HAS(world, FEATURE_PATTERNS) ? painted_lanes(world, s.at.material, live) : 0;
     const vfloat spread =
         world->frame.spread + (COMPILED(FEATURE_PHYSICAL) ? ray->rich.blur * ray->rich.blur : splat(0.0f));
-    const vfloat width =
-        HAS(world, FEATURE_PATTERNS) ? vmad(only(live, hit->t), spread, ray->width) : splat(0.0f);
+    vfloat width = HAS(world, FEATURE_PATTERNS) ? vmad(only(live, hit->t), spread, ray->width) : splat(0.0f);
+    if (HAS(world, FEATURE_DISTANCE) && ray->depth == 1)
+        width +=
+            only(live, world->frame.defocus * vabs(depth_in_view(world, s.at.point) - world->frame.focus));
     Varying varying;
     if (painted != 0) {
         const SurfacePoint at = s.at;
@@ -191,10 +198,9 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     r->specular = scale(landed.throughput, bsdf.specular);
     r->shininess = bsdf.shininess;
     r->shiny = any_lane(live & (bsdf.specular > 0.0f));
-    if (HAS(world, FEATURE_DISTANCE) && landed.depth == 1) {
-        const vmask shows_others = r->live & (largest(bsdf.mirror) + largest(bsdf.pass) > MIRROR_LIKE);
-        sample->distance = pick(shows_others, vmin(sample->distance, -sample->distance), sample->distance);
-    }
+    if (HAS(world, FEATURE_DISTANCE) && landed.depth == 1)
+        sample->distance =
+            with_mirroring(sample->distance, only(r->live, largest(bsdf.mirror) + largest(bsdf.pass)));
     if (landed.depth < world->frame.depth)
         scatter(world, STORED(&landed), STORED(&s.at), STORED(&bsdf), STORED(&boundary), STORED(r), stack,
                 sample);

@@ -12,7 +12,7 @@ INLINE void render_block(const World *world, Targets targets, int left, int top,
     for (int y = top; y < top + BLOCK_SIDE && y < world->frame.height; y++) {
         for (int x = left; x < left + BLOCK_SIDE && x < world->frame.width; x++) {
             Path path = {0};
-            path_begin(world, x, y, sample, counts, waiting, &path);
+            path_begin(world, targets.display, x, y, sample, counts, waiting, &path);
             do {
                 Walk walk;
                 Query query;

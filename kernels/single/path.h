@@ -15,9 +15,9 @@ typedef struct {
 } Path;
 
 /* `waiting` has room for RAY_STACK rays. */
-INLINE void path_begin(const World *world, int x, int y, unsigned sample, RayCounts *counts, Ray *waiting,
-                       Path *p) {
-    const Ray eye = packet_begin(world, x, y, sample, counts, &p->sample);
+INLINE void path_begin(const World *world, GLOBAL const unsigned *display, int x, int y, unsigned sample,
+                       RayCounts *counts, Ray *waiting, Path *p) {
+    const Ray eye = packet_begin(world, display, x, y, sample, counts, &p->sample);
     const RayStack stack = {waiting, 1, 0.0f};
     ray_copy(waiting, &eye);
     p->stack = stack;

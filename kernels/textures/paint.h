@@ -31,19 +31,26 @@ INLINE Footprint footprint_mapped(GLOBAL const PackedAffine *m, Footprint f) {
     return mapped;
 }
 
-/* +1 in even cells and -1 in odd ones, fading to 0 as a pixel grows from half a cell to a whole one. */
-INLINE vfloat checker_axis(vfloat x, vfloat lengthwise, vfloat crosswise) {
-    const vfloat pair = x * 0.5f,
-                 contrast =
-                     vclamp(2.0f - 2.0f * vsqrt(lengthwise * lengthwise + crosswise * crosswise), 0.0f, 1.0f);
+/* +1 in even cells and -1 in odd ones, fading to 0 as a pixel grows from half a cell to a whole one. The few
+ * samples of a moving view get the mean over their width, which tells how near an edge is. */
+INLINE vfloat checker_axis(bool averaged, vfloat x, vfloat lengthwise, vfloat crosswise) {
+    const vfloat pair = x * 0.5f, width = vsqrt(lengthwise * lengthwise + crosswise * crosswise);
+    if (averaged) {
+        const vfloat turn = pair + 0.25f, inside = 1.0f - 4.0f * vabs(turn - vfloor(turn) - 0.5f),
+                     steepness = 1.0f / vmax(width, splat(1e-20f)),
+                     most = vclamp(2.0f * steepness - 1.0f, 0.0f, 1.0f);
+        return vmax(vmin(inside * steepness, most), -most);
+    }
+    const vfloat contrast = vclamp(2.0f - 2.0f * width, 0.0f, 1.0f);
     return pick(pair - vfloor(pair) < 0.5f, contrast, -contrast);
 }
 
-INLINE vvec checker_color(GLOBAL const PackedMaterial *m, Footprint f) {
+INLINE vvec checker_color(GLOBAL const PackedMaterial *m, Footprint f, bool averaged) {
     const vvec p = scale(f.centre, splat(m->cells)), l = scale(f.lengthwise, splat(m->cells)),
                c = scale(f.crosswise, splat(m->cells));
-    const vfloat even =
-        0.5f + 0.5f * checker_axis(p.x, l.x, c.x) * checker_axis(p.y, l.y, c.y) * checker_axis(p.z, l.z, c.z);
+    const vfloat even = 0.5f + 0.5f * checker_axis(averaged, p.x, l.x, c.x) *
+                                   checker_axis(averaged, p.y, l.y, c.y) *
+                                   checker_axis(averaged, p.z, l.z, c.z);
     return along(scale(splat3(m->color), even), splat3(m->odd_color), 1.0f - even);
 }
 
@@ -65,7 +72,7 @@ INLINE vvec checker_at(const World *world, GLOBAL const PackedMaterial *m, const
         if (key >= 0 || frame >= 0)
             own = footprint_mapped(
                 key >= 0 ? &world->instances[key].to_local : &world->shapes[frame].to_local, patch);
-        color = pick3(lanes, checker_color(m, own), color);
+        color = pick3(lanes, checker_color(m, own, HAS(world, FEATURE_DISTANCE)), color);
     }
     return color;
 }

@@ -67,8 +67,10 @@ static bool begin(Run *r, const PackedFrame *frame, const Layers *layers) {
                           r->error) &&
            opencl_reserve(cl, &cl->ring, MIN(places, r->total) * sizeof(cl_float4), CL_MEM_READ_WRITE,
                           "samples", r->error) &&
-           queue_bind(cl, frame, (const cl_mem[]){cl->board.memory, cl->slots.memory, cl->ring.memory}, 3,
-                      r->error) &&
+           queue_bind(
+               cl, frame,
+               (const cl_mem[]){cl->board.memory, cl->slots.memory, cl->ring.memory, layers->display.memory},
+               4, r->error) &&
            bind_resolve(r, frame, layers);
 }
 
