@@ -58,7 +58,7 @@ if(NOT IMGUI_WORKS)
 endif()
 
 set(shaders "#include \"viewer/shaders.h\"\n")
-foreach(name blit reuse)
+foreach(name blend blit fill reuse soften)
   set(file "${PROJECT_SOURCE_DIR}/host/viewer/${name}.glsl")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${file}")
   file(READ "${file}" bytes HEX)

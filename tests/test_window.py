@@ -124,13 +124,21 @@ class NoWorkIsLost(Editor):
 
 
 class Motion(Screen):
-    def test_reusing_frames_beats_stretching_them(self):
+    def gain(self, scheme, aperture, *options):
         balls = [{"type": "sphere", "position": [i % 5 - 2, i // 5 - 1, i % 2], "radius": 0.3} for i in range(15)]
+        scene = {**SCENE, "objects": balls, "cameras": [{**SCENE["cameras"][0], "aperture": aperture}]}
+        said = self.glasswing("view", self.write("s.json", scene), "--device", "cpu", "--replay", "--share", 0.0625,
+                              "--size", "160x160", "--samples", 8, *options, env=self.env)
+        self.assertIn(scheme, said)
+        return float(re.search(r"gain +(\S+)", said)[1])
+
+    def test_reusing_frames_beats_stretching_them(self):
         for aperture in (0, 0.15):
-            scene = {**SCENE, "objects": balls, "cameras": [{**SCENE["cameras"][0], "aperture": aperture}]}
-            said = self.glasswing("view", self.write("s.json", scene), "--device", "cpu", "--replay", "--share", 0.0625,
-                                  "--size", "160x160", "--samples", 8, env=self.env)
-            self.assertGreater(float(re.search(r"gain +(\S+)", said)[1]), 2.5)
+            self.assertGreater(self.gain("to a grid", aperture), 2.5)
+
+    def test_a_device_with_one_lane_spends_its_rays_at_edges(self):
+        for aperture in (0, 0.15):
+            self.assertGreater(self.gain("to edges", aperture, "--lanes", 1), 3)
 
 
 unittest.main()

@@ -92,7 +92,8 @@ typedef struct {
     LiveRequest submitted;
     uint64_t submitted_id, requests;
     double submitted_at;
-    bool final_render, reuses_frames;
+    bool final_render;
+    SketchScheme scheme;
     bool unexported;     /* the final render is kept nowhere else */
     int difference_gain; /* zero shows the two sides in halves */
     const LivePicture *picture;

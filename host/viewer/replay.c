@@ -69,6 +69,9 @@ typedef struct {
     Blit *blit;
     Tracer tracer;
     LivePicture traced, pair; /* the second holds a whole frame, and what the window would show of it */
+    double sketching, choosing,
+        stretching; /* seconds, over the compared frames; the second is part of the first */
+    bool at_edges;
 } Comparison;
 
 static bool trace(Comparison *c, const View *view) {
@@ -96,6 +99,25 @@ static View view_of_share(const Scene *scene, const Camera *camera, double share
     return view_make(scene, camera, &settings);
 }
 
+static bool glance(Comparison *c, const Camera *camera, int frame) {
+    const Scene *scene = &c->app->document.now.scene;
+    const View whole = view_of_share(scene, camera, 1),
+               small = view_of_share(scene, camera, c->app->options->share);
+    const SketchOrder order = {small.settings.width, small.settings.height, HUGE_VAL, (uint64_t)frame,
+                               c->app->scheme == SKETCH_NONE ? SKETCH_BY_DEVICE : c->app->scheme};
+    LiveStatus status;
+    const Costs *costs = &c->tracer.renderers[0]->costs;
+    glFinish(); /* OpenGL may share the cores */
+    const double start = clock_now(), traced = costs->trace;
+    if (tracer_glance(&c->tracer, &whole, &order, &(Control){0}, &status, &c->app->error) != RENDER_DONE)
+        return false;
+    const double seconds = clock_now() - start;
+    c->sketching += frame % COMPARED_EVERY == 0 ? seconds : 0;
+    c->choosing += frame % COMPARED_EVERY == 0 ? seconds - (costs->trace - traced) : 0;
+    c->at_edges = c->tracer.sketch.chosen.count > 0 || c->at_edges;
+    return tracer_picture(&c->tracer, &c->traced) || FAIL_MEMORY(&c->app->error);
+}
+
 /* Adds the frame's squared errors, with reuse and stretched. */
 static bool compare_frame(Comparison *c, const Camera *camera, double *errors) {
     const Scene *scene = &c->app->document.now.scene;
@@ -110,8 +132,11 @@ static bool compare_frame(Comparison *c, const Camera *camera, double *errors) {
     if (!c->pair.layers[1])
         return FAIL_MEMORY(&c->app->error);
     errors[0] += error_as_shown(c);
+    const Costs *costs = &c->tracer.renderers[0]->costs;
+    const double traced = costs->trace;
     if (!trace(c, &small))
         return false;
+    c->stretching += costs->trace - traced;
     blit_upload(c->blit, &c->traced);
     errors[1] += error_as_shown(c);
     return true;
@@ -128,13 +153,25 @@ static void draw_off_screen(const Settings *settings) {
     glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, pixels);
 }
 
+static void report_comparison(const Comparison *c, const double *errors) {
+    const double compared = (double)FLIGHT_FRAMES / COMPARED_EVERY,
+                 reused = -10 * log10(errors[0] / compared), stretched = -10 * log10(errors[1] / compared);
+    printf("frames       %d, of which %.0f are compared with %d x %d at %d samples\n", FLIGHT_FRAMES,
+           compared, c->pair.width, c->pair.height, c->app->document.now.scene.settings.samples);
+    printf("stretched    %.2f dB\nwith reuse   %.2f dB\ngain         %.2f dB\n", stretched, reused,
+           reused - stretched);
+    printf("rays go      %s\n", c->at_edges ? "to edges" : "to a grid");
+    printf("tracing      %.1f ms a frame, of which %.1f ms choose the rays; %.1f ms for stretching\n",
+           1e3 * c->sketching / compared, 1e3 * c->choosing / compared, 1e3 * c->stretching / compared);
+}
+
 static void wake_nobody(void *user) { (void)user; }
 
 void replay_compare(App *app, Blit *blit) {
     if (app->loader.kind != CHORE_NONE || app->quit)
         return;
     const Scene *scene = &app->document.now.scene;
-    const LiveRequest request = {app->devices, camera_at(scene, 0), .outlined = -1, .reuses = true};
+    const LiveRequest request = {app->devices, camera_at(scene, 0), .outlined = -1};
     const View first = view_of_share(scene, &request.camera, 1);
     Comparison comparison = {app, blit}, *c = &comparison;
     double errors[2] = {0};
@@ -143,20 +180,13 @@ void replay_compare(App *app, Blit *blit) {
     bool ok = tracer_prepare(&c->tracer, scene, &request, &first, &app->error);
     for (int frame = 1; ok && frame <= FLIGHT_FRAMES; frame++) {
         const Camera camera = camera_at(scene, (double)frame / FLIGHT_FRAMES);
-        const View view =
-            tracer_moving_view(view_of_share(scene, &camera, app->options->share), (uint64_t)frame);
-        ok = trace(c, &view);
+        ok = glance(c, &camera, frame);
         if (ok)
             blit_upload(blit, &c->traced);
         ok = ok && (frame % COMPARED_EVERY != 0 || compare_frame(c, &camera, errors));
     }
-    const double compared = (double)FLIGHT_FRAMES / COMPARED_EVERY,
-                 reused = -10 * log10(errors[0] / compared), stretched = -10 * log10(errors[1] / compared);
     if (ok)
-        printf("frames       %d, of which %.0f are compared with %d x %d at %d samples\n"
-               "stretched    %.2f dB\nwith reuse   %.2f dB\ngain         %.2f dB\n",
-               FLIGHT_FRAMES, compared, c->pair.width, c->pair.height, scene->settings.samples, stretched,
-               reused, reused - stretched);
+        report_comparison(c, errors);
     app->quit = true;
     app->failed = !ok;
     tracer_close(&c->tracer);

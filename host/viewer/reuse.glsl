@@ -36,7 +36,7 @@ struct Blend {
 /* The colour, and the inverse of the depth, which is negative for a mirror or glass. */
 vec4 sample_at(int age, vec2 place) {
     uvec2 texel = texelFetch(frames, ivec3(clamp(place, vec2(0.5), sizes[age] - 0.5), lenses[age].w), 0).rg;
-    float depth = uintBitsToFloat(texel.y);
+    float depth = uintBitsToFloat(texel.y) * ((texel.y & 15u) > 7u ? -1.0 : 1.0); /* see MIRRORING_MOST */
     return vec4(vec3(uvec3(texel.x, texel.x >> 8, texel.x >> 16) & 255u) / 255.0, depth != 0.0 ? 1.0 / depth : 0.0);
 }
 

@@ -1,4 +1,4 @@
-/* Sharpens a moving view with the frames before it, in OpenGL.
+/* Shows sketches that are plain grids, each sharpened with those before it, in OpenGL.
  *
  * Each frame is traced small, with its samples in new places, and keeps their depths. A pixel of the window
  * looks up its own point of the scene in each recent frame, and weighs the sample that it finds there by how
@@ -8,7 +8,7 @@
 #ifndef VIEWER_REUSE_H
 #define VIEWER_REUSE_H
 
-#include "viewer/editor/live.h"
+#include "viewer/editor/sketch.h"
 
 enum { REUSE_FRAMES = 16 };
 
@@ -17,16 +17,14 @@ typedef struct {
     int width, height, layers; /* of the texture */
     View views[REUSE_FRAMES];  /* by layer */
     int newest, count;
+    double aperture;
     uint64_t scene;
 } Reuse;
 
-/* False where OpenGL runs in software, and so would take its time from the tracer. */
-bool reuse_is_worthwhile(void);
-
 bool reuse_open(Reuse *reuse, Error *error);
 
-/* The picture must have samples. */
-void reuse_add(Reuse *reuse, const LivePicture *picture);
+/* `scene` differs after any edit. */
+void reuse_add(Reuse *reuse, const Sketch *sketch, uint64_t scene);
 
 /* Fills the viewport, which is `height` pixels high, with the newest frame's view. */
 void reuse_draw(const Reuse *reuse, int height);

@@ -119,7 +119,7 @@ static bool open_window(Window *w, Error *error) {
     glfwSetWindowRefreshCallback(w->handle, on_refresh);
     glfwSetWindowCloseCallback(w->handle, on_close);
     glfwSetDropCallback(w->handle, on_drop);
-    w->app.reuses_frames = reuse_is_worthwhile();
+    w->app.scheme = blit_scheme();
     return blit_open(&w->blit, error);
 }
 
@@ -148,7 +148,7 @@ static void submit(App *app) {
     const Settings *settings = &document->now.scene.settings;
     if (app->loader.kind == CHORE_SCENE && app->load_reason == LOAD_FIRST)
         return;
-    LiveRequest request = {.devices = app->devices, .reuses = app->reuses_frames};
+    LiveRequest request = {.devices = app->devices, .scheme = app->scheme};
     request.camera = app->final_render
                          ? document->eye
                          : navigate_fitted_eye(document, app->viewport.width / app->viewport.height);

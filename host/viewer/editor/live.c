@@ -66,20 +66,22 @@ static void publish(Live *live, int phase, bool with_picture) {
     live->wake();
 }
 
-static View view_at(const Live *live, double scale) {
+static View whole_view(const Live *live) {
     Settings settings = live->scene.settings;
-    settings.width = MAX((int)(live->job.width * scale + 0.5), 1);
-    settings.height = MAX((int)(live->job.height * scale + 0.5), 1);
+    settings.width = MAX(live->job.width, 1);
+    settings.height = MAX(live->job.height, 1);
     return view_make(&live->scene, &live->job.camera, &settings);
 }
 
 /* One sample at whatever size fits in a frame's time. Tracing time goes with the area. */
 static void show_quickly(Live *live) {
-    const View view = tracer_moving_view(view_at(live, live->scale), live->progress.pictures);
+    const View whole = whole_view(live);
+    const SketchOrder order = {MAX((int)lround(whole.settings.width * live->scale), 1),
+                               MAX((int)lround(whole.settings.height * live->scale), 1), FRAME_SECONDS / 10,
+                               live->progress.pictures, live->job.scheme};
     const double start = clock_now();
-    const RenderResult result =
-        tracer_trace(&live->tracer, &view, 0, 1, false, &(Control){.cancel = &live->cancel}, &live->progress,
-                     &live->error);
+    const RenderResult result = tracer_glance(
+        &live->tracer, &whole, &order, &(Control){.cancel = &live->cancel}, &live->progress, &live->error);
     live->progress.seconds = clock_now() - start;
     const double fitting = live->scale * sqrt(FRAME_SECONDS / live->progress.seconds);
     if (result == RENDER_DONE)
@@ -89,7 +91,7 @@ static void show_quickly(Live *live) {
 }
 
 static void begin_request(Live *live, bool scene_changed) {
-    const View view = view_at(live, 1);
+    const View view = whole_view(live);
     live->progress.samples = 0;
     live->progress.progress = 0;
     live->pass_samples = 1;
@@ -116,7 +118,7 @@ static bool report_progress(void *user, double fraction) {
 }
 
 static void refine(Live *live) {
-    const View view = view_at(live, 1);
+    const View view = whole_view(live);
     LiveStatus *progress = &live->progress;
     live->pass_samples = MIN(live->pass_samples, view.settings.samples - progress->samples);
     const double start = clock_now();

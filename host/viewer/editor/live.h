@@ -4,7 +4,7 @@
 #define VIEWER_EDITOR_LIVE_H
 
 #include "base/path.h"
-#include "render/renderer.h"
+#include "viewer/editor/sketch.h"
 
 enum { SIDES = 2, LAYER_OUTLINE = SIDES, LAYERS };
 
@@ -17,9 +17,9 @@ typedef struct {
     LiveDevices devices;
     Camera camera;
     int width, height;
-    int outlined; /* an object's index, or -1 */
-    bool final;   /* go straight to the full picture */
-    bool reuses;  /* moving frames will be combined, so they need depths and shifted samples */
+    int outlined;        /* an object's index, or -1 */
+    bool final;          /* go straight to the full picture */
+    SketchScheme scheme; /* for moving frames */
 } LiveRequest;
 
 typedef enum { LIVE_PREPARING, LIVE_MOVING, LIVE_REFINING, LIVE_DONE, LIVE_FAILED } LivePhase;
@@ -43,9 +43,8 @@ typedef struct {
 typedef struct {
     int width, height;
     uint32_t *layers[LAYERS];
-    /* A picture that was traced in motion can be combined with others of the same scene. */
-    uint32_t *samples; /* a colour and the bits of its depth, for each pixel; else null */
-    View view;
+    Sketch
+        sketch; /* if its grid has samples, it stands for the first layer, which it would fill at that size */
     uint64_t scene; /* differs after any edit */
 } LivePicture;
 

@@ -6,7 +6,7 @@
 void live_picture_free(LivePicture *picture) {
     for (int i = 0; i < LAYERS; i++)
         free(picture->layers[i]);
-    free(picture->samples);
+    sketch_free(&picture->sketch);
     *picture = (LivePicture){0};
 }
 

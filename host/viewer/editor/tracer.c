@@ -41,16 +41,6 @@ bool tracer_is_stale(Tracer *tracer, const LiveRequest *request) {
            tracer->outlined != request->outlined || tracer->has_lens != needs_lens(&request->camera);
 }
 
-/* The shifts follow the plastic number's sequence, of which any run covers the pixel evenly. */
-View tracer_moving_view(View view, uint64_t count) {
-    view.settings.samples = 1;
-    view.settings.seed = (double)(count % 65536);
-    view.shift[0] = fmod((double)count * 0.7548776662466927, 1) - 0.5;
-    view.shift[1] = fmod((double)count * 0.5698402909980532, 1) - 0.5;
-    view.show_depth = true;
-    return view;
-}
-
 /* Deselecting keeps the renderer, so that selecting a large mesh again builds nothing. */
 static bool prepare_outline(Tracer *tracer, const Scene *scene, int index, const View *view, Error *error) {
     Renderer *renderer = &tracer->outliner;
@@ -86,7 +76,6 @@ bool tracer_prepare(Tracer *tracer, const Scene *scene, const LiveRequest *reque
     }
     tracer->devices = *devices;
     tracer->scene++;
-    tracer->reuses = request->reuses;
     tracer->has_lens = needs_lens(&request->camera);
     tracer->ready = ok && prepare_outline(tracer, scene, request->outlined, view, error);
     return tracer->ready;
@@ -108,75 +97,98 @@ static View outline_view(const View *view) {
     plain.settings.height = view->settings.height;
     plain.settings.depth = 1;
     plain.aperture = 0;
-    plain.show_depth = false;
-    plain.shift[0] = plain.shift[1] = 0;
     return plain;
 }
 
-/* Reuse blurs a moving frame by up to two pixels itself, without the grain that a lens would give. */
-static View traced_view(View view) {
-    if (view.show_depth && view.aperture < 2 * view.pixel * view.focus)
-        view.aperture = 0;
-    return view;
+typedef struct {
+    double start;
+    Rays before;
+} Lap;
+
+static Lap lap_begin(const Tracer *tracer, int side) {
+    return (Lap){clock_now(), renderer_rays(tracer->renderers[side])};
 }
 
-RenderResult tracer_trace(Tracer *tracer, const View *asked, int first_sample, int end_sample, bool refining,
+static void lap_end(const Tracer *tracer, int side, const Lap *lap, int samples, LiveStatus *status) {
+    const Renderer *renderer = tracer->renderers[side];
+    const Rays after = renderer_rays(renderer);
+    const double seconds = clock_now() - lap->start;
+    status->standing_in[side] = tracer->sides[side].standing_in;
+    status->side_seconds[side] = seconds / samples;
+    status->rays_per_second[side] = (double)(rays_total(&after) - rays_total(&lap->before)) / seconds;
+    text_format(status->devices[side], sizeof status->devices[side], "%s", renderer_device(renderer)->name);
+    status->costs = tracer->renderers[0]->costs;
+}
+
+static RenderResult trace_outline(Tracer *tracer, const Control *control, Error *error) {
+    const View plain = outline_view(&tracer->view);
+    Film *film = &tracer->films[LAYER_OUTLINE];
+    if (!tracer->renderers[LAYER_OUTLINE])
+        return RENDER_DONE;
+    return renew_film(film, &plain, false, error)
+               ? renderer_trace(&tracer->outliner, &plain, film, 0, 1, &(Control){.cancel = control->cancel},
+                                error)
+               : RENDER_FAILED;
+}
+
+RenderResult tracer_trace(Tracer *tracer, const View *view, int first_sample, int end_sample, bool refining,
                           const Control *control, LiveStatus *status, Error *error) {
     RenderResult result = RENDER_DONE;
-    View *view = &tracer->view;
-    *view = *asked;
-    /* Two sides are shown as they are traced, and `reference` gives no depths. */
-    if (!tracer->reuses || tracer->renderers[1] || strstr(tracer->devices.names[0], "reference")) {
-        view->show_depth = false;
-        view->shift[0] = view->shift[1] = 0;
-    }
+    tracer->view = *view;
+    tracer->sketch.grid.count = 0;
     for (int i = 0; i < LAYERS && first_sample == 0; i++)
-        if (tracer->renderers[i] &&
-            !renew_film(&tracer->films[i], view, (refining || view->show_depth) && i < SIDES, error))
+        if (tracer->renderers[i] && !renew_film(&tracer->films[i], view, refining && i < SIDES, error))
             return RENDER_FAILED;
-    const View traced = traced_view(*view);
     for (int i = 0; i < SIDES && tracer->renderers[i] && result == RENDER_DONE; i++) {
-        Renderer *renderer = tracer->renderers[i];
-        const Rays before = renderer_rays(renderer);
-        const double start = clock_now();
-        status->standing_in[i] = tracer->sides[i].standing_in;
-        result = (refining ? renderer_refine : renderer_trace)(renderer, &traced, &tracer->films[i],
+        const Lap lap = lap_begin(tracer, i);
+        result = (refining ? renderer_refine : renderer_trace)(tracer->renderers[i], view, &tracer->films[i],
                                                                first_sample, end_sample, control, error);
-        const Rays after = renderer_rays(renderer);
-        const double seconds = clock_now() - start;
-        status->side_seconds[i] = seconds / (end_sample - first_sample);
-        status->rays_per_second[i] = (double)(rays_total(&after) - rays_total(&before)) / seconds;
-        text_format(status->devices[i], sizeof status->devices[i], "%s", renderer_device(renderer)->name);
+        lap_end(tracer, i, &lap, end_sample - first_sample, status);
     }
-    status->costs = tracer->renderers[0]->costs;
-    if (result == RENDER_DONE && first_sample == 0 && tracer->renderers[LAYER_OUTLINE]) {
-        const View plain = outline_view(view);
-        result = renderer_trace(&tracer->outliner, &plain, &tracer->films[LAYER_OUTLINE], 0, 1,
-                                &(Control){.cancel = control->cancel}, error);
-    }
+    result = result == RENDER_DONE && first_sample == 0 ? trace_outline(tracer, control, error) : result;
     tracer->ready = tracer->ready && result != RENDER_FAILED;
     return result;
 }
 
-static bool add_samples(const Film *film, LivePicture *picture) {
-    const size_t pixels = tile_pixels(film->area);
-    picture->samples = malloc(2 * pixels * sizeof *picture->samples);
-    for (size_t i = 0; picture->samples && i < pixels; i++) {
-        picture->samples[2 * i] = film->display[i];
-        memcpy(&picture->samples[2 * i + 1], &film->linear[3 * i], sizeof(float));
-    }
-    return picture->samples != NULL;
+/* Two sides are shown as they are traced, and `reference` gives no depths. */
+static bool can_sketch(const Tracer *tracer, const Settings *settings) {
+    return !tracer->renderers[1] && !strstr(tracer->devices.names[0], "reference") &&
+           MAX(settings->width, settings->height) <= TEXTURE_SIDE;
 }
 
-bool tracer_picture(const Tracer *tracer, LivePicture *picture) {
-    const Tile area = tracer->films[0].area;
+RenderResult tracer_glance(Tracer *tracer, const View *whole, const SketchOrder *order,
+                           const Control *control, LiveStatus *status, Error *error) {
+    View plain = *whole;
+    plain.pixel *= (double)whole->settings.height / order->height;
+    plain.settings.width = order->width;
+    plain.settings.height = order->height;
+    plain.settings.samples = 1;
+    plain.settings.seed = (double)(order->number % 65536);
+    if (order->scheme == SKETCH_NONE || !can_sketch(tracer, &whole->settings))
+        return tracer_trace(tracer, &plain, 0, 1, false, control, status, error);
+    tracer->view = plain;
+    const Lap lap = lap_begin(tracer, 0);
+    RenderResult result =
+        sketch_trace(&tracer->sketcher, tracer->renderers[0], whole, order, control, &tracer->sketch, error);
+    lap_end(tracer, 0, &lap, 1, status);
+    result = result == RENDER_DONE ? trace_outline(tracer, control, error) : result;
+    tracer->ready = tracer->ready && result != RENDER_FAILED;
+    return result;
+}
+
+bool tracer_picture(Tracer *tracer, LivePicture *picture) {
+    const Tile area = {0, 0, tracer->view.settings.width, tracer->view.settings.height};
     const int step = (MAX(area.width, area.height) + TEXTURE_SIDE - 1) / TEXTURE_SIDE;
+    const Sketch used = picture->sketch; /* its memory serves again */
+    picture->sketch = (Sketch){0};
     live_picture_free(picture);
     *picture = (LivePicture){.width = MAX(area.width / step, 1),
                              .height = MAX(area.height / step, 1),
-                             .view = tracer->view,
+                             .sketch = tracer->sketch,
                              .scene = tracer->scene};
-    for (int i = 0; i < LAYERS; i++) {
+    tracer->sketch = used;
+    tracer->sketch.grid.count = 0;
+    for (int i = picture->sketch.grid.count > 0; i < LAYERS; i++) {
         if (!tracer->renderers[i])
             continue;
         uint32_t *to = picture->layers[i] =
@@ -187,7 +199,7 @@ bool tracer_picture(const Tracer *tracer, LivePicture *picture) {
             for (int x = 0; x < picture->width; x++)
                 *to++ = tracer->films[i].display[film_index(&tracer->films[i], x * step, y * step)];
     }
-    return !tracer->view.show_depth || step > 1 || add_samples(&tracer->films[0], picture);
+    return true;
 }
 
 void tracer_close(Tracer *tracer) {
@@ -195,6 +207,8 @@ void tracer_close(Tracer *tracer) {
         side_close(&tracer->sides[i]);
     for (int i = 0; i < LAYERS; i++)
         film_free(&tracer->films[i]);
+    sketcher_free(&tracer->sketcher);
+    sketch_free(&tracer->sketch);
     renderer_close(&tracer->outliner);
     scene_free(&tracer->lone);
 }

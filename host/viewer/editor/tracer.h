@@ -10,10 +10,12 @@ typedef struct {
     Side sides[SIDES];
     Renderer outliner, *renderers[LAYERS]; /* null for a layer that is not traced */
     Film films[LAYERS];
+    Sketcher sketcher;
+    Sketch sketch;  /* if its grid has samples, it takes the place of the first film */
     Scene lone;     /* the outlined object on its own, in white */
     View view;      /* of the films */
     uint64_t scene; /* counts the preparations */
-    bool ready, has_lens, reuses;
+    bool ready, has_lens;
     int outlined;
 } Tracer;
 
@@ -23,9 +25,6 @@ void tracer_init(Tracer *tracer, void (*wake)(void *user), void *user);
 /* Whether a device that was compiling is now ready. */
 bool tracer_has_news(Tracer *tracer);
 
-/* The `count`th frame of a moving view: one sample, in another place within each pixel than those before. */
-View tracer_moving_view(View view, uint64_t count);
-
 /* Whether tracer_prepare has work to do even for a scene that has not changed. */
 bool tracer_is_stale(Tracer *tracer, const LiveRequest *request);
 bool tracer_prepare(Tracer *tracer, const Scene *scene, const LiveRequest *request, const View *view,
@@ -33,11 +32,16 @@ bool tracer_prepare(Tracer *tracer, const Scene *scene, const LiveRequest *reque
 
 /* Traces a range of samples on each side, and fills in their speeds. The first sample makes new films, with
  * a linear layer if the picture is to be refined, and the outline. */
-RenderResult tracer_trace(Tracer *tracer, const View *asked, int first_sample, int end_sample, bool refining,
+RenderResult tracer_trace(Tracer *tracer, const View *view, int first_sample, int end_sample, bool refining,
                           const Control *control, LiveStatus *status, Error *error);
 
-/* Copies the films, shrunk if they are too large for a texture. */
-bool tracer_picture(const Tracer *tracer, LivePicture *picture);
+/* A frame of a moving view: a sketch of `whole` where one can be shown, and else the picture at the order's
+ * size. */
+RenderResult tracer_glance(Tracer *tracer, const View *whole, const SketchOrder *order,
+                           const Control *control, LiveStatus *status, Error *error);
+
+/* Copies the films, shrunk if they are too large for a texture, and hands over any sketch. */
+bool tracer_picture(Tracer *tracer, LivePicture *picture);
 void tracer_close(Tracer *tracer);
 
 #endif
