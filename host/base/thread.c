@@ -6,7 +6,7 @@
 #include <time.h>
 
 /* macOS gives threads half a megabyte, and OpenCL compilers run on ours. */
-enum { STACK_BYTES = 8 << 20, HELPERS_MOST = 127, TRIES_BEFORE_SLEEP = 100 };
+enum { STACK_BYTES = 8 << 20, HALVINGS_MOST = 7, TRIES_BEFORE_SLEEP = 100 };
 
 static void *thread_main(void *argument) {
     const Thread *thread = argument;
@@ -43,22 +43,33 @@ typedef struct {
     atomic_size_t next;
 } Share;
 
-static void take_tasks(void *context) {
-    Share *share = context;
+typedef struct {
+    Share *share;
+    int threads; /* itself, and those that it is to start */
+} Team;
+
+/* Each thread starts the leaders of half its team, of a quarter, and so on. So sixty-four are at work after
+ * six starts in a row, and none is started once the tasks are taken. */
+static void lead(void *context) {
+    const Team *team = context;
+    Share *share = team->share;
+    Thread leaders[HALVINGS_MOST];
+    Team teams[HALVINGS_MOST];
+    int started = 0;
+    for (int rest = team->threads;
+         rest > 1 && started < HALVINGS_MOST && atomic_load(&share->next) < share->count; rest -= rest / 2) {
+        teams[started] = (Team){share, rest / 2};
+        started += thread_start(&leaders[started], lead, &teams[started]);
+    }
     for (size_t index; (index = atomic_fetch_add(&share->next, 1)) < share->count;)
         share->task(share->context, index);
+    for (int i = 0; i < started; i++)
+        thread_join(&leaders[i]);
 }
 
 void thread_share(int threads, size_t count, void (*task)(void *context, size_t index), void *context) {
     Share share = {task, context, count, 0};
-    Thread helpers[HELPERS_MOST];
-    int started = 0;
-    while (started < HELPERS_MOST && started + 1 < threads && (size_t)started + 1 < count &&
-           thread_start(&helpers[started], take_tasks, &share))
-        started++;
-    take_tasks(&share);
-    for (int i = 0; i < started; i++)
-        thread_join(&helpers[i]);
+    lead(&(Team){&share, (int)MIN((size_t)CLAMP(threads, 1, 1 << HALVINGS_MOST), count)});
 }
 
 void monitor_init(Monitor *monitor) {
