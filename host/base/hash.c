@@ -20,6 +20,21 @@ uint64_t hash_bytes(uint64_t seed, const void *data, size_t size) {
     return mix(hash ^ word);
 }
 
+uint64_t hash_much(uint64_t seed, const void *data, size_t size) {
+    const unsigned char *bytes = data;
+    uint64_t lanes[4] = {seed, seed + 1, seed + 2, size};
+    for (; size >= sizeof lanes; size -= sizeof lanes) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++, bytes += sizeof *lanes) {
+            uint64_t word;
+            memcpy(&word, bytes, sizeof word);
+            word = (lanes[i] ^ word) * 0xbf58476d1ce4e5b9U;
+            lanes[i] = (word ^ word >> 29) + 0x9e3779b97f4a7c15U;
+        }
+    }
+    return hash_bytes(hash_bytes(seed, lanes, sizeof lanes), bytes, size);
+}
+
 uint64_t hash_text(uint64_t seed, const char *text) { return hash_bytes(seed, text, strlen(text)); }
 
 double hash_random(uint64_t *state) {

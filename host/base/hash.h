@@ -8,6 +8,9 @@
 
 /* Chain calls by passing the last result as `seed`. */
 uint64_t hash_bytes(uint64_t seed, const void *data, size_t size);
+/* Quicker on long runs, for noticing changes. Its values differ from those of hash_bytes, which files hold.
+ */
+uint64_t hash_much(uint64_t seed, const void *data, size_t size);
 uint64_t hash_text(uint64_t seed, const char *text);
 
 /* Advances `state` and returns a number in [0, 1). */

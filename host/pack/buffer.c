@@ -48,8 +48,8 @@ void buffer_seal_head(Buffer *buffer) {
 }
 
 void buffer_seal_tail(Buffer *buffer) {
-    const uint64_t hash = buffer->data ? hash_bytes(buffer->head_stamp, buffer->data + buffer->head_size,
-                                                    buffer->size - buffer->head_size)
+    const uint64_t hash = buffer->data ? hash_much(buffer->head_stamp, buffer->data + buffer->head_size,
+                                                   buffer->size - buffer->head_size)
                                        : 0;
     if (hash != buffer->tail_hash)
         buffer->tail_stamp = assets_fresh_id();

@@ -14,7 +14,8 @@ enum {
     LEAF_FEW = 3,
     LEAF_ENOUGH = 2,   /* a node's spare places split runs down to this */
     TASK_LEAST = 1024, /* items that are worth a task of their own */
-    TASKS_WANTED = 64
+    TASKS_WANTED = 64,
+    COPY_LEAST = 1 << 20 /* bytes that are worth starting a thread for */
 };
 
 /* Boxes grow by this much of their coordinates, to cover rounding in the box and triangle tests. Those errors
@@ -240,7 +241,8 @@ static bool join_tasks(Builder *b, Buffer *nodes, int *root) {
     if (next * b->node_words > INT32_MAX || !buffer_extend(nodes, next * node_bytes - nodes->size))
         return false;
     b->finished = (Word *)nodes->data;
-    thread_share(b->plan->threads, b->tasks.count, copy_task, b);
+    const size_t shares = (nodes->size - (size_t)*root * node_bytes) / COPY_LEAST;
+    thread_share((int)MIN((size_t)b->plan->threads, shares), b->tasks.count, copy_task, b);
     return true;
 }
 

@@ -154,6 +154,13 @@ static bool add_placement(Packer *p, const Placement *placed) {
            buffer_append(instances, &instance, sizeof instance);
 }
 
+static bool add_primitive(Packer *p, const Object *object) {
+    double radius;
+    if (object_is_round(object, &radius))
+        return add_sphere(p, object, radius);
+    return object->kind == OBJECT_TRIANGLE ? add_triangle(p, object) : add_analytic(p, object);
+}
+
 static bool add_object(Packer *p, const Object *original) {
     if (original->kind == OBJECT_MESH) {
         bool ok = true;
@@ -161,12 +168,11 @@ static bool add_object(Packer *p, const Object *original) {
             ok = add_placement(p, &p->pack->placements.items[p->placed++]);
         return ok;
     }
+    if (!object_is_solid(p->scene, original) && vec_equal(p->pack->origin, vec_all(0)))
+        return add_primitive(p, original);
     Object object = object_as_traced(p->scene, original);
     object.position = vec_sub(object.position, p->pack->origin);
-    double radius;
-    if (object_is_round(&object, &radius))
-        return add_sphere(p, &object, radius);
-    return object.kind == OBJECT_TRIANGLE ? add_triangle(p, &object) : add_analytic(p, &object);
+    return add_primitive(p, &object);
 }
 
 static float item_area(const BvhItem *item) {

@@ -11,8 +11,8 @@ enum { CACHED_BYTES = 8 << 20 };
 static uint64_t hash_objects(const Pack *pack, const Scene *scene) {
     const uint64_t state[] = {PACK_BUFFER(pack, triangles)->head_stamp,
                               PACK_BUFFER(pack, attributes)->head_stamp, pack->has_attributes};
-    uint64_t hash = hash_bytes(hash_bytes(0, state, sizeof state), scene->objects.items,
-                               scene->objects.count * sizeof(Object));
+    uint64_t hash = hash_much(hash_bytes(0, state, sizeof state), scene->objects.items,
+                              scene->objects.count * sizeof(Object));
     for (size_t i = 0; i < scene->materials.count; i++)
         hash = hash * 9 + 4 * (uint64_t)scene->materials.items[i].paint.kind +
                2U * is_painted(&scene->materials.items[i]) + material_is_solid(&scene->materials.items[i]);
