@@ -40,6 +40,15 @@ INLINE vmask bounce_off_gloss(const ShadingPoint *r, vvec facet, Pair at, vmask 
     return (base | coat) & (alpha >= SHARP_ALPHA) & (cosine > 0.0f);
 }
 
+INLINE vvec matte_bounce(vvec normal, Pair at) {
+    return around(normal, on_circle(vsqrt(at.x), at.y, vsqrt(1.0f - at.x)));
+}
+
+INLINE vvec after_roulette(vvec weight, int depth, vfloat luck) {
+    const vfloat survives = vmin(largest(weight) * (1.0f / ROULETTE_WEIGHT), splat(1.0f));
+    return depth > 1 ? only3(luck < survives, scale(weight, 1.0f / survives)) : weight;
+}
+
 /* Keeps one ray in each lane, with odds in step with its weight. Those of the rough lobes do not depend on
  * `facet`, because the light samples need them too. `kept` is what Fresnel reflection leaves of `through`. */
 OUTLINE void choose_lobe(const World *world, const Ray *ray, const SurfacePoint *s, const Bsdf *bsdf,
@@ -53,6 +62,16 @@ OUTLINE void choose_lobe(const World *world, const Ray *ray, const SurfacePoint 
                  sum = vmax(d + g + c + rest, splat(1e-30f));
     const Pair choice = sample_pair(*sampler, ray->depth, PAIR_LOBE),
                at = sample_pair(*sampler, ray->depth, PAIR_BOUNCE);
+    if (LANES > 1 && !glossy &&
+        !any_lane(rest > 0.0f)) { /* a packet on matte surfaces has nothing to choose */
+        const vvec dir = matte_bounce(s->normal, at);
+        r->rich.odds = vec(splat(1.0f), splat(0.0f), splat(0.0f));
+        lobes->through = zero3();
+        lobes->weight = only3(d > 0.0f, after_roulette(r->diffuse, ray->depth, choice.y));
+        lobes->density = vmax(dot3(s->normal, dir), splat(1e-6f)) * (1.0f / PI_F);
+        lobes->dir = folded_out(dir, s->face);
+        return;
+    }
     const vfloat x = choice.x * sum, m = largest(lobes->weight), t = largest(mul(lobes->through, *kept));
     const vmask diffuse = x < d, smooth = x >= d + g + c;
     r->rich.odds = scale(vec(d, g, c), 1.0f / sum);
@@ -60,8 +79,7 @@ OUTLINE void choose_lobe(const World *world, const Ray *ray, const SurfacePoint 
     const vfloat boost = sum * (m + t) / vmax(rest * pick(lobes->passes, t, m), splat(1e-30f));
     lobes->through = only3(lobes->passes, scale(lobes->through, boost));
     lobes->weight = only3(smooth & vnot(lobes->passes), scale(lobes->weight, boost));
-    lobes->dir =
-        pick3(diffuse, around(s->normal, on_circle(vsqrt(at.x), at.y, vsqrt(1.0f - at.x))), lobes->dir);
+    lobes->dir = pick3(diffuse, matte_bounce(s->normal, at), lobes->dir);
     vmask rough = diffuse;
     if (glossy && any_lane(vnot(diffuse | smooth)))
         rough |=
@@ -69,9 +87,7 @@ OUTLINE void choose_lobe(const World *world, const Ray *ray, const SurfacePoint 
     vfloat density;
     vvec weight = surface_reflected(world, r, lobes->dir, &density);
     weight = scale(weight, 1.0f / (PI_F * density));
-    const vfloat survives =
-        ray->depth > 1 ? vmin(largest(weight) * (1.0f / ROULETTE_WEIGHT), splat(1.0f)) : splat(1.0f);
-    lobes->weight = pick3(rough, only3(choice.y < survives, scale(weight, 1.0f / survives)), lobes->weight);
+    lobes->weight = pick3(rough, after_roulette(weight, ray->depth, choice.y), lobes->weight);
     lobes->density = only(rough, density);
     lobes->dir = pick3(smooth, lobes->dir, folded_out(lobes->dir, s->face));
 }

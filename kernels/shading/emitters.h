@@ -81,7 +81,8 @@ INLINE void sphere_sample(vvec offset, vfloat radius, Pair at, vmask lanes, Ligh
                           vfloat *density) {
     const vfloat d = length3(offset), cap = sphere_cap(radius, d * d), drop = cap * at.x,
                  off_axis = drop * (2.0f - drop);
-    const vvec dir = unit(around(scale(offset, 1.0f / d), on_circle(vsqrt(off_axis), at.y, 1.0f - drop)));
+    const vvec dir =
+        unit_again(around(scale(offset, 1.0f / d), on_circle(vsqrt(off_axis), at.y, 1.0f - drop)));
     lit->dir = pick3(lanes, dir, lit->dir);
     lit->reach = pick(lanes, d * (1.0f - drop) - vsqrt(vmax(radius * radius - d * d * off_axis, splat(0.0f))),
                       lit->reach);
@@ -123,21 +124,25 @@ OUTLINE void sample_emitter(const World *world, const ShadingPoint *r, const Sam
         chosen > 0, from_bits(gather_word(world->emitters,
                                           pick_int(chosen > 0, chosen - 1, chosen) * STRIDE + CUMULATIVE)));
     pair.x = vclamp((pair.x - before) / (origin.last - before), 0.0f, 0.9999999f);
-    /* Of a box's two faces, the one on this side. */
     const vint kind = bits_of(v.last);
-    const vmask faces = kind == EMITTER_FACES;
-    const vvec centre = sub(origin.first, r->start), normal = unit(cross3(unit(u.first), unit(v.first)));
-    const vfloat root = vsqrt(pair.x), height = dot3(centre, normal), thickness = dot3(w.first, normal);
-    const vvec at =
-        pick3(faces,
-              vec(2.0f * pair.x - 1.0f, 2.0f * pair.y - 1.0f, with_sign_of(splat(1.0f), -height * thickness)),
-              vec(root * (1.0f - pair.y), root * pair.y, splat(0.0f)));
-    const vvec offset = add(centre, blend(u.first, v.first, w.first, at));
-    lit->reach = length3(offset);
-    lit->dir = scale(offset, 1.0f / lit->reach);
+    const vvec centre = sub(origin.first, r->start);
+    vvec at = zero3();
+    vfloat density = splat(0.0f);
     lit->color = EMITTER_QUAD(4).first;
-    vfloat density = only(vabs(height) > vabs(thickness),
-                          lit->reach * lit->reach / vmax(vabs(dot3(lit->dir, normal)), splat(1e-9f)));
+    if (any_lane(kind != EMITTER_SPHERE)) {
+        const vvec normal = unit(cross3(unit(u.first), unit(v.first)));
+        const vfloat root = vsqrt(pair.x), height = dot3(centre, normal), thickness = dot3(w.first, normal);
+        /* Of a box's two faces, the one on this side. */
+        at = pick3(
+            kind == EMITTER_FACES,
+            vec(2.0f * pair.x - 1.0f, 2.0f * pair.y - 1.0f, with_sign_of(splat(1.0f), -height * thickness)),
+            vec(root * (1.0f - pair.y), root * pair.y, splat(0.0f)));
+        const vvec offset = add(centre, blend(u.first, v.first, w.first, at));
+        lit->reach = length3(offset);
+        lit->dir = scale(offset, 1.0f / lit->reach);
+        density = only(vabs(height) > vabs(thickness),
+                       lit->reach * lit->reach / vmax(vabs(dot3(lit->dir, normal)), splat(1e-9f)));
+    }
     if (any_lane(kind == EMITTER_SPHERE))
         sphere_sample(centre, u.first.x, pair, kind == EMITTER_SPHERE, lit, &density);
     for (int todo = mask_bits(r->live & ((kind == EMITTER_SHAPE) | (bits_of(w.last) >= 0))); todo != 0;) {
