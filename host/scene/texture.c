@@ -43,31 +43,54 @@ Vec3 texture_decode(const Texture *texture, uint32_t texel) {
     return vec_mul(roots, roots);
 }
 
-static uint32_t mean_root(const uint32_t *four, int shift) {
-    uint32_t sum = 0;
-    for (int i = 0; i < 4; i++)
-        sum += (four[i] >> shift & 1023) * (four[i] >> shift & 1023);
-    return (uint32_t)(int)(sqrtf((float)(int)sum) * 0.5F + 0.5F) << shift;
+typedef struct {
+    uint32_t a, b, c, d;
+} Four;
+
+static inline float square_at(uint32_t texel, int shift) {
+    const float root = (float)(int)(texel >> shift & 1023);
+    return root * root;
+}
+
+static inline uint32_t mean_root(Four t, int shift) {
+    const float sum =
+        square_at(t.a, shift) + square_at(t.b, shift) + square_at(t.c, shift) + square_at(t.d, shift);
+    return (uint32_t)(int)(sqrtf(sum) * 0.5F + 0.5F) << shift;
 }
 
 /* Of the even bytes. */
-static uint32_t mean_bytes(const uint32_t *four, int shift) {
-    uint32_t sum = 0x00020002;
-    for (int i = 0; i < 4; i++)
-        sum += four[i] >> shift & 0x00ff00ff;
-    return (sum >> 2 & 0x00ff00ff) << shift;
+static inline uint32_t mean_bytes(Four t, int shift) {
+    const uint32_t even = 0x00ff00ff, sum = (t.a >> shift & even) + (t.b >> shift & even) +
+                                            (t.c >> shift & even) + (t.d >> shift & even);
+    return ((sum + 0x00020002) >> 2 & even) << shift;
 }
 
-/* Averages in linear light. */
-static uint32_t mean_of(const Texture *texture, const uint32_t *four) {
-    if (texture->kind != TEXTURE_COLOR)
-        return mean_bytes(four, 0) | mean_bytes(four, 8);
-    if (!texture->hdr)
-        return mean_root(four, 0) | mean_root(four, 10) | mean_root(four, 20);
-    Vec3 sum = vec_all(0);
-    for (int i = 0; i < 4; i++)
-        sum = vec_along(sum, radiance_decode(four[i]), 0.25);
-    return radiance_encode(sum);
+static uint32_t mean_radiance(Four t) {
+    const Vec3 sum =
+        vec_add(vec_add(vec_add(radiance_decode(t.a), radiance_decode(t.b)), radiance_decode(t.c)),
+                radiance_decode(t.d));
+    return radiance_encode(vec_scale(sum, 0.25));
+}
+
+static inline Four four_at(const uint32_t *row, const uint32_t *above, size_t x) {
+    return (Four){row[2 * x], row[2 * x + 1], above[2 * x], above[2 * x + 1]};
+}
+
+/* Averages in linear light. Each kind has its own loop, so that the compiler can vectorise it. */
+static void halve_rows(const Texture *texture, const uint32_t *row, const uint32_t *above, size_t count,
+                       uint32_t *restrict to) {
+    if (texture->kind != TEXTURE_COLOR) {
+        for (size_t x = 0; x < count; x++)
+            to[x] = mean_bytes(four_at(row, above, x), 0) | mean_bytes(four_at(row, above, x), 8);
+    } else if (!texture->hdr) {
+        for (size_t x = 0; x < count; x++) {
+            const Four four = four_at(row, above, x);
+            to[x] = mean_root(four, 0) | mean_root(four, 10) | mean_root(four, 20);
+        }
+    } else {
+        for (size_t x = 0; x < count; x++)
+            to[x] = mean_radiance(four_at(row, above, x));
+    }
 }
 
 static void make_levels(const Texture *texture) {
@@ -75,12 +98,12 @@ static void make_levels(const Texture *texture) {
     size_t width = (size_t)texture->width, height = (size_t)texture->height;
     for (int level = 1; level < texture->levels; level++) {
         uint32_t *to = from + width * height;
-        for (size_t y = 0; y < height; y += 2) {
+        for (size_t y = 0; y < height; y += 2, to += (width + 1) / 2) {
             const uint32_t *row = from + y * width, *above = from + MIN(y + 1, height - 1) * width;
-            for (size_t x = 0; x < width; x += 2) {
-                const size_t right = MIN(x + 1, width - 1);
-                *to++ = mean_of(texture, (const uint32_t[]){row[x], row[right], above[x], above[right]});
-            }
+            halve_rows(texture, row, above, width / 2, to);
+            if (width % 2 == 1)
+                halve_rows(texture, (const uint32_t[]){row[width - 1], row[width - 1]},
+                           (const uint32_t[]){above[width - 1], above[width - 1]}, 1, to + width / 2);
         }
         from += width * height;
         width = (width + 1) / 2;
@@ -103,13 +126,12 @@ static void fill_row(Texture *texture, const Pixels *pixels, size_t row, const u
         return;
     }
     const unsigned char *from = (const unsigned char *)pixels->data + 4 * row * width;
-    unsigned alpha = 255;
+    uint32_t common = UINT32_MAX;
+    memcpy(to, from, 4 * width);
     for (size_t x = 0; x < width; x++)
-        alpha &= from[4 * x + 3];
-    texture->has_alpha |= alpha != 255;
-    if (texture->kind != TEXTURE_COLOR)
-        memcpy(to, from, 4 * width);
-    for (size_t x = 0; texture->kind == TEXTURE_COLOR && x < width; x++, from += 4)
+        common &= to[x];
+    texture->has_alpha |= common >> 24 != 255;
+    for (size_t x = 0, end = texture->kind == TEXTURE_COLOR ? width : 0; x < end; x++, from += 4)
         to[x] = roots[from[0]] | roots[from[1]] << 10 | roots[from[2]] << 20;
 }
 
