@@ -2,6 +2,7 @@
 #include "base/hash.h"
 #include "base/number.h"
 #include "base/statistics.h"
+#include "base/thread.h"
 #include "pack/bvh.h"
 #include "scene/solids.h"
 #include "support.h"
@@ -124,10 +125,41 @@ static void solids_side_by_side_overlap_only_if_they_touch(void **state) {
     }
 }
 
+static void count_call(void *calls, size_t index) { atomic_fetch_add((atomic_int *)calls + index, 1); }
+
+static void shared_work_is_done_once_by_any_number_of_threads(void **state) {
+    (void)state;
+    for (int threads = 0; threads < 300; threads += 1 + threads / 2) {
+        for (size_t count = 0; count < 500; count += 1 + 3 * count) {
+            atomic_int calls[500] = {0};
+            thread_share(threads, count, count_call, calls);
+            for (size_t i = 0; i < COUNT_OF(calls); i++)
+                assert_int_equal(calls[i], i < count);
+        }
+    }
+}
+
+/* Two flipped signs must not cancel, as they would in a sum. */
+static void the_quick_hash_notices_any_two_changed_bits(void **state) {
+    (void)state;
+    unsigned char bytes[75] = {0};
+    const uint64_t before = hash_much(0, bytes, sizeof bytes);
+    for (size_t a = 0; a < 8 * sizeof bytes; a++) {
+        for (size_t b = 0; b <= a; b++) {
+            bytes[a / 8] |= (unsigned char)(1U << a % 8);
+            bytes[b / 8] |= (unsigned char)(1U << b % 8);
+            assert_true(hash_much(0, bytes, sizeof bytes) != before);
+            bytes[a / 8] = bytes[b / 8] = 0;
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(the_medians_interval_matches_the_binomial_tables),
                                        cmocka_unit_test(the_rank_test_counts_orderings),
                                        cmocka_unit_test(fits_recover_their_laws),
+                                       cmocka_unit_test(shared_work_is_done_once_by_any_number_of_threads),
+                                       cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),
                                        cmocka_unit_test(numbers_read_back_exactly),
                                        cmocka_unit_test(coincident_and_uneven_items_keep_within_the_stacks),
                                        cmocka_unit_test(one_large_item_among_many_is_set_apart_at_the_root),

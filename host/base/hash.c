@@ -28,8 +28,9 @@ uint64_t hash_much(uint64_t seed, const void *data, size_t size) {
         for (size_t i = 0; i < 4; i++, bytes += sizeof *lanes) {
             uint64_t word;
             memcpy(&word, bytes, sizeof word);
-            word = (lanes[i] ^ word) * 0xbf58476d1ce4e5b9U;
-            lanes[i] = (word ^ word >> 29) + 0x9e3779b97f4a7c15U;
+            __extension__ const unsigned __int128 product =
+                (unsigned __int128)((lanes[i] + 0x9e3779b97f4a7c15U) ^ word) * 0xbf58476d1ce4e5b9U;
+            lanes[i] = (uint64_t)product ^ (uint64_t)(product >> 64);
         }
     }
     return hash_bytes(hash_bytes(seed, lanes, sizeof lanes), bytes, size);
