@@ -87,7 +87,7 @@ static const Option OPTIONS[] = {
     DEVICE_OPTIONS,
     SCENE_OPTIONS,
     {"replay", NULL, "fly a camera path in a window of --size, report frame times and quit"},
-    {"share", "X", "with --replay, trace this share of the pixels and report PSNR in place of times"},
+    {"share", "X", "with --replay, trace this share of the pixels and report PSNR"},
     QUIET_OPTION,
     {0}};
 

@@ -8,7 +8,8 @@ const float SPAN = 2.5;      /* pixels between the reads that find an edge */
 const float FAINT = 0.2;     /* a change that is too small to have a direction */
 const float ALONG = 1.5;     /* the variance that is added along a straight edge */
 const float WIDE = 1.5;      /* from this variance on, three reads in a line are too few */
-const float WIDEST = 16.0, LENS_LEAST = 0.6;
+const float WIDEST = 16.0;
+const float LENS_LEAST = 0.6; /* a greater variance comes from the lens */
 const float GLARE = 0.9; /* how far bright pixels outweigh dark ones, as they would before tone mapping */
 
 vec2 texel;
@@ -16,8 +17,10 @@ vec2 texel;
 /* The structure tensor's xx, xy and yy, from three rows of three reads. */
 vec3 change_nearby() {
     float tones[9];
-    for (int i = 0; i < 9; i++)
-        tones[i] = dot(textureLod(colors, uv + SPAN * vec2(i % 3 - 1, i / 3 - 1) * texel, 0.0).rgb, vec3(1.0, 2.0, 1.0));
+    for (int i = 0; i < 9; i++) {
+        vec2 at = uv + SPAN * vec2(i % 3 - 1, i / 3 - 1) * texel;
+        tones[i] = dot(textureLod(colors, at, 0.0).rgb, vec3(1.0, 2.0, 1.0));
+    }
     vec3 change = vec3(0.0);
     for (int n = 0; n < 4; n++) {
         int i = n + n / 2;

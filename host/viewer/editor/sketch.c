@@ -2,11 +2,11 @@
 
 #include "base/system.h"
 
-#define EDGES_SHARE_MOST                                                                                     \
-    0.14                /* of the pixels; with more rays than that, earlier frames soon fill a grid's gaps */
+/* With rays for more of the pixels than this, earlier frames soon fill a grid's gaps. */
+#define EDGES_SHARE_MOST 0.14
 #define GRID_SHARE 0.25 /* of the rays, if the rest go to edges */
-#define DEFOCUS_SHARE                                                                                        \
-    0.55 /* of the radius of a lens's blur, which texture filters take on so as not to alias */
+/* Texture filters take on this share of the radius of a lens's blur, so as not to alias. */
+#define DEFOCUS_SHARE 0.55
 
 enum {
     MARGIN = 2, /* more points in each line of the grid than the picture holds */
@@ -21,8 +21,8 @@ static size_t rays_of(const SketchOrder *order) { return (size_t)order->width * 
  * grain. */
 static bool needs_lens(const View *view, double detail) { return view->aperture > 8 * detail * view->focus; }
 
-/* Packets trace a plain grid so much more cheaply that it gives the better picture in the same time. Under
- * `path`, grain would pass for edges. */
+/* Packets trace a plain grid so much more cheaply that it gives the better picture in the same time. The
+ * grain of `path` or of a lens would pass for edges. */
 static bool seeks_edges(const Sketcher *k, const Renderer *renderer, const View *whole,
                         const SketchOrder *order) {
     const double rays = (double)rays_of(order);
