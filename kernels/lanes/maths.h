@@ -131,14 +131,12 @@ INLINE vfloat turns(vfloat y, vfloat x) {
 /* The point at `radius` and `turn` (0 to 1) about the z axis. */
 INLINE vvec on_circle(vfloat radius, vfloat turn, vfloat z) {
     const vfloat h = (turn - 0.5f) * PI_F, h2 = h * h; /* Taylor series of the half angle */
-    const vfloat h4 = h2 * h2; /* in pairs of terms, which do not wait for each other */
-#define TWO_TERMS(low, high) vmad(h2, splat(high), splat(low))
     const vfloat s =
-        h * vmad(h4, vmad(h4, splat(1.0f / 362880.0f), TWO_TERMS(1.0f / 120.0f, -1.0f / 5040.0f)),
-                 TWO_TERMS(1.0f, -1.0f / 6.0f));
-    const vfloat c = vmad(
-        h4, vmad(h4, TWO_TERMS(1.0f / 40320.0f, -1.0f / 3628800.0f), TWO_TERMS(1.0f / 24.0f, -1.0f / 720.0f)),
-        TWO_TERMS(1.0f, -0.5f));
+        h * (1.0f +
+             h2 * (-1.0f / 6.0f + h2 * (1.0f / 120.0f + h2 * (-1.0f / 5040.0f + h2 * (1.0f / 362880.0f)))));
+    const vfloat c =
+        1.0f + h2 * (-0.5f + h2 * (1.0f / 24.0f + h2 * (-1.0f / 720.0f +
+                                                        h2 * (1.0f / 40320.0f - h2 * (1.0f / 3628800.0f)))));
     return vec(radius * (s * s - c * c), radius * -2.0f * s * c, z);
 }
 
