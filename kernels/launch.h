@@ -24,7 +24,8 @@ typedef struct {
 /* A kind of ray, or the steps taken. */
 enum { TOTAL_STEPS = COUNT_KINDS, TOTAL_KINDS };
 
-/* What launches tell each other and the host. */
+/* What launches tell each other and the host. With one lane, any listed pixels follow it in its buffer:
+ * another argument would take a register that Intel's GPUs cannot spare. */
 typedef struct {
     unsigned drawn;       /* tickets */
     unsigned padding[15]; /* gives that busy counter a cache line of its own */

@@ -315,16 +315,16 @@ typedef struct {
     Triple forward, step_x, step_y; /* pixel offsets from the image's centre to a direction */
     Triple lens_x, lens_y;
     float centre_x, centre_y, focus;
-    float girth, spread; /* a pixel is girth + spread t wide, for texture filtering */
-    float defocus;       /* with FEATURE_DISTANCE, this times the distance from the focal plane is added */
+    float girth, spread;                  /* a pixel is girth + spread t wide, for texture filtering */
     Triple background, backdrop, ambient; /* the first multiplies a panorama */
     float cutoff, gain;
     int features, flags, depth, shading;
     int root_count, light_count, emitter_count;
     int first_medium; /* among the materials; it is empty space */
     /* In the texel buffer: a quad for each level; then cumulative chances, of the rows and in each row. */
-    int sky, sky_columns, sky_rows;
+    int sky, sky_rows; /* a row has twice as many cells as there are rows */
     float sky_turn;
+    float defocus; /* with FEATURE_DISTANCE, a pixel widens by this times the distance from the focal plane */
     unsigned seed, samples, lens_step;
     unsigned first_sample, end_sample;
     int x, y, width, height;
@@ -369,6 +369,6 @@ ASSERT_SIZE(PackedMaterial, 192);
 ASSERT_SIZE(PackedMap, 64);
 ASSERT_SIZE(PackedEmitter, 112);
 ASSERT_SIZE(PackedLight, 80);
-ASSERT_SIZE(PackedFrame, 232);
+ASSERT_SIZE(PackedFrame, 228);
 
 #endif

@@ -95,7 +95,6 @@ static bool add_environment(Pack *pack, const Scene *scene) {
     pack->features |= FEATURE_ENVIRONMENT;
     f->flags |= FRAME_PANORAMA | (e->has_backdrop ? FRAME_BACKDROP : 0);
     f->backdrop = triple_of(e->backdrop);
-    f->sky_columns = e->panorama->columns;
     f->sky_rows = e->panorama->rows;
     f->sky_turn = (float)(fmod(e->rotation, 360) / 360);
     return pack_panorama(pack, e->panorama, &f->sky);

@@ -14,8 +14,8 @@ typedef struct {
     bool orthographic;
     bool matte;      /* white where nothing is met, and else black */
     bool show_depth; /* in the linear layer, in place of the light; for one sample */
-    /* With `show_depth`: the film is not a part of the picture. Each of its places comes holding a pixel to
-     * trace, in the display layer, as LISTED_ROW_SHIFT says. */
+    /* With `show_depth`: the film is one block wide, and no part of the picture. Each of its places comes
+     * holding a pixel to trace, in the display layer, as LISTED_ROW_SHIFT says. */
     bool listed;
     double shift[2];  /* of every ray, in pixels */
     double footprint; /* the pixels that a texture filter spans; zero leaves it to the count of samples */

@@ -47,20 +47,21 @@ INLINE Pair sky_cell(const World *world, vint at) {
     return cell;
 }
 
+INLINE int sky_columns(const World *world) { return 2 * world->frame.sky_rows; }
 INLINE int sky_rows_at(const World *world) { return world->frame.sky + 4 * (SKY_IRRADIANCE + 1); }
 
 INLINE vint sky_row_at(const World *world, vint row) {
-    return sky_rows_at(world) + world->frame.sky_rows + 1 + row * (world->frame.sky_columns + 1);
+    return sky_rows_at(world) + world->frame.sky_rows + 1 + row * (sky_columns(world) + 1);
 }
 
 /* From a cell's chance to a density over directions, at a latitude of that cosine. */
 INLINE vfloat sky_density_of(const World *world, vfloat chance, vfloat cosine) {
-    return chance * ((float)world->frame.sky_columns * (float)world->frame.sky_rows / (2.0f * PI_F * PI_F)) /
+    return chance * ((float)sky_columns(world) * (float)world->frame.sky_rows / (2.0f * PI_F * PI_F)) /
            vmax(cosine, splat(1e-6f));
 }
 
 INLINE vfloat sky_density(const World *world, Pair place, vvec dir) {
-    const float rows = (float)world->frame.sky_rows, columns = (float)world->frame.sky_columns;
+    const float rows = (float)world->frame.sky_rows, columns = (float)sky_columns(world);
     const vint row = to_int(vclamp(place.y * rows, 0.0f, rows - 1.0f)),
                column = to_int(vclamp(place.x * columns, 0.0f, columns - 1.0f));
     return sky_density_of(world,
@@ -83,7 +84,7 @@ OUTLINE void sample_sky(const World *world, const ShadingPoint *r, const Sampler
     vfloat chance = splat(1.0f);
     const vint row =
         sky_choose(world, splat_int(sky_rows_at(world)), world->frame.sky_rows, &place.y, &chance);
-    sky_choose(world, sky_row_at(world, row), world->frame.sky_columns, &place.x, &chance);
+    sky_choose(world, sky_row_at(world, row), sky_columns(world), &place.x, &chance);
     const vfloat sharp = splat(0.0f), turn = place.x - world->frame.sky_turn;
     const vvec meridian = on_circle(splat(1.0f), 0.5f * place.y, sharp),
                ring = on_circle(meridian.y, turn - vfloor(turn), sharp);

@@ -52,7 +52,6 @@ typedef struct {
     __global Board *board;
     __global int *slot;
     __global float4 *ring;
-    __global const unsigned *display;
 } Errand;
 
 INLINE void errand_move(Errand *e, int *stage, Walk *walk, int *links, Query *query, bool saving) {
@@ -76,7 +75,8 @@ INLINE void errand_finish(const World *world, Errand *e) {
 INLINE void errand_begin(Errand *e, Ray *waiting) {
     const World view = {.frame = e->board->frame};
     const Place at = place_of(&view.frame, e->band, e->ticket);
-    path_begin(&view, e->display, at.x, at.y, at.sample, e->path.sample.counts, waiting, &e->path);
+    path_begin(&view, (__global const unsigned *)(e->board + 1), at.x, at.y, at.sample, e->path.sample.counts,
+               waiting, &e->path);
 }
 
 /* Traces samples until the steps or the tickets run out. Neighbouring work-items share one traversal loop,
@@ -119,8 +119,7 @@ INLINE void errand_run(const World *world, Errand *KEPT *kept, bool resuming, in
 
 __kernel WIDTH_HINT void render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFrame frame,
                                 const PackedLaunch launch, __global Board *board,
-                                __global int *restrict slots, __global float4 *restrict ring,
-                                __global const unsigned *restrict display) {
+                                __global int *restrict slots, __global float4 *restrict ring) {
 #if SUMS_IN_GROUPS
     /* A work-group sums its figures, so that the board gets a few additions from each group and not from each
      * pixel. */
@@ -141,8 +140,7 @@ __kernel WIDTH_HINT void render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFram
                      .items = (unsigned)get_global_size(0),
                      .board = board,
                      .slot = slots + get_global_id(0),
-                     .ring = ring,
-                     .display = display},
+                     .ring = ring},
            *KEPT kept = &errand;
     int steps = (int)launch.steps;
     errand_run(&world, &kept, launch.number > 0, &steps);

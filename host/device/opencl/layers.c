@@ -72,7 +72,7 @@ bool layers_open(OpenCl *cl, const Job *job, Layers *layers, Error *error) {
     return layer_open(cl, job, job->film->linear || job->end_sample > 1, &cl->linear, &layers->linear,
                       error) &&
            layer_open(cl, job, job->film->display, &cl->display, &layers->display, error) &&
-           (!job->view->listed || layers->display.in_place ||
+           (!job->view->listed || cl->device.info.lanes == 1 || layers->display.in_place ||
             layer_move(cl, &layers->display, job, job->tile.height, NULL, error)) &&
            (job->first_sample == 0 || kept || layers->linear.in_place ||
             layer_move(cl, &layers->linear, job, job->tile.height, NULL, error));

@@ -51,6 +51,13 @@ static bool bind_resolve(const Run *r, const PackedFrame *frame, const Layers *l
     return ok;
 }
 
+static bool send_list(OpenCl *cl, const Job *job, Error *error) {
+    const size_t size = tile_pixels(job->tile) * sizeof *job->film->display;
+    return opencl_reserve(cl, &cl->board, sizeof(Board) + size, CL_MEM_READ_WRITE, "listed pixels", error) &&
+           CL_CALL(error, clEnqueueWriteBuffer, cl->queue, cl->board.memory, CL_FALSE, sizeof(Board), size,
+                   job->film->display + film_index(job->film, job->tile.x, job->tile.y), 0, NULL, NULL);
+}
+
 static bool begin(Run *r, const PackedFrame *frame, const Layers *layers) {
     OpenCl *cl = r->cl;
     const size_t slot_bytes = sizeof(int) * (size_t)SLOT_WORDS_FOR(cl->program.features);
@@ -62,15 +69,14 @@ static bool begin(Run *r, const PackedFrame *frame, const Layers *layers) {
            2 * places * sizeof(cl_float4) <= cl->largest_buffer)
         places *= 2;
     r->launch = (PackedLaunch){.band = (unsigned)cl->tuning.group_height, .ring_mask = (unsigned)places - 1};
-    return queue_clear_board(cl, frame, r->error) &&
+    return (!r->job->view->listed || send_list(cl, r->job, r->error)) &&
+           queue_clear_board(cl, frame, r->error) &&
            opencl_reserve(cl, &cl->slots, r->items * slot_bytes, CL_MEM_READ_WRITE, "unfinished samples",
                           r->error) &&
            opencl_reserve(cl, &cl->ring, MIN(places, r->total) * sizeof(cl_float4), CL_MEM_READ_WRITE,
                           "samples", r->error) &&
-           queue_bind(
-               cl, frame,
-               (const cl_mem[]){cl->board.memory, cl->slots.memory, cl->ring.memory, layers->display.memory},
-               4, r->error) &&
+           queue_bind(cl, frame, (const cl_mem[]){cl->board.memory, cl->slots.memory, cl->ring.memory}, 3,
+                      r->error) &&
            bind_resolve(r, frame, layers);
 }
 
