@@ -45,14 +45,19 @@ static double fit_grid(Sketch *s, double samples) {
     return fmax(width / (s->columns - MARGIN), height / (s->rows - MARGIN));
 }
 
+View sketch_coarse_view(const View *whole, int width, int height, double spacing, uint64_t number) {
+    View coarse = *whole;
+    coarse.settings.width = width;
+    coarse.settings.height = height;
+    coarse.settings.samples = 1;
+    coarse.settings.seed = (double)(number % 65536);
+    coarse.pixel *= spacing;
+    return coarse;
+}
+
 /* `finest` is the size of a detail that the window can then show, in the grid's pixels. */
 static View grid_view(const Sketch *s, double spacing, double finest, uint64_t number) {
-    View grid = s->whole;
-    grid.settings.width = s->columns;
-    grid.settings.height = s->rows;
-    grid.settings.samples = 1;
-    grid.settings.seed = (double)(number % 65536);
-    grid.pixel *= spacing;
+    View grid = sketch_coarse_view(&s->whole, s->columns, s->rows, spacing, number);
     grid.show_depth = true;
     grid.footprint = finest;
     grid.defocus = DEFOCUS_SHARE * grid.aperture / grid.focus;

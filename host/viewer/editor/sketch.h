@@ -41,6 +41,10 @@ typedef struct {
 RenderResult sketch_trace(Sketcher *sketcher, Renderer *renderer, const View *whole, const SketchOrder *order,
                           const Control *control, Sketch *sketch, Error *error);
 
+/* The `number`th frame of `whole`, with one sample in each of its pixels, which are `spacing` times as wide.
+ */
+View sketch_coarse_view(const View *whole, int width, int height, double spacing, uint64_t number);
+
 /* The points in a line of the grid, after some rounds. */
 static inline int sketch_span(int points, int rounds) { return ((points - 1) << rounds) + 1; }
 

@@ -158,12 +158,8 @@ static bool can_sketch(const Tracer *tracer, const Settings *settings) {
 
 RenderResult tracer_glance(Tracer *tracer, const View *whole, const SketchOrder *order,
                            const Control *control, LiveStatus *status, Error *error) {
-    View plain = *whole;
-    plain.pixel *= (double)whole->settings.height / order->height;
-    plain.settings.width = order->width;
-    plain.settings.height = order->height;
-    plain.settings.samples = 1;
-    plain.settings.seed = (double)(order->number % 65536);
+    const View plain = sketch_coarse_view(whole, order->width, order->height,
+                                          (double)whole->settings.height / order->height, order->number);
     if (order->scheme == SKETCH_NONE || !can_sketch(tracer, &whole->settings))
         return tracer_trace(tracer, &plain, 0, 1, false, control, status, error);
     tracer->view = plain;
