@@ -30,7 +30,7 @@ INLINE vvec extremes_of(const vvec *first, bool high) {
 }
 
 /* Lane i spans `lines[i]`. */
-INLINE void span_of_each(const Line *lines, Span *span) {
+OUTLINE void span_of_each(const Line *lines, Span *span) {
     span->origin.ends[0] = extremes_of(&lines->origin, false);
     span->origin.ends[1] = extremes_of(&lines->origin, true);
     span->dir.ends[0] = extremes_of(&lines->dir, false);
@@ -52,6 +52,19 @@ INLINE vvec octant_signs(int octant) {
     const vint bits = splat_int(octant);
     return vec(pick((bits & 1) == 0, plus, minus), pick((bits & 2) == 0, plus, minus),
                pick((bits & 4) == 0, plus, minus));
+}
+
+/* The beams that keep to one side of a plane as far as `reach`. The sums are those of plane_crossing, so they
+ * round as each ray's would. */
+INLINE vmask span_avoids_plane(const Span *span, GLOBAL const PackedShape *plane, vfloat reach) {
+    const Triple n = plane->to_local.y;
+    const int octant = (n.x < 0.0f) | (n.y < 0.0f) << 1 | (n.z < 0.0f) << 2;
+    const vvec normal = splat3(n);
+    const vfloat offset = splat(plane->to_local.offset.y), far = reach * SLAB_SLACK,
+                 low = dot_plus(range_back(&span->origin, octant), normal, offset),
+                 high = dot_plus(range_front(&span->origin, octant), normal, offset);
+    return (vmin(low, vmad(dot3(range_back(&span->dir, octant), normal), far, low)) > 0.0f) |
+           (vmax(high, vmad(dot3(range_front(&span->dir, octant), normal), far, high)) < 0.0f);
 }
 
 /* A direction of zero counts as having the sign of `sign`. */

@@ -2,8 +2,7 @@
 #ifndef KERNELS_PACKETS_BUNDLE_H
 #define KERNELS_PACKETS_BUNDLE_H
 
-#include "kernels/geometry/shapes.h"
-#include "kernels/packets/beam.h"
+#include "kernels/packets/tube.h"
 
 /* A packet's rays go one by one if they are this few, if their directions differ by this share of their
  * length, or if they come to a node that their beam is this many times as wide as. */
@@ -11,16 +10,15 @@ enum { THIN_PACKET = LANES / 4 };
 #define FLARE_MOST 0.3f
 #define BEAM_WIDTH_MOST 2.0f
 
-/* A shear for a packet whose rays share an axis, which takes fewer steps to apply. */
-typedef struct {
-    vfloat slope_x, slope_y, shift_x, shift_y;
-} Slant;
-
 typedef struct {
     Beam each, all;      /* lane i bounds packet i; every lane bounds them all */
     vfloat reach;        /* of each packet; negative for those that are not, or no longer, in the bundle */
     vfloat girth, flare; /* a beam's width is about girth + flare t */
     Slant slants[LANES];
+    Tubes tubes;
+    vfloat leave;            /* where each packet's beam leaves `box` */
+    GLOBAL const float *box; /* the latest that the bundle met; null at the root */
+    const Span *span;
     const Line *lines;
     Query *queries;
     float farthest; /* no less than any reach */
@@ -29,7 +27,7 @@ typedef struct {
     int instance;
     int slanted; /* packets whose slant is set */
     int parted;  /* packets that have left, to be traced ray by ray */
-    bool straddles;
+    bool straddles, has_tubes;
 } Bundle;
 
 INLINE const vfloat *axis_of(const vvec *v, int axis) { return &v->x + axis; }
@@ -41,8 +39,39 @@ INLINE void line_fill(Line *line, vmask live) {
     line->dir = pick3(live, line->dir, lane_of(&line->dir, lane));
 }
 
+/* What is known of up to LANES packets before they meet anything. */
+typedef struct {
+    Span span;         /* unset if there are no `packets` */
+    int packets, thin; /* the second have too few rays to go in a bundle */
+} Survey;
+
+INLINE vfloat reach_of_each(const Query *queries, bool most) {
+    return extreme_of_each(&queries->t, sizeof(Query) / sizeof(vfloat), most);
+}
+
+/* Also fills the idle lanes, and the places from `count` to LANES. */
+OUTLINE void survey_make(Line *lines, Query *queries, int count, Survey *survey) {
+    for (int i = count; i < LANES; i++) {
+        line_copy(&lines[i], &lines[0]);
+        queries[i].t = splat(-1.0f);
+    }
+    const int all = (1 << count) - 1;
+    survey->thin = 0;
+    FOR_EACH_LANE (i, all & mask_bits(reach_of_each(queries, false) < 0.0f)) {
+        const vmask live = queries[i].t >= 0.0f;
+        if (count_lanes(live) <= THIN_PACKET)
+            survey->thin |= 1 << i;
+        else
+            line_fill(&lines[i], live);
+    }
+    survey->packets = all & ~survey->thin;
+    if (survey->packets != 0)
+        span_of_each(lines, &survey->span);
+}
+
 /* Takes from `todo` the packets that head the way that its first does, and makes them the bundle. */
-INLINE void bundle_aim(Bundle *b, const Span *span, vfloat reach, int *todo) {
+OUTLINE void bundle_aim(Bundle *b, const vfloat *reach, int *todo) {
+    const Span *span = b->span;
     const int lead = first_bit(*todo);
     const vvec heading = add(span->dir.ends[0], span->dir.ends[1]);
     const float x = LANE(heading.x, lead), y = LANE(heading.y, lead), z = LANE(heading.z, lead);
@@ -58,32 +87,14 @@ INLINE void bundle_aim(Bundle *b, const Span *span, vfloat reach, int *todo) {
     beam_of_each(span, octant, &b->each);
     beam_of_all(span, mask_of(packets), octant, &b->all);
     b->straddles = beam_straddles(&b->all);
-    b->reach = pick(mask_of(packets), reach * SLAB_SLACK, splat(-1.0f));
+    b->reach = pick(mask_of(packets), *reach * SLAB_SLACK, splat(-1.0f));
     b->farthest = greatest(b->reach);
     b->octant = OCTANTS[octant];
     b->axes[0] = axis == 2 ? 0 : axis + 1;
     b->axes[1] = axis == 0 ? 2 : axis - 1;
     b->axes[2] = axis;
-}
-
-INLINE void bundle_slant(Bundle *b, int packets) {
-    FOR_EACH_LANE (packet, packets & ~b->slanted) {
-        const Line *line = &b->lines[packet];
-        const vfloat pace = -1.0f / *axis_of(&line->dir, b->axes[2]),
-                     depth = *axis_of(&line->origin, b->axes[2]);
-        Slant *slant = &b->slants[packet];
-        slant->slope_x = *axis_of(&line->dir, b->axes[0]) * pace;
-        slant->slope_y = *axis_of(&line->dir, b->axes[1]) * pace;
-        slant->shift_x = -vmad(depth, slant->slope_x, *axis_of(&line->origin, b->axes[0]));
-        slant->shift_y = -vmad(depth, slant->slope_y, *axis_of(&line->origin, b->axes[1]));
-    }
-    b->slanted |= packets;
-}
-
-/* One coordinate of a triangle's three corners. */
-INLINE vvec corners_on(GLOBAL const PackedTriangle *triangle, size_t axis) {
-    GLOBAL const float *first = &triangle->a.x + axis;
-    return vec(splat(first[0]), splat(first[3]), splat(first[6]));
+    b->has_tubes = false;
+    b->box = 0;
 }
 
 INLINE void bundle_shorten(Bundle *b, int packets, bool shadow) {
@@ -94,41 +105,6 @@ INLINE void bundle_shorten(Bundle *b, int packets, bool shadow) {
             pick(lane_numbers() == packet, splat(greatest(b->queries[packet].t) * SLAB_SLACK), b->reach);
     if (!shadow)
         b->farthest = greatest(b->reach);
-}
-
-INLINE Outline slant_outline(const Slant *slant, vvec x, vvec y, vvec z) {
-    return outline_make(along(add(x, grey(slant->shift_x)), z, slant->slope_x),
-                        along(add(y, grey(slant->shift_y)), z, slant->slope_y));
-}
-
-/* Which packets pass through which triangles is a toss-up, so they are first listed, without a branch. */
-INLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
-    GLOBAL const PackedTriangle *first = &world->triangles[LEAF_INDEX(leaf)];
-    const size_t x = (size_t)b->axes[0], y = (size_t)b->axes[1], z = (size_t)b->axes[2];
-    unsigned pairs[LANES * LEAF_TRIANGLES_MOST], count = 0;
-    bundle_slant(b, packets);
-    for (int i = 0; i <= LEAF_TAG(leaf); i++) {
-        const Corners on = {corners_on(first + i, x), corners_on(first + i, y), corners_on(first + i, z)};
-        FOR_EACH_LANE (packet, packets) {
-            const Outline outline = slant_outline(&b->slants[packet], on.a, on.b, on.c);
-            query_count(&b->queries[packet].primitive_tests, b->queries[packet].t >= 0.0f, 1);
-            pairs[count] = (unsigned)(i * LANES + packet);
-            count += outline_may_be_hit(&outline);
-        }
-    }
-    int touched = 0;
-    for (unsigned i = 0; i < count; i++) {
-        const unsigned packet = pairs[i] % LANES, which = pairs[i] / LANES;
-        GLOBAL const PackedTriangle *t = first + which;
-        const Line *line = &b->lines[packet];
-        const Outline outline =
-            slant_outline(&b->slants[packet], corners_on(t, x), corners_on(t, y), corners_on(t, z));
-        touched |= cross_triangle(world, line, plane_distance(line, splat3(t->a), splat3(t->normal)),
-                                  &outline, LEAF_INDEX(leaf) + (int)which, b->instance,
-                                  outline_is_hit(&outline), &b->queries[packet], shadow)
-                   << packet;
-    }
-    bundle_shorten(b, touched, shadow);
 }
 
 INLINE void bundle_part(Bundle *b, int packets) {
@@ -165,6 +141,8 @@ INLINE int fork_take(Fork *fork, Bundle *b, int *link, bool shadow) {
     const Passage p = beam_passage(&b->each, b->straddles, box_sides(box, b->octant.entries),
                                    box_sides(box, b->octant.exits), b->reach);
     const int packets = mask_bits(p.entry <= p.leave);
+    b->leave = p.leave;
+    b->box = box;
     if (packets == 0 || *link < 0)
         return packets;
     /* A beam much wider than the boxes would meet far more of them than its rays do. */

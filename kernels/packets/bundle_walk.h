@@ -29,21 +29,20 @@ INLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) {
 
 /* Traces `packets` from `root`, among LANES lines whose idle lanes are filled. Returns those that it left
  * unfinished because their rays are too far apart. */
-INLINE int WALK(packets)(const World *world, const Line *lines, Query *queries, int packets, int root,
-                         int instance, bool shadow) {
-    Span span;
-    span_of_each(lines, &span);
-    const vfloat reach = extreme_of_each(&queries->t, sizeof(Query) / sizeof(vfloat), true);
+INLINE int WALK(packets)(const World *world, const Line *lines, const Span *span, Query *queries, int packets,
+                         int root, int instance, bool shadow) {
+    const vfloat reach = reach_of_each(queries, true);
     Bundle b;
+    b.span = span;
     b.lines = lines;
     b.queries = queries;
     b.instance = instance;
     b.slanted = 0;
-    b.girth = range_size(&span.origin);
-    b.flare = range_size(&span.dir);
-    b.parted = packets & ~mask_bits(b.flare < largest(abs3(span.dir.ends[0])) * FLARE_MOST);
+    b.girth = range_size(&span->origin);
+    b.flare = range_size(&span->dir);
+    b.parted = packets & ~mask_bits(b.flare < largest(abs3(span->dir.ends[0])) * FLARE_MOST);
     for (int todo = packets & ~b.parted; todo != 0;) {
-        bundle_aim(&b, &span, reach, &todo);
+        bundle_aim(&b, &reach, &todo);
         WALK(bundle)(world, &b, root, shadow);
     }
     return b.parted;

@@ -2,7 +2,7 @@
 #ifndef KERNELS_PACKETS_TRACE_H
 #define KERNELS_PACKETS_TRACE_H
 
-#include "kernels/packets/bundle.h"
+#include "kernels/packets/bundle_leaf.h"
 #include "kernels/packets/strays.h"
 #include "kernels/shading/block.h"
 
@@ -26,7 +26,9 @@ INLINE void bundle_instance(const World *world, Bundle *b, int index, int packet
     for (int packet = 0; packet < LANES; packet++)
         inside[packet] =
             packets >> packet & 1 ? line_in_instance(instance, &b->lines[packet]) : b->lines[packet];
-    const int parted = mesh_packets(world, inside, b->queries, packets, instance->root, index, shadow);
+    Span span;
+    span_of_each(inside, &span);
+    const int parted = mesh_packets(world, inside, &span, b->queries, packets, instance->root, index, shadow);
     bundle_shorten(b, packets, shadow);
     bundle_part(b, parted);
 }
@@ -74,44 +76,32 @@ OUTLINE void shadow_strays(const World *world, const Line *lines, Query *queries
 }
 
 /* Returns the packets, among the first `count` of LANES, that are left to be traced ray by ray. */
-INLINE int trace_bundle(const World *world, Line *lines, Query *queries, int count, int root, bool shadow) {
-    for (int i = count; i < LANES; i++) {
-        line_copy(&lines[i], &lines[0]);
-        queries[i].t = splat(-1.0f);
-    }
-    const int all = (1 << count) - 1;
-    int thin = 0;
-    FOR_EACH_LANE (
-        i, all & mask_bits(extreme_of_each(&queries->t, sizeof(Query) / sizeof(vfloat), false) < 0.0f)) {
-        const vmask live = queries[i].t >= 0.0f;
-        if (count_lanes(live) <= THIN_PACKET)
-            thin |= 1 << i;
-        else
-            line_fill(&lines[i], live);
-    }
-    const int packets = all & ~thin;
-    if (packets == 0)
-        return thin;
+INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, const Survey *survey,
+                        int count, int root, bool shadow) {
+    if (survey->packets == 0)
+        return survey->thin;
     vvec lights[LANES], absorbed[LANES];
     for (int i = 0; shadow && HAS(world, FEATURE_TRANSPARENCY) && i < count; i++)
         lights[i] = vec(queries[i].light.x, queries[i].light.y, queries[i].light.z);
     for (int i = 0; shadow && HAS(world, FEATURE_MEDIA) && i < count; i++)
         absorbed[i] = queries[i].absorbed;
-    const int parted = scene_packets(world, lines, queries, packets, root, -1, shadow);
+    const int parted = scene_packets(world, lines, &survey->span, queries, survey->packets, root, -1, shadow);
     /* They start again from the root, and will meet the same glass. */
     FOR_EACH_LANE (i, shadow && HAS(world, FEATURE_TRANSPARENCY) ? parted : 0)
         queries[i].light = lights[i];
     FOR_EACH_LANE (i, shadow && HAS(world, FEATURE_MEDIA) ? parted : 0)
         queries[i].absorbed = absorbed[i];
-    return thin | parted;
+    return survey->thin | parted;
 }
 
-INLINE void trace_tree(const World *world, Line *lines, Query *queries, int count, int root, bool shadow) {
+INLINE void trace_tree(const World *world, const Line *lines, Query *queries, const Survey *surveys,
+                       int count, int root, bool shadow) {
     StrayQueue strays;
     strays.count = 0;
     for (int first = 0; first < count; first += LANES) {
         const int packets = count - first < LANES ? count - first : LANES;
-        FOR_EACH_LANE (i, trace_bundle(world, lines + first, queries + first, packets, root, shadow))
+        FOR_EACH_LANE (i,
+                       trace_bundle(world, lines + first, queries + first, surveys++, packets, root, shadow))
             queue_packet(&strays, &lines[first + i], first + i, mask_bits(queries[first + i].t >= 0.0f));
     }
     if (strays.count > 0 && shadow)
@@ -137,18 +127,27 @@ INLINE void test_leaf(const World *world, const Line *line, int leaf, Query *que
     }
 }
 
-/* Floors and walls stop few shadow rays, so the packets that cross one are found first. */
-INLINE void shadows_at_plane(const World *world, const Line *lines, Query *queries, int count, int leaf) {
-    GLOBAL const PackedShape *plane = &world->shapes[LEAF_INDEX(leaf)];
-    int crossing[BLOCK_PACKETS], found = 0;
-    for (int packet = 0; packet < count; packet++) {
-        const vfloat t = plane_crossing(plane, &lines[packet]);
-        crossing[found] = packet;
-        found += COMPILED(FEATURE_COST) || any_lane((t > 0.0f) & (t < queries[packet].t));
+/* Most rays cannot reach most floors and walls, so the packets that may are found first: by their spans where
+ * there are `surveys`, and else, for shadow rays, ray by ray. */
+INLINE int packets_at_plane(GLOBAL const PackedShape *plane, const Line *lines, const Query *queries,
+                            const Survey *surveys, int count, bool shadow, int *listed) {
+    int found = 0;
+    for (int first = 0; surveys && first < count; first += LANES, surveys++) {
+        const int near =
+            surveys->thin |
+            (surveys->packets == 0
+                 ? 0
+                 : surveys->packets & ~mask_bits(span_avoids_plane(&surveys->span, plane,
+                                                                   reach_of_each(queries + first, true))));
+        store_ints(listed + found, compress(lane_numbers(), near) + first);
+        found += count_bits(near);
     }
-    for (int i = 0; i < found; i++)
-        test_analytic(world, &lines[crossing[i]], leaf, queries[crossing[i]].t >= 0.0f, &queries[crossing[i]],
-                      true);
+    for (int packet = 0; !surveys && packet < count; packet++) {
+        listed[found] = packet;
+        found += !shadow || any_lane(query_within(&queries[packet], mask_of(ALL_LANES),
+                                                  plane_crossing(plane, &lines[packet])));
+    }
+    return found;
 }
 
 INLINE bool has_tree(const World *world, int link) {
@@ -158,15 +157,28 @@ INLINE bool has_tree(const World *world, int link) {
 
 /* The arrays have room for `count` packets rounded up to whole bundles. Idle lanes of `lines` may change. */
 INLINE void trace(const World *world, Line *lines, Query *queries, int count, bool shadow) {
+    Survey surveys[BLOCK_PACKETS / LANES];
+    bool trees = false;
+    for (int i = 0; i < world->frame.root_count; i++)
+        trees |= has_tree(world, world->roots[i]);
+    for (int first = 0; trees && first < count; first += LANES)
+        survey_make(lines + first, queries + first, count - first < LANES ? count - first : LANES,
+                    &surveys[first / LANES]);
     for (int i = 0; i < world->frame.root_count; i++) {
         const int root = world->roots[i];
-        if (has_tree(world, root))
-            trace_tree(world, lines, queries, count, root, shadow);
-        else if (shadow && LEAF_TAG(root) == TAG_PLANE)
-            shadows_at_plane(world, lines, queries, count, root);
-        else
+        if (has_tree(world, root)) {
+            trace_tree(world, lines, queries, surveys, count, root, shadow);
+        } else if (LEAF_TAG(root) == TAG_PLANE && !COMPILED(FEATURE_COST) && (shadow || trees)) {
+            int listed[BLOCK_PACKETS];
+            const int found = packets_at_plane(&world->shapes[LEAF_INDEX(root)], lines, queries,
+                                               trees ? surveys : 0, count, shadow, listed);
+            for (int k = 0; k < found; k++)
+                test_analytic(world, &lines[listed[k]], root, queries[listed[k]].t >= 0.0f,
+                              &queries[listed[k]], shadow);
+        } else {
             for (int packet = 0; packet < count; packet++)
                 test_leaf(world, &lines[packet], root, &queries[packet], shadow);
+        }
     }
 }
 

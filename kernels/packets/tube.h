@@ -1,0 +1,82 @@
+/* Tubes: a ray down the middle of each packet, and how far from it the packet's rays can be. With a packet in
+ * each lane, one test tells which of a bundle's packets may pass through a triangle. */
+#ifndef KERNELS_PACKETS_TUBE_H
+#define KERNELS_PACKETS_TUBE_H
+
+#include "kernels/geometry/shapes.h"
+#include "kernels/packets/beam.h"
+
+/* Widens a tube by this share of the coordinates involved, to cover their rounding. */
+#define TUBE_SLACK 0x1p-19f
+
+/* A shear for rays that share an axis, which takes fewer steps to apply. */
+typedef struct {
+    vfloat slope_x, slope_y, shift_x, shift_y;
+} Slant;
+
+/* A half-width along each of a slant's two axes. */
+typedef struct {
+    vfloat x, y;
+} Width;
+
+/* At distance t, a tube's half-width is girth + flare t. */
+typedef struct {
+    Slant middle;
+    Width girth, flare;
+} Tubes;
+
+/* The coordinates of `v` in the order of `axes`. */
+INLINE vvec on_axes(const vvec *v, const int *axes) {
+    return vec((&v->x)[axes[0]], (&v->x)[axes[1]], (&v->x)[axes[2]]);
+}
+
+/* The ray must run mostly along z. */
+INLINE Slant slant_make(vvec origin, vvec dir) {
+    const vfloat pace = -1.0f / dir.z, slope_x = dir.x * pace, slope_y = dir.y * pace;
+    const Slant slant = {slope_x, slope_y, -vmad(origin.z, slope_x, origin.x),
+                         -vmad(origin.z, slope_y, origin.y)};
+    return slant;
+}
+
+/* `on` holds the corners' first, second and third coordinates. */
+INLINE Outline slant_outline(const Slant *slant, const Corners *on) {
+    return outline_make(along(add(on->a, grey(slant->shift_x)), on->c, slant->slope_x),
+                        along(add(on->b, grey(slant->shift_y)), on->c, slant->slope_y));
+}
+
+INLINE vvec range_middle(const Range *range, const int *axes) {
+    return scale(add(on_axes(&range->ends[0], axes), on_axes(&range->ends[1], axes)), splat(0.5f));
+}
+
+INLINE Width range_width(const Range *range, const int *axes, const Slant *slant) {
+    const vvec high = on_axes(&range->ends[1], axes), middle = range_middle(range, axes),
+               half_size = along(sub(high, middle), abs3(middle), splat(TUBE_SLACK));
+    const Width width = {vmad(vabs(slant->slope_x), half_size.z, half_size.x),
+                         vmad(vabs(slant->slope_y), half_size.z, half_size.y)};
+    return width;
+}
+
+INLINE void tubes_make(const Span *span, const int *axes, Tubes *tubes) {
+    tubes->middle = slant_make(range_middle(&span->origin, axes), range_middle(&span->dir, axes));
+    tubes->girth = range_width(&span->origin, axes, &tubes->middle);
+    tubes->flare = range_width(&span->dir, axes, &tubes->middle);
+}
+
+/* Their greatest half-width up to distance `t`, for triangles whose coordinates are within `size` of zero. */
+INLINE Width tubes_width(const Tubes *tubes, vfloat t, vfloat size) {
+    const Width width = {vmad(tubes->flare.x, t, vmad(size, splat(TUBE_SLACK), tubes->girth.x)),
+                         vmad(tubes->flare.y, t, vmad(size, splat(TUBE_SLACK), tubes->girth.y))};
+    return width;
+}
+
+/* The tubes that lie wholly outside an edge of the triangle, whichever way it faces. */
+INLINE vmask tubes_miss(const Tubes *tubes, Width width, const Corners *on) {
+    const Outline o = slant_outline(&tubes->middle, on);
+    const vvec dx = sub(vec(o.x.y, o.x.z, o.x.x), o.x), dy = sub(vec(o.y.y, o.y.z, o.y.x), o.y),
+               weights = vec(vmad(o.x.x, dy.x, -o.y.x * dx.x), vmad(o.x.y, dy.y, -o.y.y * dx.y),
+                             vmad(o.x.z, dy.z, -o.y.z * dx.z)),
+               doubt = along(scale(abs3(dx), width.y), abs3(dy), width.x);
+    return (smallest(add(weights, doubt)) < 0.0f) & (largest(sub(weights, doubt)) > 0.0f);
+}
+
+#endif
