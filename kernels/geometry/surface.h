@@ -19,6 +19,17 @@ typedef struct {
     vmask outside;
 } SurfacePoint;
 
+/* Compilers copy a struct of this size word by word. */
+INLINE void surface_point_copy(SurfacePoint *to, const SurfacePoint *from) {
+    to->point = vec(from->point.x, from->point.y, from->point.z);
+    to->face = vec(from->face.x, from->face.y, from->face.z);
+    to->normal = vec(from->normal.x, from->normal.y, from->normal.z);
+    to->gap = from->gap;
+    to->material = from->material;
+    to->style = from->style;
+    to->outside = from->outside;
+}
+
 typedef struct {
     SurfacePoint at;
     vvec lift; /* from a smooth-shaded triangle to the curved surface that it stands for */
@@ -102,7 +113,7 @@ INLINE void load_corners(const World *world, const Query *hit, vmask lanes, Corn
 #if LANES > 1
     if (any_lane(lanes & (hit->leaf != lead))) {
         int indices[LANES];
-        store_ints(indices, LEAF_INDEX(pick_int(lanes, hit->leaf, splat_int(lead))));
+        spill_ints(&indices, LEAF_INDEX(pick_int(lanes, hit->leaf, splat_int(lead))));
         *corners = gather_corners(world->triangles, sizeof(PackedTriangle), indices);
         *normals = gather_corners(world->faces, sizeof(PackedFace), indices);
         return;
@@ -187,7 +198,11 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
         surface_place(&world->instances[index], lanes, smooth, s, &shading);
     }
 
-    s->at.face = scale(s->at.face, pick(s->at.outside, splat(1.0f), splat(-1.0f)) / length3(s->at.face));
+    /* The normals of planes, and of triangles outside instances, are of unit length already. */
+    vfloat sign = pick(s->at.outside, splat(1.0f), splat(-1.0f));
+    if (LANES == 1 || placed != 0 || any_lane(live & vnot(flat) & (LEAF_TAG(hit->leaf) != TAG_PLANE)))
+        sign /= length3(s->at.face);
+    s->at.face = scale(s->at.face, sign);
     s->at.gap = (s->at.gap + largest(abs3(s->at.point)) + t) * SURFACE_GAP;
     if (HAS(world, FEATURES_RICH))
         s->at.material = fill_idle(s->at.material, live);

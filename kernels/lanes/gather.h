@@ -26,13 +26,13 @@ INLINE vint gather_word(GLOBAL const void *words, vint indices) {
 /* The 16 bytes at `offset` in each lane's record. */
 INLINE Columns gather_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
     int places[LANES];
-    store_ints(places, indices);
+    spill_ints(&places, indices);
     return gather(records, size, places, offset);
 }
 
 INLINE vint gather_word(GLOBAL const void *words, vint indices) {
     int places[LANES];
-    store_ints(places, indices);
+    spill_ints(&places, indices);
 #define GATHERED_WORD(lane) ((GLOBAL const int *)words)[(unsigned)places[lane]]
     const vint gathered = {EACH_LANE(GATHERED_WORD)};
     return gathered;

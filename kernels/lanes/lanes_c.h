@@ -88,6 +88,12 @@ INLINE vint load_ints(const int *from) {
 
 INLINE void store_ints(int *to, vint v) { memcpy(to, &v, sizeof v); }
 
+/* For lanes that are to be read one by one. GCC would take each from the register, which is slower. */
+INLINE void spill_ints(int (*to)[LANES], vint v) {
+    store_ints(*to, v);
+    __asm__("" : "+m"(*to));
+}
+
 INLINE void store_quad(float *to, vfloat v, int quad) {
     const Quad part = {v[4 * quad], v[4 * quad + 1], v[4 * quad + 2], v[4 * quad + 3]};
     memcpy(to, &part, sizeof part);

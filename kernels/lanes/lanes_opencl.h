@@ -70,6 +70,7 @@ INLINE vfloat load_row(GLOBAL const float *row) { return *(GLOBAL const vfloat *
 
 INLINE vint load_ints(const int *from) { return WIDE(vload)(0, from); }
 INLINE void store_ints(int *to, vint v) { WIDE(vstore)(v, 0, to); }
+INLINE void spill_ints(int (*to)[LANES], vint v) { store_ints(*to, v); }
 
 INLINE Quad load_quad(GLOBAL const void *from) { return vload4(0, (GLOBAL const float *)from); }
 INLINE Quad load_private_quad(const void *from) { return vload4(0, (const float *)from); }

@@ -20,7 +20,9 @@ INLINE vfloat with_sign_of(vfloat size, vfloat sign) {
     return from_bits(bits_of(size) | (bits_of(sign) & ~0x7fffffff));
 }
 INLINE vfloat vclamp(vfloat x, float low, float high) { return vmin(vmax(x, splat(low)), splat(high)); }
-INLINE vfloat only(vmask m, vfloat x) { return pick(m, x, splat(0.0f)); }
+INLINE vfloat only(vmask m, vfloat x) {
+    return LANES == 1 ? pick(m, x, splat(0.0f)) : from_bits(m & bits_of(x));
+}
 
 INLINE vvec vec(vfloat x, vfloat y, vfloat z) {
     const vvec v = {x, y, z};
@@ -37,7 +39,7 @@ INLINE vvec abs3(vvec a) { return vec(vabs(a.x), vabs(a.y), vabs(a.z)); }
 INLINE vvec pick3(vmask m, vvec a, vvec b) {
     return vec(pick(m, a.x, b.x), pick(m, a.y, b.y), pick(m, a.z, b.z));
 }
-INLINE vvec only3(vmask m, vvec a) { return pick3(m, a, zero3()); }
+INLINE vvec only3(vmask m, vvec a) { return vec(only(m, a.x), only(m, a.y), only(m, a.z)); }
 
 INLINE vvec mix3(vvec a, vvec b, vfloat share) {
     return vec(vmad(b.x - a.x, share, a.x), vmad(b.y - a.y, share, a.y), vmad(b.z - a.z, share, a.z));

@@ -98,7 +98,7 @@ INLINE void scatter(const World *world, const Ray *ray, const SurfacePoint *s, c
         fresnel = grey(refraction.mirrored);
         if (COMPILED(FEATURE_DISPERSION) && any_lane(splitting)) {
             vvec mirrored;
-            prism.at = *s;
+            surface_point_copy(&prism.at, s);
             prism.at.normal = facet;
             prism.dir = ray->line.dir;
             prism.other = boundary->other;

@@ -165,7 +165,8 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
             only(live, world->frame.defocus * vabs(depth_in_view(world, s.at.point) - world->frame.focus));
     Varying varying;
     if (painted != 0) {
-        const SurfacePoint at = s.at;
+        SurfacePoint at;
+        surface_point_copy(&at, &s.at);
         const Footprint patch = footprint_make(&at, ray->line.dir, width);
         varying_begin(world, &at, &varying);
         paint_surface(world, STORED(&at), STORED(&patch), STORED(hit), painted, STORED(&varying));

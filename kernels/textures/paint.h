@@ -17,9 +17,11 @@ typedef struct {
 /* `width` is a pixel's, at this distance. */
 INLINE Footprint footprint_make(const SurfacePoint *s, vvec dir, vfloat width) {
     const vfloat cosine = dot3(dir, s->face);
-    const vvec slant = along(dir, s->face, -cosine),
-               any_tangent = around(s->face, vec(splat(1.0f), splat(0.0f), splat(0.0f)));
-    const vvec tangent = pick3(dot3(slant, slant) > 1e-8f, unit(slant), any_tangent);
+    const vvec slant = along(dir, s->face, -cosine);
+    const vmask aslant = dot3(slant, slant) > 1e-8f;
+    vvec tangent = unit(slant);
+    if (LANES == 1 || SELDOM(any_lane(vnot(aslant))))
+        tangent = pick3(aslant, tangent, around(s->face, vec(splat(1.0f), splat(0.0f), splat(0.0f))));
     const Footprint f = {s->point, scale(tangent, width / vmax(vabs(cosine), splat(1e-3f))),
                          scale(cross3(s->face, tangent), width)};
     return f;

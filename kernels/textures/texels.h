@@ -40,8 +40,7 @@ INLINE vvec texel_add(vvec sum, vint texel, int flags, vfloat weight) {
         return along(sum, mul(root, root), weight);
     }
     if (flags & TEXELS_HDR) {
-        const vint exponent = texel >> 24 & 255;
-        weight *= only(exponent > 9, from_bits(signed_of(unsigned_of(exponent - 9) << 23)));
+        weight *= from_bits(signed_of(unsigned_of(texel) >> 24 << 23));
     } else if (flags & TEXELS_ALPHA) {
         texel = texel >> 8;
     }
@@ -66,7 +65,9 @@ INLINE vvec bilinear_add(const World *world, vvec sum, Level level, int flags, v
                   rows = texels_between(v, level.height, (flags & TEXELS_CLAMP_V) != 0,
                                         (flags & TEXELS_MIRROR_V) != 0, nearest);
     const bool apart = LANES == 1 || any_lane(columns.high != columns.low + 1);
-    weight *= flags & TEXELS_ROOTS ? 1.0f / (1023.0f * 1023.0f) : flags & TEXELS_HDR ? 1.0f : 1.0f / 255.0f;
+    weight *= flags & TEXELS_ROOTS ? 1.0f / (1023.0f * 1023.0f)
+              : flags & TEXELS_HDR ? 0x1p-9f
+                                   : 1.0f / 255.0f;
     const vfloat share = weight * rows.share;
     sum = row_add(world, sum, level.first + rows.low * level.width, columns, apart, flags, weight - share);
     return row_add(world, sum, level.first + rows.high * level.width, columns, apart, flags, share);
@@ -97,9 +98,10 @@ typedef struct {
     vfloat u, v, long_u, long_v, cross_u, cross_v;
 } Patch;
 
+/* The square of an axis's length in texels. */
 INLINE vfloat texels_across(GLOBAL const PackedMap *map, vfloat u, vfloat v) {
     const vfloat x = u * (float)map->width, y = v * (float)map->height;
-    return vsqrt(vmad(x, x, y * y));
+    return vmad(x, x, y * y);
 }
 
 /* The mean over a patch. Only a surface's colour is worth several taps. */
@@ -107,9 +109,10 @@ INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patc
     const vfloat long_side = only(lanes, texels_across(map, p.long_u, p.long_v));
     const vmask spread = mask_of(map->role == ROLE_COLOR ? ALL_LANES : 0) & (long_side > 1.0f);
     const int taps = any_lane(spread) ? TEXTURE_TAPS : 1;
-    const vfloat span = vmax(long_side * (map->role == ROLE_COLOR ? 1.0f / TEXTURE_TAPS : 0.5f),
-                             only(lanes, texels_across(map, p.cross_u, p.cross_v)));
-    const vfloat depth = vclamp(vlog2(vclamp(span, 1.0f, 1e9f)), 0.0f, (float)(map->levels - 1)),
+    const vfloat span =
+        vmax(long_side * (map->role == ROLE_COLOR ? 1.0f / (TEXTURE_TAPS * TEXTURE_TAPS) : 0.25f),
+             only(lanes, texels_across(map, p.cross_u, p.cross_v)));
+    const vfloat depth = vclamp(0.5f * vlog2(vclamp(span, 1.0f, 1e18f)), 0.0f, (float)(map->levels - 1)),
                  coarse = depth - vfloor(depth), step_u = only(spread, p.long_u),
                  step_v = only(spread, p.long_v);
     vvec sum = zero3();
