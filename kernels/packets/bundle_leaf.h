@@ -76,7 +76,7 @@ INLINE void meet_rays(Bundle *b, GLOBAL const PackedTriangle *first, int triangl
 }
 
 /* Which packets pass through which triangles is a toss-up, so they are first listed, without a branch. */
-OUTLINE void bundle_meet(const World *world, Bundle *b, int leaf, int packets, Meetings *m) {
+INLINE void bundle_meet(const World *world, Bundle *b, int leaf, int packets, Meetings *m) {
     GLOBAL const PackedTriangle *first = &world->triangles[LEAF_INDEX(leaf)];
     const size_t axes[3] = {(size_t)b->axes[0], (size_t)b->axes[1], (size_t)b->axes[2]};
     if (!COMPILED(FEATURE_COST) && b->box && count_bits(packets) >= TUBES_LEAST)
@@ -85,7 +85,7 @@ OUTLINE void bundle_meet(const World *world, Bundle *b, int leaf, int packets, M
         meet_rays(b, first, LEAF_TAG(leaf) + 1, packets, axes, m);
 }
 
-INLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
+OUTLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
     GLOBAL const PackedTriangle *first = &world->triangles[LEAF_INDEX(leaf)];
     const size_t axes[3] = {(size_t)b->axes[0], (size_t)b->axes[1], (size_t)b->axes[2]};
     Meetings m;

@@ -3,7 +3,7 @@
 
 /* The beam round the whole bundle culls a node's children in one test. The packets' own beams, one in each
  * lane, then meet each child that is left in another. Rays are looked at only in the leaves. */
-INLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) {
+OUTLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) {
     Fork forks[2 * TREE_DEPTH + 1], fork = {world->nodes, 0};
     int depth = 0;
     for (int packets = mask_bits(b->reach >= 0.0f);;) {

@@ -30,7 +30,7 @@ INLINE void pairs_pad(StrayList *pairs) {
     store_ints(pairs->links + pairs->count, splat_int(pairs->links[0]));
 }
 
-INLINE void test_triangle_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
+OUTLINE void test_triangle_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
     pairs_pad(pairs);
     for (int i = 0; i < pairs->count; i += LANES) {
         vfloat reach;
@@ -73,7 +73,7 @@ INLINE void test_triangle_pairs(const World *world, Stray *strays, StrayList *pa
     }
 }
 
-INLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
+OUTLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
     pairs_pad(pairs);
     for (int i = 0; i < pairs->count; i += LANES) {
         vfloat reach, middle;
@@ -126,7 +126,7 @@ INLINE void pairs_cross_part(const World *world, Stray *strays, const StrayList 
     }
 }
 
-INLINE void test_shape_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
+OUTLINE void test_shape_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
     pairs_pad(pairs);
     for (int i = 0; i < pairs->count; i += LANES) {
         vfloat reach;

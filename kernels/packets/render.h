@@ -83,6 +83,11 @@ OUTLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     wave->count = met;
 }
 
+OUTLINE void paths_end(const World *world, const Targets *targets, const Path *paths, int count) {
+    for (int i = 0; i < count; i++)
+        packet_end(world, *targets, paths[i].x, paths[i].y, &paths[i].sample);
+}
+
 INLINE void paths_finish(const World *world, Targets targets, Path *paths, int count) {
     Wave wave, shadows;
     ShadingPoint points[BLOCK_PACKETS];
@@ -93,8 +98,7 @@ INLINE void paths_finish(const World *world, Targets targets, Path *paths, int c
         shadows_add(world, points, wave.paths, wave.count, &shadows);
     }
     shadows_finish(world, &shadows);
-    for (int i = 0; i < count; i++)
-        packet_end(world, targets, paths[i].x, paths[i].y, &paths[i].sample);
+    paths_end(world, &targets, paths, count);
 }
 
 INLINE bool block_is_empty(const World *world, int left, int top) {

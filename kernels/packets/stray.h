@@ -143,7 +143,7 @@ INLINE bool stray_filter(const World *world, Stray *s, int leaf) {
 }
 
 /* The ways into and out of an instance. */
-INLINE void stray_cross_instance(const World *world, Stray *s, int leaf) {
+OUTLINE void stray_cross_instance(const World *world, Stray *s, int leaf) {
     if (leaf == LINK_LEAVE) {
         const Aim aim = aim_of(s->line);
         stray_aim(s, s->line, &aim, -1);

@@ -67,8 +67,8 @@ INLINE void queue_packet(StrayQueue *queue, const Line *line, int packet, int la
     queue->count += count_bits(lanes);
 }
 
-INLINE void trace_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
-                         int root, bool shadow) {
+OUTLINE void trace_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
+                          int root, bool shadow) {
     const int count = todo->count;
     Stray strays[STRAYS];
     StrayList at_nodes, at_leaves, idle;
@@ -92,7 +92,10 @@ INLINE void trace_strays(const World *world, const Line *lines, Query *queries, 
         list_sort(&at_leaves, &at_nodes, true);
         /* Leaves wait until there are enough to fill the lanes. */
         while (3 * at_nodes.count > busy) {
-            strays_move(world, strays, &at_nodes, true, shadow);
+            if (shadow)
+                strays_move(world, strays, &at_nodes, true, true);
+            else
+                strays_move(world, strays, &at_nodes, true, false);
             list_sort(&at_nodes, &at_leaves, false);
         }
         strays_test_leaves(world, strays, &at_leaves, &idle, shadow);

@@ -3,6 +3,7 @@
 #define KERNELS_PACKETS_TRACE_H
 
 #include "kernels/packets/bundle_leaf.h"
+#include "kernels/packets/primitives.h"
 #include "kernels/packets/strays.h"
 #include "kernels/shading/block.h"
 
@@ -14,7 +15,7 @@ INLINE void mesh_leaf(const World *world, Bundle *b, int leaf, int packets, bool
 #include "kernels/packets/bundle_walk.h"
 #undef WALK
 
-INLINE void bundle_instance(const World *world, Bundle *b, int index, int packets, bool shadow) {
+OUTLINE void bundle_instance(const World *world, Bundle *b, int index, int packets, bool shadow) {
     GLOBAL const PackedInstance *instance = &world->instances[index];
     FOR_EACH_LANE (packet, packets) {
         Query *query = &b->queries[packet];
@@ -33,47 +34,18 @@ INLINE void bundle_instance(const World *world, Bundle *b, int index, int packet
     bundle_part(b, parted);
 }
 
-OUTLINE void closest_in_instance(const World *world, Bundle *b, int index, int packets) {
-    bundle_instance(world, b, index, packets, false);
-}
-
-OUTLINE void shadows_in_instance(const World *world, Bundle *b, int index, int packets) {
-    bundle_instance(world, b, index, packets, true);
-}
-
 INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
-    if (LEAF_TAG(leaf) < TAG_SPHERE) {
+    if (LEAF_TAG(leaf) < TAG_SPHERE)
         mesh_leaf(world, b, leaf, packets, shadow);
-    } else if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE) {
-        if (shadow)
-            shadows_in_instance(world, b, LEAF_INDEX(leaf), packets);
-        else
-            closest_in_instance(world, b, LEAF_INDEX(leaf), packets);
-    } else {
-        int touched = 0;
-        FOR_EACH_LANE (packet, packets) {
-            Query *query = &b->queries[packet];
-            const vfloat before = query->t;
-            test_analytic(world, &b->lines[packet], leaf, before >= 0.0f, query, shadow);
-            touched |= any_lane(query->t < before) << packet;
-        }
-        bundle_shorten(b, touched, shadow);
-    }
+    else if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE)
+        bundle_instance(world, b, LEAF_INDEX(leaf), packets, shadow);
+    else
+        bundle_shorten(b, packets_analytic(world, b->lines, b->queries, packets, leaf, shadow), shadow);
 }
 
 #define WALK(name) scene_##name
 #include "kernels/packets/bundle_walk.h"
 #undef WALK
-
-OUTLINE void closest_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
-                            int root) {
-    trace_strays(world, lines, queries, todo, root, false);
-}
-
-OUTLINE void shadow_strays(const World *world, const Line *lines, Query *queries, const StrayQueue *todo,
-                           int root) {
-    trace_strays(world, lines, queries, todo, root, true);
-}
 
 /* Returns the packets, among the first `count` of LANES, that are left to be traced ray by ray. */
 INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, const Survey *survey,
@@ -104,50 +76,8 @@ INLINE void trace_tree(const World *world, const Line *lines, Query *queries, co
                        trace_bundle(world, lines + first, queries + first, surveys++, packets, root, shadow))
             queue_packet(&strays, &lines[first + i], first + i, mask_bits(queries[first + i].t >= 0.0f));
     }
-    if (strays.count > 0 && shadow)
-        shadow_strays(world, lines, queries, &strays, root);
-    else if (strays.count > 0)
-        closest_strays(world, lines, queries, &strays, root);
-}
-
-/* Tests a primitive, or a mesh without a tree. */
-INLINE void test_leaf(const World *world, const Line *line, int leaf, Query *query, bool shadow) {
-    vmask live = query->t >= 0.0f;
-    if (LEAF_TAG(leaf) < TAG_SPHERE) {
-        test_triangles(world, line, LEAF_INDEX(leaf), LEAF_TAG(leaf) + 1, -1, live, query, shadow);
-    } else if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE) {
-        GLOBAL const PackedInstance *instance = &world->instances[LEAF_INDEX(leaf)];
-        const Line inside = line_in_instance(instance, line);
-        live = near_instance(instance, line, live, query);
-        if (any_lane(live))
-            test_triangles(world, &inside, instance->first, instance->count, LEAF_INDEX(leaf), live, query,
-                           shadow);
-    } else {
-        test_analytic(world, line, leaf, live, query, shadow);
-    }
-}
-
-/* Most rays cannot reach most floors and walls, so the packets that may are found first: by their spans where
- * there are `surveys`, and else, for shadow rays, ray by ray. */
-INLINE int packets_at_plane(GLOBAL const PackedShape *plane, const Line *lines, const Query *queries,
-                            const Survey *surveys, int count, bool shadow, int *listed) {
-    int found = 0;
-    for (int first = 0; surveys && first < count; first += LANES, surveys++) {
-        const int near =
-            surveys->thin |
-            (surveys->packets == 0
-                 ? 0
-                 : surveys->packets & ~mask_bits(span_avoids_plane(&surveys->span, plane,
-                                                                   reach_of_each(queries + first, true))));
-        store_ints(listed + found, compress(lane_numbers(), near) + first);
-        found += count_bits(near);
-    }
-    for (int packet = 0; !surveys && packet < count; packet++) {
-        listed[found] = packet;
-        found += !shadow || any_lane(query_within(&queries[packet], mask_of(ALL_LANES),
-                                                  plane_crossing(plane, &lines[packet])));
-    }
-    return found;
+    if (strays.count > 0)
+        trace_strays(world, lines, queries, &strays, root, shadow);
 }
 
 INLINE bool has_tree(const World *world, int link) {
@@ -156,7 +86,7 @@ INLINE bool has_tree(const World *world, int link) {
 }
 
 /* The arrays have room for `count` packets rounded up to whole bundles. Idle lanes of `lines` may change. */
-INLINE void trace(const World *world, Line *lines, Query *queries, int count, bool shadow) {
+OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, bool shadow) {
     Survey surveys[BLOCK_PACKETS / LANES];
     bool trees = false;
     for (int i = 0; i < world->frame.root_count; i++)
@@ -166,27 +96,20 @@ INLINE void trace(const World *world, Line *lines, Query *queries, int count, bo
                     &surveys[first / LANES]);
     for (int i = 0; i < world->frame.root_count; i++) {
         const int root = world->roots[i];
-        if (has_tree(world, root)) {
+        if (has_tree(world, root))
             trace_tree(world, lines, queries, surveys, count, root, shadow);
-        } else if (LEAF_TAG(root) == TAG_PLANE && !COMPILED(FEATURE_COST) && (shadow || trees)) {
-            int listed[BLOCK_PACKETS];
-            const int found = packets_at_plane(&world->shapes[LEAF_INDEX(root)], lines, queries,
-                                               trees ? surveys : 0, count, shadow, listed);
-            for (int k = 0; k < found; k++)
-                test_analytic(world, &lines[listed[k]], root, queries[listed[k]].t >= 0.0f,
-                              &queries[listed[k]], shadow);
-        } else {
-            for (int packet = 0; packet < count; packet++)
-                test_leaf(world, &lines[packet], root, &queries[packet], shadow);
-        }
+        else
+            for (int first = 0; first < count; first += LANES)
+                packets_at_root(world, lines + first, queries + first, trees ? &surveys[first / LANES] : 0,
+                                count - first < LANES ? count - first : LANES, root, shadow);
     }
 }
 
-OUTLINE void trace_closest(const World *world, Line *lines, Query *queries, int count) {
+INLINE void trace_closest(const World *world, Line *lines, Query *queries, int count) {
     trace(world, lines, queries, count, false);
 }
 
-OUTLINE void trace_shadows(const World *world, Line *lines, Query *queries, int count) {
+INLINE void trace_shadows(const World *world, Line *lines, Query *queries, int count) {
     trace(world, lines, queries, count, true);
 }
 

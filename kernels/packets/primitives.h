@@ -1,0 +1,66 @@
+/* Tests packets against primitives that need no tree. */
+#ifndef KERNELS_PACKETS_PRIMITIVES_H
+#define KERNELS_PACKETS_PRIMITIVES_H
+
+#include "kernels/packets/bundle.h"
+
+/* Tests `packets` against a sphere, a plane or a shape. Returns those in which some ray got shorter. */
+OUTLINE int packets_analytic(const World *world, const Line *lines, Query *queries, int packets, int leaf,
+                             bool shadow) {
+    int touched = 0;
+    FOR_EACH_LANE (packet, packets) {
+        const vfloat before = queries[packet].t;
+        test_analytic(world, &lines[packet], leaf, before >= 0.0f, &queries[packet], shadow);
+        touched |= any_lane(queries[packet].t < before) << packet;
+    }
+    return touched;
+}
+
+/* The same for a run of triangles, or an instance without a tree. */
+OUTLINE void packets_triangles(const World *world, const Line *lines, Query *queries, int packets, int leaf,
+                               bool shadow) {
+    const int index = LEAF_INDEX(leaf);
+    GLOBAL const PackedInstance *instance =
+        COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE ? &world->instances[index] : 0;
+    FOR_EACH_LANE (packet, packets) {
+        Line line;
+        line_copy(&line, &lines[packet]);
+        vmask live = queries[packet].t >= 0.0f;
+        if (instance) {
+            live = near_instance(instance, &line, live, &queries[packet]);
+            line = line_in_instance(instance, &line);
+        }
+        if (any_lane(live))
+            test_triangles(world, &line, instance ? instance->first : index,
+                           instance ? instance->count : LEAF_TAG(leaf) + 1, instance ? index : -1, live,
+                           &queries[packet], shadow);
+    }
+}
+
+/* Most rays cannot reach most floors and walls. This finds the packets that may: by their spans where there
+ * is a `survey`, and else, for shadow rays, ray by ray. */
+INLINE int packets_at_plane(GLOBAL const PackedShape *plane, const Line *lines, const Query *queries,
+                            const Survey *survey, int packets, bool shadow) {
+    if (survey && survey->packets != 0)
+        return packets & ~(survey->packets &
+                           mask_bits(span_avoids_plane(&survey->span, plane, reach_of_each(queries, true))));
+    FOR_EACH_LANE (packet, shadow ? packets : 0)
+        packets ^= !any_lane(query_within(&queries[packet], mask_of(ALL_LANES),
+                                          plane_crossing(plane, &lines[packet])))
+                   << packet;
+    return packets;
+}
+
+/* Tests `count` packets, at most LANES, against a root that has no tree. `survey` may be null. */
+INLINE void packets_at_root(const World *world, const Line *lines, Query *queries, const Survey *survey,
+                            int count, int root, bool shadow) {
+    int packets = (1 << count) - 1;
+    if (LEAF_TAG(root) == TAG_PLANE && !COMPILED(FEATURE_COST))
+        packets = packets_at_plane(&world->shapes[LEAF_INDEX(root)], lines, queries, survey, packets, shadow);
+    if (LEAF_TAG(root) < TAG_SPHERE || LEAF_TAG(root) == TAG_INSTANCE)
+        packets_triangles(world, lines, queries, packets, root, shadow);
+    else if (packets != 0)
+        packets_analytic(world, lines, queries, packets, root, shadow);
+}
+
+#endif
