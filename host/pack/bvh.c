@@ -18,9 +18,6 @@ enum {
     COPY_LEAST = 1 << 20 /* bytes that are worth starting a thread for */
 };
 
-/* Boxes grow by this much of their coordinates, to cover rounding in the box and triangle tests. Those errors
- * go by axis, so a floor's box stays thinner than the gap at which rays leave it. */
-#define BOX_PADDING 0x1p-20f
 #define EMPTY_SIDE 1e19f
 
 typedef union {
@@ -101,14 +98,42 @@ static float urgency(const Builder *b, const Run *run, bool balance) {
                                                             : run_area(run);
 }
 
+/* Where each item will be a child anyway, only their order is left to find. It is that of their centres along
+ * each octant's diagonal. */
+static void list_children(const Builder *b, const Run *run, Children *c) {
+    static const Quad SIGNS_X = {1, -1, 1, -1}, SIGNS_Y = {1, 1, -1, -1};
+    Quad keys[WIDTH_MOST];
+    c->count = (int)run->count;
+    for (int i = 0; i < c->count; i++) {
+        c->runs[i] = run_measure(b->items, run->begin + (size_t)i, 1);
+        const Quad centre = c->runs[i].centres.low;
+        keys[i] = SIGNS_X * centre[0] + SIGNS_Y * centre[1] + centre[2];
+    }
+    typedef int Counts __attribute__((vector_size(sizeof(Quad))));
+    Counts before[WIDTH_MOST] = {{0}};
+    for (int i = 0; i < c->count; i++) {
+        for (int k = i + 1; k < c->count; k++) {
+            const Counts first = keys[k] < keys[i]; /* true is -1 */
+            before[i] -= first;
+            before[k] += first + 1;
+        }
+        for (int octant = 0; octant < OCTANTS / 2; octant++) {
+            c->ranks[i][octant] = (signed char)before[i][octant];
+            c->ranks[i][OCTANTS - 1 - octant] = (signed char)(c->count - 1 - before[i][octant]);
+        }
+    }
+}
+
 /* Splits the largest child until the node is full. */
 static void make_children(const Builder *b, const Run *run, int depth, Children *c) {
+    if (b->plan->links && run->count <= (size_t)b->plan->width) {
+        list_children(b, run, c);
+        return;
+    }
     Run *children = c->runs;
     float urgencies[WIDTH_MOST];
     c->ranks[0] = (Ranks){0};
     const bool balance = must_balance(b, run, depth);
-    /* Where each item will be a child anyway, the cuts decide only their order. */
-    const size_t few = b->plan->links && run->count <= (size_t)b->plan->width ? run->count : LEAF_FEW + 1;
     c->count = 1;
     children[0] = *run;
     urgencies[0] = urgency(b, run, balance);
@@ -122,42 +147,53 @@ static void make_children(const Builder *b, const Run *run, int depth, Children 
         if (greatest < 0)
             break;
         const Run whole = children[chosen];
-        (balance              ? split_at_median
-         : whole.count <= few ? split_in_middle
-                              : split_by_area)(b->items, &whole, &children[chosen], &children[c->count++]);
+        (balance ? split_at_median
+         : whole.count <= LEAF_FEW + 1
+             ? split_in_middle
+             : split_by_area)(b->items, &whole, &children[chosen], &children[c->count++]);
         rank_halves(c, chosen);
         urgencies[chosen] = urgency(b, &children[chosen], balance);
         urgencies[c->count - 1] = urgency(b, &children[c->count - 1], balance);
     }
 }
 
-static void write_box(Word *box, size_t width, const Bounds *bounds) {
+static void write_box(Word *box, size_t width, Bounds bounds, int link) {
     for (size_t axis = 0; axis < 3; axis++) {
-        const float padding = bounds ? MAX(-bounds->low[axis], bounds->high[axis]) * BOX_PADDING + 1e-30f : 0;
-        box[2 * axis * width].side = bounds ? bounds->low[axis] - padding : EMPTY_SIDE;
-        box[(2 * axis + 1) * width].side = bounds ? bounds->high[axis] + padding : -EMPTY_SIDE;
+        box[2 * axis * width].side = bounds.low[axis];
+        box[(2 * axis + 1) * width].side = bounds.high[axis];
     }
-    box[NODE_LINK_ROW * width].link = LINK_NONE;
-    box[NODE_ORDER_ROW * width].order = 0;
+    box[NODE_LINK_ROW * width].link = link;
+}
+
+static void write_order(Word *row, int width, const Children *c) {
+    uint8_t comers[WIDTH_MOST][OCTANTS];
+    for (int i = 0; i < c->count; i++)
+        for (int octant = 0; octant < OCTANTS; octant++)
+            comers[c->ranks[i][octant]][octant] = (uint8_t)i;
+    for (int place = 0; place < c->count; place++) {
+        uint64_t bytes; /* each keeps its low half */
+        memcpy(&bytes, comers[place], sizeof bytes);
+        bytes = (bytes | bytes >> 4) & 0x00ff00ff00ff00ffU;
+        bytes = (bytes | bytes >> 8) & 0x0000ffff0000ffffU;
+        row[place].order = (uint32_t)(bytes | bytes >> 16);
+    }
+    for (int place = c->count; place < width; place++)
+        row[place].order = (uint32_t)place * 0x11111111U;
 }
 
 /* Adds a node over `children` to the task, linking those that are leaves. */
 static bool add_node(const Builder *b, Task *task, const Children *c) {
-    const Run *children = c->runs;
-    const int count = c->count;
     if (!ARRAY_RESERVE(&task->words, task->words.count + b->node_words))
         return false;
     Word *node = task->words.items + task->words.count;
     task->words.count += b->node_words;
-    for (int i = 0; i < b->plan->width; i++) {
-        write_box(node + i, (size_t)b->plan->width, i < count ? &children[i].bounds : NULL);
-        if (i < count && is_leaf(b, &children[i]))
-            node[NODE_LINK_ROW * b->plan->width + i].link = leaf_link(b, &children[i]);
-    }
-    for (int i = 0; i < b->plan->width; i++)
-        for (int octant = 0; octant < OCTANTS; octant++)
-            node[NODE_ORDER_ROW * b->plan->width + (i < count ? c->ranks[i][octant] : i)].order |=
-                (uint32_t)i << 4 * octant;
+    const size_t width = (size_t)b->plan->width;
+    for (int i = 0; i < c->count; i++)
+        write_box(node + i, width, run_padded(&c->runs[i]),
+                  is_leaf(b, &c->runs[i]) ? leaf_link(b, &c->runs[i]) : LINK_NONE);
+    for (int i = c->count; i < b->plan->width; i++)
+        write_box(node + i, width, (Bounds){(Quad){0} + EMPTY_SIDE, (Quad){0} - EMPTY_SIDE}, LINK_NONE);
+    write_order(node + NODE_ORDER_ROW * width, b->plan->width, c);
     return true;
 }
 

@@ -25,6 +25,19 @@ static inline float run_area(const Run *run) {
     return d[0] * (d[1] + d[2]) + d[1] * d[2];
 }
 
+/* Boxes grow by this much of their coordinates, to cover rounding in the box and triangle tests. Those errors
+ * go by axis, so a floor's box stays thinner than the gap at which rays leave it. */
+#define BOX_PADDING 0x1p-20f
+
+static inline Bounds run_padded(const Run *run) {
+    Bounds b = run->bounds;
+    Quad size;
+    for (int lane = 0; lane < 4; lane++)
+        size[lane] = -b.low[lane] > b.high[lane] ? -b.low[lane] : b.high[lane];
+    const Quad padding = size * BOX_PADDING + 1e-30F;
+    return (Bounds){b.low - padding, b.high + padding};
+}
+
 /* Where the surface area heuristic says. With each way of splitting, both halves hold something. */
 void split_by_area(BvhItem *items, const Run *run, Run *left, Run *right);
 
