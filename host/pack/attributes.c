@@ -44,8 +44,10 @@ static void fill_chunk(void *context, size_t index) {
         const Face *face = mesh ? &mesh->faces.items[chunk.stored->order[i]] : NULL;
         const size_t at = chunk.stored->first_triangle + i;
         attributes[at] = (PackedAttributes){.frame = -1};
-        if (mesh)
+        if (mesh) {
+            pack_prefetch_face(chunk.stored, i);
             corner_uvs(mesh, face, 0, &attributes[at].u, &attributes[at].v);
+        }
         if (work->pack->has_extras)
             extras[at] = mesh ? extras_of(mesh, face) : (PackedExtras){0};
     }

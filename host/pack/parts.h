@@ -36,6 +36,13 @@ bool pack_needs_instance(const Pack *pack, const Scene *scene, const Placement *
 /* Whether the piece's materials can simply take the places of the mesh's own. */
 bool pack_is_repainted(const Pack *pack, const Scene *scene, const Placement *placement);
 
+/* A mesh's faces are read in the order of its leaves, which the processor cannot foresee. */
+static inline void pack_prefetch_face(const StoredMesh *stored, size_t triangle) {
+    enum { AHEAD = 16 };
+    __builtin_prefetch(
+        &stored->mesh->faces.items[stored->order[MIN(triangle + AHEAD, stored->triangles - 1)]]);
+}
+
 /* Fills the heads of the attribute buffers, or empties them. */
 bool pack_mesh_attributes(Pack *pack, bool wanted);
 

@@ -84,6 +84,7 @@ static void fill_chunk(void *context, size_t chunk) {
     const Mesh *mesh = f->stored->mesh;
     for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
         const Face *face = &mesh->faces.items[f->stored->order[i]];
+        pack_prefetch_face(f->stored, i);
         const int shell = shell_of(f, f->stored->order[i]);
         const int style = ((int)f->stored->first_material + face->material) << FACE_MATERIAL_SHIFT |
                           (shell & SHELL_CLOSED ? 0 : FACE_OPEN) | (shell & SHELL_PANE ? FACE_PANE : 0) |
