@@ -5,7 +5,7 @@
 #define FEATURES FEATURES_PLAIN
 #include "kernels/packets/trace.h"
 
-enum { OBJECTS = 150, WAVES = 120 };
+enum { OBJECTS = 150, PLANES = 3, WAVES = 240 };
 
 typedef struct {
     Line lines[BLOCK_PACKETS];
@@ -26,6 +26,13 @@ static Scene random_scene(void) {
         const double size = exp2(between(-4, 0)), height = between(0, 1) < 0.5 ? size : size / 2;
         text_printf(&objects, "'scale': [%.3f, %.3f, %.3f], 'material': {'transparency': %s}}", size, height,
                     size, ONE_OF("0", "0.5", "0.9"));
+    }
+    for (int i = 0; i < PLANES; i++) {
+        text_printf(&objects, ", {'type': 'plane', ");
+        add_vector(&objects, "position", -9, 9);
+        if (i > 0)
+            add_vector(&objects, "normal", -1, 1);
+        text_printf(&objects, "'material': {'transparency': 0.8}}");
     }
     const Scene scene = scene_from("{'objects': [{'type': 'mesh', 'file': 'models/cone.obj', 'scale': 2, "
                                    "'material': {'transparency': 0.7}}%s]}",
@@ -67,6 +74,7 @@ static void random_wave(Wave *wave, bool shadow) {
             heading = vec_length(heading) > 0 ? vec_unit(heading) : vec3(0, 0, -1);
             origin = vec_sub(vec_add(random_point(3), vec3(0.01, 0.02, 0.03)), vec_scale(heading, 3));
         }
+        origin = vec_add(origin, random_point(2 * girth)); /* packets lie side by side */
         wave->lines[i].origin = scattered(origin, girth);
         wave->lines[i].dir = unit(scattered(heading, flare));
         const vmask live = spread_about(0.5, 0.5) >= (float)idle;
