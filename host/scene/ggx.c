@@ -1,5 +1,6 @@
 #include "scene/ggx.h"
 
+#include "base/system.h"
 #include "base/thread.h"
 #include "base/vec.h"
 
@@ -26,14 +27,17 @@ static void integrate(double cosine, double alpha, const Vec3 *circle, float *pa
     pair[1] = (float)(edge / SAMPLES);
 }
 
+static void fill_row(void *circle, size_t y) {
+    for (int x = 0; x < GGX_SIDE; x++)
+        integrate(fmax(pow(x / (GGX_SIDE - 1.0), 2), 1e-3), pow((double)y / (GGX_SIDE - 1.0), 2), circle,
+                  table.pairs[y][x]);
+}
+
 static void fill(void) {
     Vec3 circle[SAMPLES];
     for (int i = 0; i < SAMPLES; i++)
         circle[i] = vec3(cos(2.399963229728653 * i), sin(2.399963229728653 * i), (i + 0.5) / SAMPLES);
-    for (int y = 0; y < GGX_SIDE; y++)
-        for (int x = 0; x < GGX_SIDE; x++)
-            integrate(fmax(pow(x / (GGX_SIDE - 1.0), 2), 1e-3), pow(y / (GGX_SIDE - 1.0), 2), circle,
-                      table.pairs[y][x]);
+    thread_share(system_threads(), GGX_SIDE, fill_row, circle);
 }
 
 const GgxAlbedo *ggx_albedo_table(void) {

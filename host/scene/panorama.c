@@ -70,41 +70,72 @@ typedef struct {
     const Grid *grid;
     const PanoramaLevel *level;
     double alpha;
+    double cosines[WIDTH_MOST / 2 + 1]; /* of each step along a row */
 } Blurring;
 
-/* The lobe is that of a surface seen head-on (Karis 2013, "Real Shading in Unreal Engine 4"), faded out where
- * under a tenth of it is left. Its weights are the same for every cell of a row. */
+/* The weights of the cells of `row`, from the one in line with a cell of row `y` outwards. Returns how many
+ * there are. The lobe is that of a surface seen head-on (Karis 2013, "Real Shading in Unreal Engine 4"),
+ * faded out where under a tenth of it is left. */
+static size_t lobe_weights(const Blurring *b, double y, double row, double edge, float *weights) {
+    const double square = b->alpha * b->alpha, own = PI * (y + 0.5) / b->grid->height,
+                 other = PI * (row + 0.5) / b->grid->height, level = cos(own) * cos(other), area = sin(other),
+                 swing = sin(own) * area;
+    const size_t half = (size_t)b->grid->width / 2;
+    size_t step = 0;
+    for (; step <= half && level + swing * b->cosines[step] > edge; step++) {
+        const double cosine = level + swing * b->cosines[step], spread = (1 + cosine) / 2 * (square - 1) + 1;
+        weights[step] = (float)((cosine - edge) * area * square * square / ((1 - edge) * spread * spread) *
+                                (step == 0 || step == half ? 0.5 : 1));
+    }
+    return step;
+}
+
+/* Adds to each of `count` floats those that lie whole cells to either side of its place in `row`. */
+static void convolve(const float *row, const float *weights, size_t steps, size_t count, float *sums) {
+    enum { AT_ONCE = 12 }; /* vectors, which stay in registers; they divide the narrowest row */
+    for (size_t x = 0; x < count; x += 4 * (size_t)AT_ONCE) {
+        Rgb sum[AT_ONCE];
+        memcpy(sum, sums + x, sizeof sum);
+        for (size_t step = 0; step < steps; step++)
+#pragma GCC unroll 12
+            for (size_t i = 0; i < AT_ONCE; i++) {
+                Rgb ahead, behind;
+                memcpy(&ahead, row + x + 4 * i + 3 * step, sizeof ahead);
+                memcpy(&behind, row + x + 4 * i - 3 * step, sizeof behind);
+                sum[i] += (ahead + behind) * weights[step];
+            }
+        memcpy(sums + x, sum, sizeof sum);
+    }
+}
+
+/* The weights are the same for every cell of a row. */
 static void blur_row(void *context, size_t y) {
     const Blurring *b = context;
-    const Grid *grid = b->grid;
-    const double square = b->alpha * b->alpha, edge = cos(fmin(9 * b->alpha, PI / 2)),
-                 own = PI * ((double)y + 0.5) / grid->height;
-    Rgb sums[WIDTH_MOST] = {{0}}, ring[2 * WIDTH_MOST];
+    const size_t width = (size_t)b->grid->width;
+    const double reach = fmin(9 * b->alpha, PI / 2), edge = cos(reach);
+    const int rows = (int)(reach / PI * b->grid->height);
+    float sums[3 * WIDTH_MOST] = {0}, ring[6 * WIDTH_MOST + 1], weights[WIDTH_MOST / 2 + 1];
     double total = 0;
-    for (int row = 0; row < grid->height; row++) {
-        const double other = PI * (row + 0.5) / grid->height;
-        if (cos(own - other) <= edge)
-            continue;
-        memcpy(ring, grid_row(grid, row), (size_t)grid->width * sizeof *ring);
-        memcpy(ring + grid->width, ring, (size_t)grid->width * sizeof *ring);
-        for (int step = 0; step <= grid->width / 2; step++) {
-            const double cosine =
-                             cos(own) * cos(other) + sin(own) * sin(other) * cos(2 * PI * step / grid->width),
-                         spread = (1 + cosine) / 2 * (square - 1) + 1;
-            if (cosine <= edge)
-                break;
-            const float weight =
-                (float)((cosine - edge) / (1 - edge) * sin(other) * square * square / (spread * spread) *
-                        (step == 0 || 2 * step == grid->width ? 0.5 : 1));
-            const Rgb *ahead = ring + step, *behind = ring + grid->width - step;
-            for (int x = 0; x < grid->width; x++)
-                sums[x] += (ahead[x] + behind[x]) * weight;
-            total += 2 * weight;
-        }
+    for (int row = MAX((int)y - rows, 0); row <= MIN((int)y + rows, b->grid->height - 1); row++) {
+        const size_t steps = lobe_weights(b, (double)y, row, edge, weights);
+        const Rgb *cells = grid_row(b->grid, row);
+        for (size_t x = 0; x < width + 2 * steps && x < 2 * width; x++)
+            memcpy(ring + 3 * x, &cells[(x + width + 1 - steps) & (width - 1)], sizeof *cells);
+        for (size_t step = 0; step < steps; step++)
+            total += 2 * weights[step];
+        if (steps > 0)
+            convolve(ring + 3 * (steps - 1), weights, steps, 3 * width, sums);
     }
-    for (size_t x = 0; x < (size_t)grid->width; x++)
-        b->level->texels[y * (size_t)grid->width + x] =
-            radiance_encode(vec_scale(vec3(sums[x][0], sums[x][1], sums[x][2]), 1 / total));
+    for (size_t x = 0; x < width; x++)
+        b->level->texels[y * width + x] =
+            radiance_encode(vec_scale(vec3(sums[3 * x], sums[3 * x + 1], sums[3 * x + 2]), 1 / total));
+}
+
+static void blur(const Grid *grid, const PanoramaLevel *level, double roughness) {
+    Blurring b = {grid, level, roughness * roughness};
+    for (int step = 0; step <= grid->width / 2; step++)
+        b.cosines[step] = cos(2 * PI * step / grid->width);
+    thread_share(system_threads(), (size_t)grid->height, blur_row, &b);
 }
 
 static bool level_make(PanoramaLevel *level, int width, int height) {
@@ -176,27 +207,37 @@ static bool make_levels(Panorama *p) {
             ok = grid_halve(&grid);
         ok = ok && level_make(&p->levels[i + 1], grid.width, grid.height);
         if (ok)
-            thread_share(system_threads(), (size_t)grid.height, blur_row,
-                         &(Blurring){&grid, &p->levels[i + 1], BLURS[i].roughness * BLURS[i].roughness});
+            blur(&grid, &p->levels[i + 1], BLURS[i].roughness);
     }
     free(grid.cells);
     return ok;
 }
 
+typedef struct {
+    const Pixels *pixels;
+    uint32_t *texels;
+    double linear[256];
+} Encoding;
+
+static void encode_row(void *context, size_t y) {
+    const Encoding *e = context;
+    const unsigned char *bytes = e->pixels->data;
+    const float *floats = e->pixels->data;
+    const size_t width = (size_t)e->pixels->width;
+    for (size_t x = 0, i = ((size_t)e->pixels->height - 1 - y) * width; x < width; x++, i++)
+        e->texels[y * width + x] =
+            radiance_encode(e->pixels->hdr ? vec3(floats[3 * i], floats[3 * i + 1], floats[3 * i + 2])
+                                           : vec3(e->linear[bytes[4 * i]], e->linear[bytes[4 * i + 1]],
+                                                  e->linear[bytes[4 * i + 2]]));
+}
+
 Panorama *panorama_create(const Pixels *pixels) {
     Panorama *p = calloc(1, sizeof *p);
-    bool ok = p && level_make(&p->levels[0], pixels->width, pixels->height);
-    double linear[256];
+    const bool ok = p && level_make(&p->levels[0], pixels->width, pixels->height);
+    Encoding encoding = {pixels, ok ? p->levels[0].texels : NULL};
     for (int i = 0; i < 256; i++)
-        linear[i] = srgb_to_linear(i / 255.0);
-    const unsigned char *bytes = pixels->data;
-    const float *floats = pixels->data;
-    const size_t width = (size_t)pixels->width, height = (size_t)pixels->height;
-    for (size_t y = 0, i = 0; ok && y < height; y++)
-        for (size_t x = 0; x < width; x++, i++)
-            p->levels[0].texels[(height - 1 - y) * width + x] = radiance_encode(
-                pixels->hdr ? vec3(floats[3 * i], floats[3 * i + 1], floats[3 * i + 2])
-                            : vec3(linear[bytes[4 * i]], linear[bytes[4 * i + 1]], linear[bytes[4 * i + 2]]));
+        encoding.linear[i] = srgb_to_linear(i / 255.0);
+    thread_share(system_threads(), ok ? (size_t)pixels->height : 0, encode_row, &encoding);
     if (ok && make_levels(p))
         return p;
     panorama_free(p);
