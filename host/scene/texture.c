@@ -1,6 +1,10 @@
 #include "scene/texture.h"
 
 #include "base/array.h"
+#include "base/system.h"
+#include "base/thread.h"
+
+#include <stdatomic.h>
 
 enum { RADIANCE_BIAS = 136 }; /* 128 for the exponent and 8 for the mantissa's bits */
 
@@ -93,21 +97,41 @@ static void halve_rows(const Texture *texture, const uint32_t *row, const uint32
     }
 }
 
+/* Rows that are worth a task of their own, in an image of this width. */
+static size_t band_rows(size_t width) { return ((size_t)1 << 18) / width + 1; }
+
+static void share_bands(size_t width, size_t height, void (*task)(void *context, size_t band),
+                        void *context) {
+    thread_share(system_threads(), (height - 1) / band_rows(width) + 1, task, context);
+}
+
+/* A level, which the next one follows. */
+typedef struct {
+    const Texture *texture;
+    uint32_t *texels;
+    size_t width, height;
+} Level;
+
+static void halve_band(void *context, size_t band) {
+    const Level *from = context;
+    const size_t width = from->width, rows = band_rows(width);
+    for (size_t y = band * rows; y < MIN((band + 1) * rows, (from->height + 1) / 2); y++) {
+        const uint32_t *row = from->texels + 2 * y * width,
+                       *above = from->texels + MIN(2 * y + 1, from->height - 1) * width;
+        uint32_t *to = from->texels + width * from->height + y * ((width + 1) / 2);
+        halve_rows(from->texture, row, above, width / 2, to);
+        if (width % 2 == 1)
+            halve_rows(from->texture, (const uint32_t[]){row[width - 1], row[width - 1]},
+                       (const uint32_t[]){above[width - 1], above[width - 1]}, 1, to + width / 2);
+    }
+}
+
 static void make_levels(const Texture *texture) {
-    uint32_t *from = texture->texels;
-    size_t width = (size_t)texture->width, height = (size_t)texture->height;
+    Level from = {texture, texture->texels, (size_t)texture->width, (size_t)texture->height};
     for (int level = 1; level < texture->levels; level++) {
-        uint32_t *to = from + width * height;
-        for (size_t y = 0; y < height; y += 2, to += (width + 1) / 2) {
-            const uint32_t *row = from + y * width, *above = from + MIN(y + 1, height - 1) * width;
-            halve_rows(texture, row, above, width / 2, to);
-            if (width % 2 == 1)
-                halve_rows(texture, (const uint32_t[]){row[width - 1], row[width - 1]},
-                           (const uint32_t[]){above[width - 1], above[width - 1]}, 1, to + width / 2);
-        }
-        from += width * height;
-        width = (width + 1) / 2;
-        height = (height + 1) / 2;
+        share_bands(from.width, (from.height + 1) / 2, halve_band, &from);
+        from = (Level){texture, from.texels + from.width * from.height, (from.width + 1) / 2,
+                       (from.height + 1) / 2};
     }
 }
 
@@ -116,23 +140,43 @@ static uint32_t data_texel(Vec3 values) {
     return (uint32_t)v.x | (uint32_t)v.y << 8 | (uint32_t)v.z << 16 | 0xff000000U;
 }
 
-static void fill_row(Texture *texture, const Pixels *pixels, size_t row, const uint32_t *roots,
+/* True if some pixel is not opaque. */
+static bool fill_row(const Texture *texture, const Pixels *pixels, size_t row, const uint32_t *roots,
                      uint32_t *to) {
     const size_t width = (size_t)pixels->width;
     if (pixels->hdr) {
         const float *from = (const float *)pixels->data + 3 * row * width;
         for (size_t x = 0; x < width; x++, from += 3)
             to[x] = (texture->hdr ? radiance_encode : data_texel)(vec3(from[0], from[1], from[2]));
-        return;
+        return false;
     }
     const unsigned char *from = (const unsigned char *)pixels->data + 4 * row * width;
     uint32_t common = UINT32_MAX;
     memcpy(to, from, 4 * width);
     for (size_t x = 0; x < width; x++)
         common &= to[x];
-    texture->has_alpha |= common >> 24 != 255;
     for (size_t x = 0, end = texture->kind == TEXTURE_COLOR ? width : 0; x < end; x++, from += 4)
         to[x] = roots[from[0]] | roots[from[1]] << 10 | roots[from[2]] << 20;
+    return common >> 24 != 255;
+}
+
+typedef struct {
+    const Texture *texture;
+    const Pixels *pixels;
+    uint32_t roots[256];
+    atomic_bool has_alpha;
+} Filling;
+
+static void fill_band(void *context, size_t band) {
+    Filling *f = context;
+    const size_t width = (size_t)f->pixels->width, height = (size_t)f->pixels->height,
+                 rows = band_rows(width);
+    bool has_alpha = false;
+    for (size_t y = band * rows; y < MIN((band + 1) * rows, height); y++)
+        has_alpha |=
+            fill_row(f->texture, f->pixels, height - 1 - y, f->roots, f->texture->texels + y * width);
+    if (has_alpha)
+        f->has_alpha = true;
 }
 
 /* Leaves an image that is not grey alone. Black to white is a hundredth of the image's width high. */
@@ -169,19 +213,18 @@ Texture *texture_create(const Pixels *pixels, TextureKind kind) {
          w = (w + 1) / 2, h = (h + 1) / 2, shape.levels++)
         shape.count += (size_t)w * (size_t)h;
     Texture *texture = malloc(sizeof *texture);
-    shape.texels = calloc(shape.count, sizeof *shape.texels);
+    shape.texels = system_alloc_aligned(shape.count * sizeof *shape.texels);
     if (!texture || !shape.texels) {
         free(texture);
-        free(shape.texels);
+        system_free_aligned(shape.texels);
         return NULL;
     }
     *texture = shape;
-    uint32_t roots[256];
+    Filling filling = {texture, pixels};
     for (int i = 0; i < 256; i++)
-        roots[i] = (uint32_t)lround(1023 * sqrt(srgb_to_linear(i / 255.0)));
-    for (size_t y = 0; y < (size_t)shape.height; y++)
-        fill_row(texture, pixels, (size_t)shape.height - 1 - y, roots,
-                 shape.texels + y * (size_t)shape.width);
+        filling.roots[i] = (uint32_t)lround(1023 * sqrt(srgb_to_linear(i / 255.0)));
+    share_bands((size_t)shape.width, (size_t)shape.height, fill_band, &filling);
+    texture->has_alpha = filling.has_alpha;
     if (kind == TEXTURE_NORMALS)
         heights_to_normals(texture);
     make_levels(texture);
@@ -190,6 +233,6 @@ Texture *texture_create(const Pixels *pixels, TextureKind kind) {
 
 void texture_free(Texture *texture) {
     if (texture)
-        free(texture->texels);
+        system_free_aligned(texture->texels);
     free(texture);
 }
