@@ -134,16 +134,20 @@ static Camera framing_tightly(Camera camera, const Object *model, double aspect)
     for (size_t i = 0, stride = 1 + (size_t)model->mesh->triangles / VERTICES_MOST;
          i < object_piece_count(model); i++) {
         const Piece piece = object_piece(model, i);
-        for (int side = 0; side < 4; side++) {
-            const Vec3 own = affine_normal_back(&piece.to_world, sides[side]);
-            double most = -HUGE_VAL;
-            for (size_t face = 0; face < piece.mesh->faces.count; face += stride)
-                for (int k = 0; k < 3; k++)
-                    most =
-                        MAX(most, vec_dot(own, mesh_corner(piece.mesh, &piece.mesh->faces.items[face], k)));
-            reach[side] =
-                fmax(reach[side], most + vec_dot(sides[side], vec_sub(piece.to_world.offset, centre)));
+        Vec3 own[4];
+        double most[] = {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+        for (int side = 0; side < 4; side++)
+            own[side] = affine_normal_back(&piece.to_world, sides[side]);
+        for (size_t face = 0; face < piece.mesh->faces.count; face += stride) {
+            for (int k = 0; k < 3; k++) {
+                const Vec3 corner = mesh_corner(piece.mesh, &piece.mesh->faces.items[face], k);
+                for (int side = 0; side < 4; side++)
+                    most[side] = MAX(most[side], vec_dot(own[side], corner));
+            }
         }
+        for (int side = 0; side < 4; side++)
+            reach[side] =
+                fmax(reach[side], most[side] + vec_dot(sides[side], vec_sub(piece.to_world.offset, centre)));
     }
     const double distance = fmax(fmax((reach[0] + reach[1]) / (2 * wide), (reach[2] + reach[3]) / (2 * high)),
                                  0.1 * box_radius(bounds));
