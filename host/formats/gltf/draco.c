@@ -2,14 +2,28 @@
  * crash Draco. */
 #include "base/isolate.h"
 #include "base/system.h"
+#include "base/thread.h"
 #include "formats/gltf/draco_module.h"
 #include "formats/gltf/state.h"
 
-enum { ATTRIBUTES_MOST = 64 };
+enum {
+    ATTRIBUTES_MOST = 64,
+    THREADS_MOST = 8,
+    THREAD_BYTES = 160 << 20 /* of address space, for a stack and a heap */
+};
+
+typedef struct {
+    DracoAttribute attributes[ATTRIBUTES_MOST];
+    size_t count;
+    Bytes output;
+    const char *problem;
+} Stream;
 
 typedef struct {
     Gltf *g;
     DracoDecode *decode;
+    int threads;
+    Stream *streams;
 } Batch;
 
 void gltf_queue_draco(Gltf *g, const cJSON *primitive) {
@@ -30,26 +44,43 @@ static bool put(void *output, const void *data, size_t size) {
     return ARRAY_APPEND((Bytes *)output, data, size);
 }
 
-static bool decode_all(const void *context, Bytes *output, Error *error) {
-    const Batch *batch = context;
-    Gltf *g = batch->g;
-    g->json.error = error;
-    for (const Decoded *job = g->draco.items; !g->failed && job < g->draco.items + g->draco.count; job++) {
-        DracoAttribute attributes[ATTRIBUTES_MOST];
-        size_t count = 0;
-        const cJSON *id, *ids = json_get(job->extension, "attributes");
-        cJSON_ArrayForEach (id, ids) {
-            const cJSON *accessor =
-                gltf_item(g, LIST_ACCESSORS,
-                          gltf_index(g, json_get(job->primitive, "attributes"), id->string, LIST_ACCESSORS));
-            attributes[count++] =
-                (DracoAttribute){(uint32_t)id->valueint, cJSON_IsTrue(json_get(accessor, "normalized"))};
-        }
-        const char *problem =
-            batch->decode(job->stream.items, job->stream.count, attributes, count, put, output);
-        if (problem)
-            gltf_fail(g, job->extension, "%s", problem);
+static void list_attributes(Gltf *g, const Decoded *job, Stream *stream) {
+    const cJSON *id, *ids = json_get(job->extension, "attributes");
+    cJSON_ArrayForEach (id, ids) {
+        const cJSON *accessor =
+            gltf_item(g, LIST_ACCESSORS,
+                      gltf_index(g, json_get(job->primitive, "attributes"), id->string, LIST_ACCESSORS));
+        stream->attributes[stream->count++] =
+            (DracoAttribute){(uint32_t)id->valueint, cJSON_IsTrue(json_get(accessor, "normalized"))};
     }
+}
+
+static void decode_one(void *context, size_t index) {
+    const Batch *batch = context;
+    const Bytes *bytes = &batch->g->draco.items[index].stream;
+    Stream *stream = &batch->streams[index];
+    stream->problem =
+        batch->decode(bytes->items, bytes->count, stream->attributes, stream->count, put, &stream->output);
+}
+
+static bool decode_all(const void *context, Bytes *output, Error *error) {
+    Batch batch = *(const Batch *)context;
+    Gltf *g = batch.g;
+    g->json.error = error;
+    batch.streams = calloc(g->draco.count, sizeof *batch.streams);
+    if (!batch.streams)
+        return gltf_room(g, false);
+    for (size_t i = 0; i < g->draco.count; i++)
+        list_attributes(g, &g->draco.items[i], &batch.streams[i]);
+    thread_share(batch.threads, g->failed ? 0 : g->draco.count, decode_one, &batch);
+    for (size_t i = 0; i < g->draco.count; i++) {
+        const Stream *stream = &batch.streams[i];
+        if (stream->problem)
+            gltf_fail(g, g->draco.items[i].extension, "%s", stream->problem);
+        gltf_room(g, g->failed || put(output, stream->output.items, stream->output.count));
+        free(stream->output.items);
+    }
+    free(batch.streams);
     return !g->failed;
 }
 
@@ -78,7 +109,7 @@ static int by_primitive(const void *left, const void *right) {
 void gltf_decode_draco(Gltf *g) {
     if (g->draco.count == 0 || g->failed)
         return;
-    Batch batch = {g};
+    Batch batch = {g, .threads = MIN(system_threads(), THREADS_MOST)};
     Error failure = {0};
     Path module;
     uint64_t size = 0;
@@ -91,9 +122,11 @@ void gltf_decode_draco(Gltf *g) {
     else if (!system_load_call(module.text, DRACO_SYMBOL, &batch.decode, &failure))
         gltf_fail(g, g->draco.items[0].extension, "this needs Draco, which did not load: %s",
                   failure.message);
-    else if (!isolate_run(decode_all, &batch,
-                          (Allowance){((uint64_t)1 << 30) + 4096 * size, (unsigned)(10 + (size >> 17))},
-                          &g->draco_bytes, g->json.error))
+    else if (!isolate_run(
+                 decode_all, &batch,
+                 (Allowance){((uint64_t)1 << 30) + 4096 * size + (uint64_t)batch.threads * THREAD_BYTES,
+                             (unsigned)(10 + (size >> 17))},
+                 &g->draco_bytes, g->json.error))
         g->failed = strstr(g->json.error->message, g->path) ||
                     !FAIL_AT(g->json.error, "%s: KHR_draco_mesh_compression: ", g->path);
     for (size_t i = 0, at = 0; !g->failed && i < g->draco.count; i++) {
