@@ -1,5 +1,6 @@
 """Models and scenes as people really bring them."""
 
+import random
 import struct
 import unittest
 import zlib
@@ -45,6 +46,16 @@ class Inputs(Case):
                         SQUARE + "vn nan nan nan\nf 1//1 2//1 3//1", SQUARE + "f 1//0 2//0 3//0",
                         SQUARE + "f 1// 2// 3//"):
             self.assertEqual(self.model(variant), expected, variant[:80])
+
+    def test_a_long_obj_loses_and_repeats_no_line(self):
+        """It is scanned in pieces. Its last face counts both from its start and from its end."""
+        lines = ["v 9 9 9", "", "# note", "  V\t9 9 9", "vn 0 0 1", "\ufeffv 9 9 9 # joined", "v 9 \\\n9 9", "g a"]
+        middle = "".join(line + "\n" for line in random.Random(1).choices(lines, k=400000))
+        count = middle.count("9\n") + middle.count("joined")
+        text = SQUARE + middle + "v 1 1 0\n"
+        self.assertEqual(self.model(text + f"f 1 {-count - 4} {count + 5}"), self.model(SQUARE + "f 1 2 3"))
+        line = text.count("\n") + 1
+        self.refused("m.obj", text + f"f 1 2 {count + 6}\n", f"m.obj:{line}:", f"{count + 5} vertices")
 
     def test_a_concave_polygon_keeps_its_notch(self):
         rows = self.model(SQUARE + "v 0 -0.5 0\nf 3 5 4 1 2\n")

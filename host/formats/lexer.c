@@ -53,15 +53,20 @@ static bool skip_blanks(Lexer *lexer) {
     return !lexer_ends_word(*lexer->at);
 }
 
+bool lexer_next_line(Lexer *lexer) {
+    lexer_skip_line(lexer);
+    if (*lexer->at == '\0')
+        return false;
+    lexer->at++;
+    if (*lexer->at == '\xef' && strncmp(lexer->at, "\xef\xbb\xbf", 3) == 0) /* files were joined here */
+        lexer->at += 3;
+    return true;
+}
+
 bool lexer_next_statement(Lexer *lexer) {
-    while (!skip_blanks(lexer)) {
-        lexer_skip_line(lexer);
-        if (*lexer->at == '\0')
+    while (!skip_blanks(lexer))
+        if (!lexer_next_line(lexer))
             return false;
-        lexer->at++;
-        if (*lexer->at == '\xef' && strncmp(lexer->at, "\xef\xbb\xbf", 3) == 0) /* files were joined here */
-            lexer->at += 3;
-    }
     return true;
 }
 

@@ -32,6 +32,8 @@ bool lexer_has_more(Lexer *lexer);
 /* Moves to the first word of the next statement; false at the end of the file. */
 bool lexer_next_statement(Lexer *lexer);
 void lexer_skip_line(Lexer *lexer);
+/* Moves to the start of the next line; false if there is none. */
+bool lexer_next_line(Lexer *lexer);
 
 /* Empty at the end of the line. */
 Word lexer_word(Lexer *lexer);

@@ -2,6 +2,7 @@
 #include "formats/lexer.h"
 #include "formats/locate.h"
 #include "formats/models.h"
+#include "formats/obj_scan.h"
 
 #include <limits.h>
 
@@ -35,20 +36,28 @@ static bool add_color(Obj *obj, const double *rgb) {
 }
 
 /* After the position may come a weight, a colour, or a colour and its alpha. */
-static bool read_vertex(Obj *obj) {
-    Vec3 position;
-    double extra[4];
-    int extras = 0;
-    if (!lexer_vector(&obj->lexer, "vertex", &position))
-        return false;
-    for (; extras < 4 && lexer_has_more(&obj->lexer); extras++)
-        if (!lexer_number(&obj->lexer, "vertex", &extra[extras]))
-            return false;
+static bool add_vertex(Obj *obj, const double *numbers, int count) {
     if (obj->mesh->positions.count >= INT_MAX)
         return LEXER_FAIL(&obj->lexer, "there are too many vertices");
-    const bool ok = mesh_add_position(obj->mesh, position) && ((extras < 3 && obj->mesh->colors.count == 0) ||
-                                                               add_color(obj, extras >= 3 ? extra : NULL));
+    const bool ok =
+        mesh_add_position(obj->mesh, vec3(numbers[0], numbers[1], numbers[2])) &&
+        ((count < 6 && obj->mesh->colors.count == 0) || add_color(obj, count >= 6 ? numbers + 3 : NULL));
     return ok || out_of_memory(obj);
+}
+
+static bool read_vertex(Obj *obj) {
+    double numbers[OBJ_NUMBERS_MOST];
+    int count = 0;
+    for (; count < 3 || (count < OBJ_NUMBERS_MOST && lexer_has_more(&obj->lexer)); count++)
+        if (!lexer_number(&obj->lexer, "vertex", &numbers[count]))
+            return false;
+    return add_vertex(obj, numbers, count);
+}
+
+static bool add_attribute(Obj *obj, const double *v, bool is_normal) {
+    const Point point = point_of(vec3(v[0], v[1], is_normal ? v[2] : 0));
+    return (is_normal ? ARRAY_PUSH(&obj->mesh->normals, point) : ARRAY_PUSH(&obj->mesh->uvs, point)) ||
+           out_of_memory(obj);
 }
 
 static bool read_attribute(Obj *obj, bool is_normal) {
@@ -56,33 +65,28 @@ static bool read_attribute(Obj *obj, bool is_normal) {
     for (int i = 0; i < 3 && (i == 0 || is_normal || lexer_has_more(&obj->lexer)); i++)
         if (!lexer_lenient_number(&obj->lexer, is_normal ? "normal" : "texture coordinate", &v[i]))
             return false;
-    const Point point = point_of(vec3(v[0], v[1], is_normal ? v[2] : 0));
-    return (is_normal ? ARRAY_PUSH(&obj->mesh->normals, point) : ARRAY_PUSH(&obj->mesh->uvs, point)) ||
-           out_of_memory(obj);
+    return add_attribute(obj, v, is_normal);
 }
 
-/* Negative indices count back from the `count` read so far. Gives -1 for none, zero, or too far back. */
-static const char *read_index(const char *at, size_t count, int *index) {
-    const bool backwards = *at == '-';
-    long long number = 0;
-    for (at += *at == '-' || *at == '+'; *at >= '0' && *at <= '9'; at++)
-        number = MIN(number * 10 + (*at - '0'), INT_MAX);
-    number = backwards && number > 0 ? (long long)count - number : number - 1;
-    *index = (int)MAX(number, -1);
-    return at;
+/* Negative indices count back from the `count` read so far. Gives -1 for zero, or too far back. */
+static int index_of(int written, size_t count) {
+    return written < 0 ? (int)MAX((long long)count + written, -1) : written - 1;
+}
+
+/* False if there is no such vertex. */
+static bool find_corner(const Mesh *mesh, const ObjCorner *written, Corner *corner) {
+    *corner = (Corner){.position = index_of(written->position, mesh->positions.count),
+                       .normal = index_of(written->normal, mesh->normals.count),
+                       .uv = index_of(written->uv, mesh->uvs.count)};
+    return corner->position >= 0 && (size_t)corner->position < mesh->positions.count;
 }
 
 static bool read_corner(Obj *obj, Corner *corner, bool *names_normal) {
     const Mesh *mesh = obj->mesh;
-    *corner = (Corner){-1, -1, -1};
-    const char *at = read_index(obj->lexer.at, mesh->positions.count, &corner->position);
-    if (*at == '/')
-        at = read_index(at + 1, mesh->uvs.count, &corner->uv);
-    if (*at == '/') {
-        at = read_index(at + 1, mesh->normals.count, &corner->normal);
-        *names_normal = true;
-    }
-    if (lexer_ends_word(*at) && corner->position >= 0 && (size_t)corner->position < mesh->positions.count) {
+    ObjCorner written;
+    const char *at = obj_scan_corner(obj->lexer.at, &written);
+    *names_normal |= written.names_normal;
+    if (find_corner(mesh, &written, corner) && lexer_ends_word(*at)) {
         obj->lexer.at = at;
         return true;
     }
@@ -97,6 +101,15 @@ static bool read_corner(Obj *obj, Corner *corner, bool *names_normal) {
         word.size, word.start, mesh->positions.count);
 }
 
+static bool add_face(Obj *obj, const Corner *corners, size_t count, bool names_normal) {
+    if (!mesh_add_polygon(obj->mesh, corners, count, obj->use, obj->lexer.error))
+        return LEXER_LOCATE(&obj->lexer);
+    while (obj->mesh->normals.count == 0 && obj->groups.count < obj->mesh->faces.count)
+        if (!ARRAY_PUSH(&obj->groups, names_normal ? 0 : obj->group))
+            return out_of_memory(obj);
+    return true;
+}
+
 static bool read_face(Obj *obj) {
     bool names_normal = false;
     obj->polygon.count = 0;
@@ -109,12 +122,7 @@ static bool read_face(Obj *obj) {
     }
     if (obj->polygon.count < 3)
         lexer_warn(&obj->lexer, "a face with fewer than three corners is skipped");
-    if (!mesh_add_polygon(obj->mesh, obj->polygon.items, obj->polygon.count, obj->use, obj->lexer.error))
-        return LEXER_LOCATE(&obj->lexer);
-    while (obj->mesh->normals.count == 0 && obj->groups.count < obj->mesh->faces.count)
-        if (!ARRAY_PUSH(&obj->groups, names_normal ? 0 : obj->group))
-            return out_of_memory(obj);
-    return true;
+    return add_face(obj, obj->polygon.items, obj->polygon.count, names_normal);
 }
 
 static void read_group(Obj *obj) {
@@ -204,6 +212,44 @@ static bool read_statement(Obj *obj) {
     return true;
 }
 
+/* A face with a bad corner is read again as text, for the message. */
+static bool take_face(Obj *obj, const ObjStatement *s) {
+    Corner corners[OBJ_CORNERS_MOST];
+    bool names_normal = false;
+    for (int i = 0; i < s->count; i++) {
+        if (!find_corner(obj->mesh, &s->corners[i], &corners[i]))
+            return read_statement(obj);
+        names_normal |= s->corners[i].names_normal;
+    }
+    return add_face(obj, corners, (size_t)s->count, names_normal);
+}
+
+static bool take_statement(Obj *obj, const ObjStatement *s) {
+    obj->lexer.at = s->start;
+    switch (s->kind) {
+    case OBJ_VERTEX: return add_vertex(obj, s->numbers, s->count);
+    case OBJ_NORMAL:
+    case OBJ_UV: return add_attribute(obj, s->numbers, s->kind == OBJ_NORMAL);
+    case OBJ_FACE: return take_face(obj, s);
+    default: return read_statement(obj);
+    }
+}
+
+static bool read_statements(Obj *obj) {
+    ObjScan scan = obj_scan_begin(&obj->lexer);
+    bool ok = true;
+    while (ok && obj_scan_more(&scan)) {
+        for (const ObjStretch *stretch = scan.stretches; stretch < scan.stretches + scan.count; stretch++) {
+            ok = ok && (!stretch->out_of_memory || out_of_memory(obj));
+            for (size_t i = 0; ok && i < stretch->statements.count; i++)
+                ok = take_statement(obj, &stretch->statements.items[i]);
+        }
+    }
+    obj->lexer.at = scan.end;
+    obj_scan_free(&scan);
+    return ok;
+}
+
 /* Material 0 is the default, and use 0 stands for faces before any `usemtl`. */
 static bool resolve_materials(Obj *obj) {
     int *materials = calloc(obj->uses.count, sizeof *materials);
@@ -240,11 +286,7 @@ bool obj_read(const char *path, Assets *assets, Mesh *mesh, Error *error) {
     bool ok = lexer_open(&obj.lexer, path, error);
     ok = ok && ((ARRAY_PUSH(&mesh->materials, MATERIAL_DEFAULT) && ARRAY_PUSH(&obj.uses, (Use){0})) ||
                 out_of_memory(&obj));
-    while (ok && lexer_next_statement(&obj.lexer)) {
-        ok = read_statement(&obj);
-        lexer_skip_line(&obj.lexer);
-    }
-    ok = ok &&
+    ok = ok && read_statements(&obj) &&
          (mesh->faces.count > 0 ||
           LEXER_FAIL(&obj.lexer, "there are no faces; points and lines cannot be rendered")) &&
          resolve_materials(&obj);
