@@ -1,5 +1,5 @@
-/* Ray tests for each kind of primitive. `shadow` is a constant at every call, so one half of each test
- * is compiled away. */
+/* Ray tests for each kind of primitive, for closest hits or, with `shadow`, for all that lies within reach.
+ */
 #ifndef KERNELS_GEOMETRY_SHAPES_H
 #define KERNELS_GEOMETRY_SHAPES_H
 

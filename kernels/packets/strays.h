@@ -92,7 +92,7 @@ OUTLINE void trace_strays(const World *world, const Line *lines, Query *queries,
         list_sort(&at_leaves, &at_nodes, true);
         /* Leaves wait until there are enough to fill the lanes. */
         while (3 * at_nodes.count > busy) {
-            if (shadow)
+            if (shadow) /* the one loop that is worth compiling for each kind of ray */
                 strays_move(world, strays, &at_nodes, true, true);
             else
                 strays_move(world, strays, &at_nodes, true, false);

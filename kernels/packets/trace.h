@@ -66,14 +66,16 @@ INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, c
     return survey->thin | parted;
 }
 
+INLINE int bundle_size(int count, int first) { return count - first < LANES ? count - first : LANES; }
+
 INLINE void trace_tree(const World *world, const Line *lines, Query *queries, const Survey *surveys,
                        int count, int root, bool shadow) {
     StrayQueue strays;
     strays.count = 0;
     for (int first = 0; first < count; first += LANES) {
-        const int packets = count - first < LANES ? count - first : LANES;
-        FOR_EACH_LANE (i,
-                       trace_bundle(world, lines + first, queries + first, surveys++, packets, root, shadow))
+        const int left = trace_bundle(world, lines + first, queries + first, &surveys[first / LANES],
+                                      bundle_size(count, first), root, shadow);
+        FOR_EACH_LANE (i, left)
             queue_packet(&strays, &lines[first + i], first + i, mask_bits(queries[first + i].t >= 0.0f));
     }
     if (strays.count > 0)
@@ -92,8 +94,7 @@ OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, b
     for (int i = 0; i < world->frame.root_count; i++)
         trees |= has_tree(world, world->roots[i]);
     for (int first = 0; trees && first < count; first += LANES)
-        survey_make(lines + first, queries + first, count - first < LANES ? count - first : LANES,
-                    &surveys[first / LANES]);
+        survey_make(lines + first, queries + first, bundle_size(count, first), &surveys[first / LANES]);
     for (int i = 0; i < world->frame.root_count; i++) {
         const int root = world->roots[i];
         if (has_tree(world, root))
@@ -101,7 +102,7 @@ OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, b
         else
             for (int first = 0; first < count; first += LANES)
                 packets_at_root(world, lines + first, queries + first, trees ? &surveys[first / LANES] : 0,
-                                count - first < LANES ? count - first : LANES, root, shadow);
+                                bundle_size(count, first), root, shadow);
     }
 }
 
