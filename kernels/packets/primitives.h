@@ -51,6 +51,16 @@ INLINE int packets_at_plane(GLOBAL const PackedShape *plane, const Line *lines, 
     return packets;
 }
 
+/* A sphere takes so few steps that a loop of its own, for each kind of ray, is worth its code. */
+INLINE void packets_at_sphere(const World *world, const Line *lines, Query *queries, int count, int leaf,
+                              bool shadow) {
+    for (int packet = 0; packet < count; packet++) {
+        const vmask live = queries[packet].t >= 0.0f;
+        query_count(&queries[packet].primitive_tests, live, 1);
+        test_sphere(world, &lines[packet], leaf, live, &queries[packet], shadow);
+    }
+}
+
 /* Tests `count` packets, at most LANES, against a root that has no tree. `survey` may be null. */
 INLINE void packets_at_root(const World *world, const Line *lines, Query *queries, const Survey *survey,
                             int count, int root, bool shadow) {
@@ -59,6 +69,10 @@ INLINE void packets_at_root(const World *world, const Line *lines, Query *querie
         packets = packets_at_plane(&world->shapes[LEAF_INDEX(root)], lines, queries, survey, packets, shadow);
     if (LEAF_TAG(root) < TAG_SPHERE || LEAF_TAG(root) == TAG_INSTANCE)
         packets_triangles(world, lines, queries, packets, root, shadow);
+    else if (LEAF_TAG(root) == TAG_SPHERE && !shadow)
+        packets_at_sphere(world, lines, queries, count, root, false);
+    else if (LEAF_TAG(root) == TAG_SPHERE && !material_filters(world, analytic_material(world, root)))
+        packets_at_sphere(world, lines, queries, count, root, true);
     else if (packets != 0)
         packets_analytic(world, lines, queries, packets, root, shadow);
 }
