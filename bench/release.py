@@ -46,7 +46,8 @@ def main() -> None:
     quick = parser.parse_args().quick
     WORK.mkdir(exist_ok=True)
     build_release()
-    results = {scene.stem: [speed(scene, 5, "--device", "cpu", "--threads", 1), *([] if quick else on_opencl(scene, 5))]
+    results = {scene.stem: [speed(scene, 5 if quick else 11, "--device", "cpu", "--threads", 1),
+                            *([] if quick else on_opencl(scene, 5))]
                for scene in sorted((OLD / "scenes").glob("*.json"))}
     rows = [[name, *(f"{value:.2f}" for value in values)] for name, values in results.items()]
     rows.append(["**geometric mean**", *(f"**{geometric_mean(column):.2f}**" for column in zip(*results.values()))])
