@@ -30,8 +30,6 @@ typedef struct {
     bool straddles, has_tubes;
 } Bundle;
 
-INLINE const vfloat *axis_of(const vvec *v, int axis) { return &v->x + axis; }
-
 /* Gives idle lanes a copy of a live ray, so that they widen no beam. */
 INLINE void line_fill(Line *line, vmask live) {
     const int lane = first_bit(mask_bits(live));

@@ -76,20 +76,14 @@ INLINE void meet_rays(Bundle *b, GLOBAL const PackedTriangle *first, int triangl
 }
 
 /* Which packets pass through which triangles is a toss-up, so they are first listed, without a branch. */
-INLINE void bundle_meet(const World *world, Bundle *b, int leaf, int packets, Meetings *m) {
-    GLOBAL const PackedTriangle *first = &world->triangles[LEAF_INDEX(leaf)];
-    const size_t axes[3] = {(size_t)b->axes[0], (size_t)b->axes[1], (size_t)b->axes[2]};
-    if (!COMPILED(FEATURE_COST) && b->box && count_bits(packets) >= TUBES_LEAST)
-        meet_tubes(b, first, LEAF_TAG(leaf) + 1, packets, axes, m);
-    else
-        meet_rays(b, first, LEAF_TAG(leaf) + 1, packets, axes, m);
-}
-
 OUTLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
     GLOBAL const PackedTriangle *first = &world->triangles[LEAF_INDEX(leaf)];
     const size_t axes[3] = {(size_t)b->axes[0], (size_t)b->axes[1], (size_t)b->axes[2]};
     Meetings m;
-    bundle_meet(world, b, leaf, packets, &m);
+    if (!COMPILED(FEATURE_COST) && b->box && count_bits(packets) >= TUBES_LEAST)
+        meet_tubes(b, first, LEAF_TAG(leaf) + 1, packets, axes, &m);
+    else
+        meet_rays(b, first, LEAF_TAG(leaf) + 1, packets, axes, &m);
     int touched = 0;
     for (unsigned i = 0; i < m.count; i++) {
         const unsigned packet = (unsigned)m.pairs[i] % LANES, which = (unsigned)m.pairs[i] / LANES;

@@ -16,7 +16,7 @@ OUTLINE int packets_analytic(const World *world, const Line *lines, Query *queri
     return touched;
 }
 
-/* The same for a run of triangles, or an instance without a tree. */
+/* Tests `packets` against a run of triangles, or an instance without a tree. */
 OUTLINE void packets_triangles(const World *world, const Line *lines, Query *queries, int packets, int leaf,
                                bool shadow) {
     const int index = LEAF_INDEX(leaf);

@@ -25,9 +25,11 @@ typedef struct {
     Width girth, flare;
 } Tubes;
 
+INLINE const vfloat *axis_of(const vvec *v, int axis) { return &v->x + axis; }
+
 /* The coordinates of `v` in the order of `axes`. */
 INLINE vvec on_axes(const vvec *v, const int *axes) {
-    return vec((&v->x)[axes[0]], (&v->x)[axes[1]], (&v->x)[axes[2]]);
+    return vec(*axis_of(v, axes[0]), *axis_of(v, axes[1]), *axis_of(v, axes[2]));
 }
 
 /* The ray must run mostly along z. */
