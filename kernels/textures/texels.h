@@ -40,6 +40,7 @@ INLINE vvec texel_add(vvec sum, vint texel, int flags, vfloat weight) {
         return along(sum, mul(root, root), weight);
     }
     if (flags & TEXELS_HDR) {
+        /* As a float's exponent it is 9 too high, which bilinear_add takes out of the weight. */
         weight *= from_bits(signed_of(unsigned_of(texel) >> 24 << 23));
     } else if (flags & TEXELS_ALPHA) {
         texel = texel >> 8;
@@ -98,21 +99,20 @@ typedef struct {
     vfloat u, v, long_u, long_v, cross_u, cross_v;
 } Patch;
 
-/* The square of an axis's length in texels. */
-INLINE vfloat texels_across(GLOBAL const PackedMap *map, vfloat u, vfloat v) {
+INLINE vfloat texels_squared(GLOBAL const PackedMap *map, vfloat u, vfloat v) {
     const vfloat x = u * (float)map->width, y = v * (float)map->height;
     return vmad(x, x, y * y);
 }
 
 /* The mean over a patch. Only a surface's colour is worth several taps. */
 INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patch p, vmask lanes, int flags) {
-    const vfloat long_side = only(lanes, texels_across(map, p.long_u, p.long_v));
-    const vmask spread = mask_of(map->role == ROLE_COLOR ? ALL_LANES : 0) & (long_side > 1.0f);
+    const vfloat long_square = only(lanes, texels_squared(map, p.long_u, p.long_v));
+    const vmask spread = mask_of(map->role == ROLE_COLOR ? ALL_LANES : 0) & (long_square > 1.0f);
     const int taps = any_lane(spread) ? TEXTURE_TAPS : 1;
-    const vfloat span =
-        vmax(long_side * (map->role == ROLE_COLOR ? 1.0f / (TEXTURE_TAPS * TEXTURE_TAPS) : 0.25f),
-             only(lanes, texels_across(map, p.cross_u, p.cross_v)));
-    const vfloat depth = vclamp(0.5f * vlog2(vclamp(span, 1.0f, 1e18f)), 0.0f, (float)(map->levels - 1)),
+    const vfloat square =
+        vmax(long_square * (map->role == ROLE_COLOR ? 1.0f / (TEXTURE_TAPS * TEXTURE_TAPS) : 0.25f),
+             only(lanes, texels_squared(map, p.cross_u, p.cross_v)));
+    const vfloat depth = vclamp(0.5f * vlog2(vclamp(square, 1.0f, 1e18f)), 0.0f, (float)(map->levels - 1)),
                  coarse = depth - vfloor(depth), step_u = only(spread, p.long_u),
                  step_v = only(spread, p.long_v);
     vvec sum = zero3();
