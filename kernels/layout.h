@@ -200,11 +200,17 @@ enum {
 };
 
 /* The texel buffer opens with the GGX albedo table: pairs of floats, in rows by roughness and columns by the
- * square root of N.V. It ends with a spare quad, because texels are read four at a time. */
+ * square root of N.V. */
 enum { ALBEDO_SIDE = 32 };
 
+/* One level of an image. Its texels have a border of those that lie beyond each edge, as the image wraps. */
 typedef struct {
-    int texels; /* where the levels' starts are listed */
+    int first, stride;   /* in words, with the border */
+    float width, height; /* without */
+} PackedLevel;
+
+typedef struct {
+    int texels; /* the word from which its levels are listed */
     int width, height, levels, flags, role;
     int channel;  /* 0 to 2, or -1 for all three */
     float amount; /* a cutoff, or the strength of a normal or occlusion map */
@@ -321,7 +327,7 @@ typedef struct {
     int features, flags, depth, shading;
     int root_count, light_count, emitter_count;
     int first_medium; /* among the materials; it is empty space */
-    /* In the texel buffer: a quad for each level; then cumulative chances, of the rows and in each row. */
+    /* In the texel buffer: its levels; then cumulative chances, of the rows and in each row. */
     int sky, sky_rows; /* a row has twice as many cells as there are rows */
     float sky_turn;
     float defocus; /* with FEATURE_DISTANCE, a pixel widens by this times the distance from the focal plane */
@@ -367,6 +373,7 @@ ASSERT_SIZE(PackedShape, 80);
 ASSERT_SIZE(PackedInstance, 144);
 ASSERT_SIZE(PackedMaterial, 192);
 ASSERT_SIZE(PackedMap, 64);
+ASSERT_SIZE(PackedLevel, 16);
 ASSERT_SIZE(PackedEmitter, 112);
 ASSERT_SIZE(PackedLight, 80);
 ASSERT_SIZE(PackedFrame, 228);

@@ -53,8 +53,7 @@ typedef struct {
 } Expected;
 
 void pack_expect_images(const Pack *pack, const Material *material, Expected *expected);
-/* These give the place in the texel buffer, storing the image if need be. */
-bool pack_texture(Pack *pack, const Texture *texture, int *place);
+/* Gives the place in the texel buffer, storing the image if need be. */
 bool pack_panorama(Pack *pack, const Panorama *panorama, int *place);
 /* Leaves the texel buffer as the features need it. */
 bool pack_finish_texels(Pack *pack);

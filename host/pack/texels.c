@@ -1,4 +1,5 @@
 /* The texel buffer, which layout.h describes. Images stay in it until a scene has none. */
+#include "base/hash.h"
 #include "base/thread.h"
 #include "pack/parts.h"
 #include "scene/ggx.h"
@@ -9,32 +10,90 @@ _Static_assert((int)GGX_SIDE == ALBEDO_SIDE && (int)PANORAMA_LEVELS == SKY_IRRAD
 
 static size_t next_word(const Pack *pack) { return PACK_BUFFER(pack, texels)->size / sizeof(uint32_t); }
 
-enum { WORDS_AT_ONCE = 1 << 19 }; /* in one thread's task */
+enum {
+    WORDS_AT_ONCE = 1 << 19, /* in one thread's task */
+    LEVEL_WORDS = sizeof(PackedLevel) / sizeof(uint32_t),
+    STOPS_U = TEXELS_CLAMP_U | TEXELS_MIRROR_U,
+    STOPS_V = TEXELS_CLAMP_V | TEXELS_MIRROR_V
+};
 
-typedef struct {
-    uint32_t *to;
-    const uint32_t *from;
-    size_t count;
-} Copy;
-
-static void copy_piece(void *context, size_t index) {
-    const Copy *copy = context;
-    const size_t first = index * WORDS_AT_ONCE;
-    memcpy(copy->to + first, copy->from + first, MIN(WORDS_AT_ONCE, copy->count - first) * sizeof(uint32_t));
+/* Null if memory runs out, or the kernel could not address them. */
+static uint32_t *add_words(Pack *pack, size_t count) {
+    return next_word(pack) + count < INT32_MAX
+               ? buffer_extend(PACK_BUFFER(pack, texels), count * sizeof(uint32_t))
+               : NULL;
 }
 
-static bool add_words(Pack *pack, const void *words, size_t count) {
-    if (next_word(pack) + count >= INT32_MAX)
+/* A level on its way into the buffer. */
+typedef struct {
+    const uint32_t *from;
+    size_t width, height;
+    int flags;
+    uint32_t *to;
+} Level;
+
+static size_t bordered_words(const Level *level) { return (level->width + 2) * (level->height + 2); }
+static size_t band_rows(const Level *level) { return WORDS_AT_ONCE / level->width + 1; }
+
+/* The row or column of an image that stands at `place`, counted from the border. */
+static size_t behind_border(size_t place, size_t size, bool stops) {
+    return stops ? CLAMP(place, 1, size) - 1 : (place + size - 1) % size;
+}
+
+static void copy_band(void *context, size_t band) {
+    const Level *level = context;
+    const size_t width = level->width, rows = band_rows(level);
+    for (size_t y = band * rows; y < MIN((band + 1) * rows, level->height + 2); y++) {
+        const uint32_t *from = level->from + behind_border(y, level->height, level->flags & STOPS_V) * width;
+        uint32_t *to = level->to + y * (width + 2);
+        to[0] = from[behind_border(0, width, level->flags & STOPS_U)];
+        memcpy(to + 1, from, width * sizeof *from);
+        to[width + 1] = from[behind_border(width + 1, width, level->flags & STOPS_U)];
+    }
+}
+
+/* Also enters it in the list that starts at word `list`. */
+static bool add_level(Pack *pack, int list, int number, Level level) {
+    const PackedLevel entry = {(int)next_word(pack), (int)level.width + 2, (float)level.width,
+                               (float)level.height};
+    level.to = add_words(pack, bordered_words(&level));
+    if (!level.to)
         return false;
-    Copy copy = {buffer_extend(PACK_BUFFER(pack, texels), count * sizeof(uint32_t)), words, count};
-    thread_share(pack->threads, copy.to ? (count + WORDS_AT_ONCE - 1) / WORDS_AT_ONCE : 0, copy_piece, &copy);
-    return copy.to != NULL;
+    memcpy((uint32_t *)PACK_BUFFER(pack, texels)->data + list + (size_t)number * LEVEL_WORDS, &entry,
+           sizeof entry);
+    thread_share(pack->threads, (level.height + 1) / band_rows(&level) + 1, copy_band, &level);
+    return true;
+}
+
+static Level level_after(Level level) {
+    return (Level){level.from + level.width * level.height, (level.width + 1) / 2, (level.height + 1) / 2,
+                   level.flags};
+}
+
+static int wrap_flags(const ImageMap *map) {
+    const int wrap_v = map->wrap_v >= 0 ? map->wrap_v : map->wrap;
+    return (map->wrap == WRAP_CLAMP    ? TEXELS_CLAMP_U
+            : map->wrap == WRAP_MIRROR ? TEXELS_MIRROR_U
+                                       : 0) |
+           (wrap_v == WRAP_CLAMP    ? TEXELS_CLAMP_V
+            : wrap_v == WRAP_MIRROR ? TEXELS_MIRROR_V
+                                    : 0);
+}
+
+static Level first_level(const ImageMap *map) {
+    return (Level){map->image->texels, (size_t)map->image->width, (size_t)map->image->height,
+                   wrap_flags(map)};
+}
+
+/* An image is stored once for each kind of border that it needs. */
+static uint64_t stored_id(const ImageMap *map) {
+    const bool stops[] = {wrap_flags(map) & STOPS_U, wrap_flags(map) & STOPS_V};
+    return hash_bytes(map->image->id, stops, sizeof stops);
 }
 
 /* Room for the albedo table comes first. It is filled in once a material needs it. */
 static bool begin(Pack *pack) {
     Buffer *texels = PACK_BUFFER(pack, texels);
-    buffer_drop_tail(texels);
     void *room = texels->size == 0 ? buffer_extend(texels, sizeof(GgxAlbedo)) : NULL;
     if (room) {
         memset(room, 0, sizeof(GgxAlbedo));
@@ -59,44 +118,46 @@ static bool remember(Pack *pack, uint64_t id, int place) {
 
 void pack_expect_images(const Pack *pack, const Material *material, Expected *expected) {
     for (int kind = 0, place; kind < MAP_KINDS; kind++) {
-        const Texture *image = material->maps[kind] ? material->maps[kind]->image : NULL;
-        bool known = !image || is_stored(pack, image->id, &place);
+        const ImageMap *map = material->maps[kind];
+        bool known = !map || is_stored(pack, stored_id(map), &place);
         for (size_t i = expected->ids.count; !known && i-- > 0;)
-            known = expected->ids.items[i] == image->id;
-        if (!known && ARRAY_PUSH(&expected->ids, image->id))
-            expected->bytes += (image->count + (size_t)image->levels) * sizeof(uint32_t);
+            known = expected->ids.items[i] == stored_id(map);
+        if (known || !ARRAY_PUSH(&expected->ids, stored_id(map)))
+            continue;
+        Level level = first_level(map);
+        for (int i = 0; i < map->image->levels; i++, level = level_after(level))
+            expected->bytes += (LEVEL_WORDS + bordered_words(&level)) * sizeof(uint32_t);
     }
 }
 
-bool pack_texture(Pack *pack, const Texture *texture, int *place) {
-    if (is_stored(pack, texture->id, place))
+static bool pack_image(Pack *pack, const ImageMap *map, int *place) {
+    if (is_stored(pack, stored_id(map), place))
         return true;
     bool ok = begin(pack);
     *place = (int)next_word(pack);
-    uint32_t start = (uint32_t)*place + (uint32_t)texture->levels;
-    for (int level = 0; ok && level < texture->levels; level++) {
-        ok = add_words(pack, &start, 1);
-        start += (uint32_t)((((texture->width - 1) >> level) + 1) * (((texture->height - 1) >> level) + 1));
-    }
-    return ok && add_words(pack, texture->texels, texture->count) && remember(pack, texture->id, *place);
+    ok = ok && add_words(pack, (size_t)map->image->levels * LEVEL_WORDS);
+    Level level = first_level(map);
+    for (int i = 0; ok && i < map->image->levels; i++, level = level_after(level))
+        ok = add_level(pack, *place, i, level);
+    return ok && remember(pack, stored_id(map), *place);
 }
 
 bool pack_panorama(Pack *pack, const Panorama *panorama, int *place) {
     if (is_stored(pack, panorama->id, place))
         return true;
-    bool ok = begin(pack);
+    if (!begin(pack))
+        return false;
     *place = (int)next_word(pack);
-    uint32_t start = (uint32_t)*place + 4 * PANORAMA_LEVELS + (uint32_t)panorama_chance_count(panorama);
-    for (const PanoramaLevel *level = panorama->levels; ok && level < panorama->levels + PANORAMA_LEVELS;
-         level++) {
-        ok =
-            add_words(pack, (const uint32_t[]){start, (uint32_t)level->width, (uint32_t)level->height, 0}, 4);
-        start += (uint32_t)(level->width * level->height);
+    const size_t listed = (size_t)PANORAMA_LEVELS * LEVEL_WORDS, chances = panorama_chance_count(panorama);
+    uint32_t *words = add_words(pack, listed + chances);
+    bool ok = words != NULL;
+    if (ok)
+        memcpy(words + listed, panorama->chances, chances * sizeof(float));
+    for (int i = 0; ok && i < PANORAMA_LEVELS; i++) {
+        const PanoramaLevel *level = &panorama->levels[i];
+        ok = add_level(pack, *place, i,
+                       (Level){level->texels, (size_t)level->width, (size_t)level->height, TEXELS_CLAMP_V});
     }
-    ok = ok && add_words(pack, panorama->chances, panorama_chance_count(panorama));
-    for (const PanoramaLevel *level = panorama->levels; ok && level < panorama->levels + PANORAMA_LEVELS;
-         level++)
-        ok = add_words(pack, level->texels, (size_t)level->width * (size_t)level->height);
     return ok && remember(pack, panorama->id, *place);
 }
 
@@ -115,24 +176,15 @@ bool pack_finish_texels(Pack *pack) {
         memcpy(texels->data, ggx_albedo_table(), sizeof(GgxAlbedo));
         buffer_seal_head(texels);
     }
-    const bool ok = add_words(pack, (const uint32_t[4]){0}, 4);
-    buffer_seal_tail(texels);
-    return ok;
+    return true;
 }
 
 static int texel_flags(const Pack *pack, const ImageMap *map) {
-    const int wrap_v = map->wrap_v >= 0 ? map->wrap_v : map->wrap;
     return (map->image->hdr                     ? TEXELS_HDR
             : map->image->kind == TEXTURE_COLOR ? TEXELS_ROOTS
                                                 : 0) |
            (map_channel(map) == CHANNEL_ALPHA ? TEXELS_ALPHA : 0) | (map->nearest ? TEXELS_NEAREST : 0) |
-           (map->wrap == WRAP_CLAMP    ? TEXELS_CLAMP_U
-            : map->wrap == WRAP_MIRROR ? TEXELS_MIRROR_U
-                                       : 0) |
-           (wrap_v == WRAP_CLAMP    ? TEXELS_CLAMP_V
-            : wrap_v == WRAP_MIRROR ? TEXELS_MIRROR_V
-                                    : 0) |
-           (map->coordinates > 0 && pack->has_extras ? TEXELS_SECOND_UV : 0);
+           wrap_flags(map) | (map->coordinates > 0 && pack->has_extras ? TEXELS_SECOND_UV : 0);
 }
 
 bool pack_map(Pack *pack, const ImageMap *map, const ImageMap *previous) {
@@ -151,6 +203,5 @@ bool pack_map(Pack *pack, const ImageMap *map, const ImageMap *previous) {
         out.flags |= TEXELS_AS_BEFORE;
     pack->features |=
         FEATURE_IMAGES | (map->kind != MAP_COLOR || (out.flags & TEXELS_SECOND_UV) ? FEATURE_MAPS : 0);
-    return pack_texture(pack, map->image, &out.texels) &&
-           buffer_append(PACK_BUFFER(pack, maps), &out, sizeof out);
+    return pack_image(pack, map, &out.texels) && buffer_append(PACK_BUFFER(pack, maps), &out, sizeof out);
 }

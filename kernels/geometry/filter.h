@@ -5,7 +5,7 @@
 
 #include "kernels/geometry/query.h"
 #include "kernels/textures/chart.h"
-#include "kernels/textures/texels.h"
+#include "kernels/textures/maps.h"
 
 INLINE bool material_filters(const World *world, int material) {
     return HAS(world, FEATURE_CUTOUTS) && (world->materials[material].flags & MATERIAL_FILTERS) != 0;

@@ -5,6 +5,11 @@
 
 #include "kernels/lanes/maths.h"
 
+/* Two words that lie side by side. */
+typedef struct {
+    vint first, second;
+} Neighbours;
+
 #if LANES == 1
 
 INLINE Columns gather_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
@@ -17,6 +22,11 @@ INLINE Columns gather_at(GLOBAL const void *records, size_t size, vint indices, 
 
 INLINE vint gather_word(GLOBAL const void *words, vint indices) {
     return ((GLOBAL const int *)words)[indices];
+}
+
+INLINE Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
+    const Neighbours both = {gather_word(words, indices), gather_word(words, indices + 1)};
+    return both;
 }
 
 #else
@@ -36,6 +46,17 @@ INLINE vint gather_word(GLOBAL const void *words, vint indices) {
 #define GATHERED_WORD(lane) ((GLOBAL const int *)words)[(unsigned)places[lane]]
     const vint gathered = {EACH_LANE(GATHERED_WORD)};
     return gathered;
+}
+
+INLINE Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
+    int places[LANES];
+    spill_ints(&places, indices);
+#define WORD_OF(lane) ((GLOBAL const int *)words + (unsigned)places[lane])
+#define TWO_LANES(lane) load_halves(WORD_OF(lane), WORD_OF((lane) | 1))
+    const Quad quads[LANES] = {EACH_LANE(TWO_LANES)}; /* only the even ones are read */
+    const vfloat a = join_quads(quads), b = join_quads(quads + 2);
+    const Neighbours both = {bits_of(evens(a, b)), bits_of(odds(a, b))};
+    return both;
 }
 
 #endif

@@ -101,6 +101,15 @@ INLINE void store_quad(float *to, vfloat v, int quad) {
 
 INLINE Quad load_private_quad(const void *from) { return load_quad(from); }
 
+/* Eight bytes from each place. They pass as doubles, which load straight into either half of a register. */
+INLINE Quad load_halves(const void *low, const void *high) {
+    typedef double Halves __attribute__((vector_size(16)));
+    double first, second;
+    memcpy(&first, low, sizeof first);
+    memcpy(&second, high, sizeof second);
+    return (Quad)(Halves){first, second};
+}
+
 #ifdef __x86_64__
 #include <immintrin.h>
 #endif

@@ -74,6 +74,9 @@ INLINE void spill_ints(int (*to)[LANES], vint v) { store_ints(*to, v); }
 
 INLINE Quad load_quad(GLOBAL const void *from) { return vload4(0, (GLOBAL const float *)from); }
 INLINE Quad load_private_quad(const void *from) { return vload4(0, (const float *)from); }
+INLINE Quad load_halves(GLOBAL const void *low, GLOBAL const void *high) {
+    return (Quad)(vload2(0, (GLOBAL const float *)low), vload2(0, (GLOBAL const float *)high));
+}
 INLINE void store_quad(GLOBAL float *to, vfloat v, int quad) { vstore4(((const Quad *)&v)[quad], 0, to); }
 
 /* Every fourth of `quads`, end to end. */

@@ -21,13 +21,11 @@ OUTLINE void sky_read(const World *world, const Pair *place, const vfloat *depth
     vvec sum = zero3();
     for (int up = 0, levels = any_lane(coarse > 0.0f) ? 2 : 1; up < levels; up++) {
         const vint number = to_int(vclamp(*depth + (float)up, 0.0f, SKY_IRRADIANCE));
-        const vvec header =
-            gather_alike(world->texels, sizeof(unsigned), world->frame.sky + 4 * number, 0).first;
-        const Level level = {bits_of(header.x), bits_of(header.y), bits_of(header.z)};
-        sum = bilinear_add(world, sum, level, TEXELS_HDR | TEXELS_CLAMP_V, place->x, place->y,
+        sum = bilinear_add(world, sum, level_at(world, world->frame.sky, number),
+                           TEXELS_HDR | TEXELS_CLAMP_U | TEXELS_CLAMP_V, place->x, place->y,
                            up ? coarse : 1.0f - coarse);
     }
-    *color = mul(sum, splat3(world->frame.background));
+    *color = mul(sum_in_units(sum, TEXELS_HDR), splat3(world->frame.background));
 }
 
 /* The levels are for a roughness of 0, 0.1, 0.2, 0.4 and so on to 1. */
@@ -42,8 +40,8 @@ OUTLINE void sky_along(const World *world, const vvec *dir, const vfloat *depth,
 
 /* A cell among cumulative chances that start with a 0: where it starts, and its own chance. */
 INLINE Pair sky_cell(const World *world, vint at) {
-    const vvec ends = gather_at(world->texels, sizeof(unsigned), at, 0).first;
-    const Pair cell = {ends.x, ends.y - ends.x};
+    const Neighbours ends = gather_neighbours(world->texels, at);
+    const Pair cell = {from_bits(ends.first), from_bits(ends.second) - from_bits(ends.first)};
     return cell;
 }
 

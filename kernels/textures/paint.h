@@ -4,7 +4,7 @@
 
 #include "kernels/geometry/surface.h"
 #include "kernels/textures/chart.h"
-#include "kernels/textures/texels.h"
+#include "kernels/textures/maps.h"
 
 /* A checker is read this many surface gaps inside, so that a face on a cell boundary does not speckle. */
 #define CHECKER_DEPTH 4.0f

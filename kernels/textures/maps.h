@@ -1,0 +1,75 @@
+/* Filtered reads from an image and its mip levels. */
+#ifndef KERNELS_TEXTURES_MAPS_H
+#define KERNELS_TEXTURES_MAPS_H
+
+#include "kernels/textures/texels.h"
+
+/* Reads spread along a slanted footprint's long axis. */
+enum { TEXTURE_TAPS = 4 };
+
+INLINE vfloat map_coordinate(Triple row, vfloat u, vfloat v) {
+    return vmad(u, splat(row.x), vmad(v, splat(row.y), splat(row.z)));
+}
+
+/* A colour as it is, or one channel of it in all three. */
+INLINE vvec map_value(GLOBAL const PackedMap *map, vvec read) {
+    return map->channel < 0 ? read : grey(map->channel == 0 ? read.x : map->channel == 1 ? read.y : read.z);
+}
+
+/* At one point of the finest level, for what has no footprint. An opacity is cut off here. */
+OUTLINE void map_at_point(const World *world, GLOBAL const PackedMap *map, const vfloat *u, const vfloat *v,
+                          vvec *value) {
+    const vvec sum =
+        bilinear_add(world, zero3(), level_at(world, map->texels, splat_int(0)), map->flags,
+                     map_coordinate(map->u, *u, *v), map_coordinate(map->v, *u, *v), splat(1.0f));
+    *value = map_value(map, sum_in_units(sum, map->flags));
+    if (map->role == ROLE_OPACITY && map->amount > 0.0f)
+        *value = grey(only(value->x >= map->amount, splat(1.0f)));
+}
+
+/* What a pixel covers of an image: its centre and two axes. */
+typedef struct {
+    vfloat u, v, long_u, long_v, cross_u, cross_v;
+} Patch;
+
+INLINE vfloat texels_squared(GLOBAL const PackedMap *map, vfloat u, vfloat v) {
+    const vfloat x = u * (float)map->width, y = v * (float)map->height;
+    return vmad(x, x, y * y);
+}
+
+/* The mean over a patch. Only a surface's colour is worth several taps. */
+INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patch p, vmask lanes, int flags) {
+    const vfloat long_square = only(lanes, texels_squared(map, p.long_u, p.long_v));
+    const vmask spread = mask_of(map->role == ROLE_COLOR ? ALL_LANES : 0) & (long_square > 1.0f);
+    const int taps = any_lane(spread) ? TEXTURE_TAPS : 1;
+    const vfloat square =
+        vmax(long_square * (map->role == ROLE_COLOR ? 1.0f / (TEXTURE_TAPS * TEXTURE_TAPS) : 0.25f),
+             only(lanes, texels_squared(map, p.cross_u, p.cross_v)));
+    const vfloat depth = vclamp(0.5f * vlog2(vclamp(square, 1.0f, 1e18f)), 0.0f, (float)(map->levels - 1)),
+                 coarse = depth - vfloor(depth), step_u = only(spread, p.long_u),
+                 step_v = only(spread, p.long_v);
+    vvec sum = zero3();
+    for (int up = 0, levels = any_lane(coarse > 0.0f) ? 2 : 1; up < levels; up++) {
+        const Level level =
+            level_at(world, map->texels, to_int(vmin(depth + (float)up, splat((float)(map->levels - 1)))));
+        const vfloat weight = (up ? coarse : 1.0f - coarse) * (1.0f / (float)taps);
+        for (int tap = 0; tap < taps; tap++) {
+            const vfloat step = splat(((float)tap + 0.5f) * (1.0f / TEXTURE_TAPS) - 0.5f);
+            sum = bilinear_add(world, sum, level, flags, vmad(step, step_u, p.u), vmad(step, step_v, p.v),
+                               weight);
+        }
+    }
+    return sum_in_units(sum, flags);
+}
+
+/* The commonest kinds of image get code of their own, with no choices left in its loop. */
+OUTLINE void map_filtered(const World *world, GLOBAL const PackedMap *map, const Patch *patch, int lanes,
+                          vvec *read) {
+    const int flags = map->flags & ~(TEXELS_SECOND_UV | TEXELS_AS_BEFORE);
+    if (LANES > 1 && flags == TEXELS_ROOTS)
+        *read = map_over_patch(world, map, *patch, mask_of(lanes), TEXELS_ROOTS);
+    else
+        *read = map_over_patch(world, map, *patch, mask_of(lanes), flags);
+}
+
+#endif
