@@ -4,8 +4,10 @@
 
 #include "kernels/textures/texels.h"
 
-/* Reads spread along a slanted footprint's long axis. */
+/* Where taps lie along a footprint's long axis, when there are four and when there are two. */
 enum { TEXTURE_TAPS = 4 };
+CONSTANT float FOUR_TAPS[TEXTURE_TAPS] = {-0.375f, 0.375f, -0.125f, 0.125f},
+               TWO_TAPS[TEXTURE_TAPS] = {-0.25f, 0.25f, -0.25f, 0.25f};
 
 INLINE vfloat map_coordinate(Triple row, vfloat u, vfloat v) {
     return vmad(u, splat(row.x), vmad(v, splat(row.y), splat(row.z)));
@@ -37,15 +39,17 @@ INLINE vfloat texels_squared(GLOBAL const PackedMap *map, vfloat u, vfloat v) {
     return vmad(x, x, y * y);
 }
 
-/* The mean over a patch. Only a surface's colour is worth several taps. */
+/* The mean over a patch. Only a surface's colour is worth several taps: two, or four where the patch is over
+ * twice as long as it is wide. A lane that needs fewer than its neighbours takes its own again. */
 INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patch p, vmask lanes, int flags) {
-    const vfloat long_square = only(lanes, texels_squared(map, p.long_u, p.long_v));
-    const vmask spread = mask_of(map->role == ROLE_COLOR ? ALL_LANES : 0) & (long_square > 1.0f);
-    const int taps = any_lane(spread) ? TEXTURE_TAPS : 1;
-    const vfloat square =
-        vmax(long_square * (map->role == ROLE_COLOR ? 1.0f / (TEXTURE_TAPS * TEXTURE_TAPS) : 0.25f),
-             only(lanes, texels_squared(map, p.cross_u, p.cross_v)));
-    const vfloat depth = vclamp(0.5f * vlog2(vclamp(square, 1.0f, 1e18f)), 0.0f, (float)(map->levels - 1)),
+    const vfloat long_square = only(lanes, texels_squared(map, p.long_u, p.long_v)),
+                 cross_square = vmax(only(lanes, texels_squared(map, p.cross_u, p.cross_v)), splat(1.0f));
+    const vmask spread = mask_of(map->role == ROLE_COLOR ? ALL_LANES : 0) & (long_square > 1.0f),
+                slanted = spread & (long_square > 4.0f * cross_square);
+    const int taps = any_lane(slanted) ? TEXTURE_TAPS : any_lane(spread) ? 2 : 1;
+    const vfloat square = vmax(
+        long_square * (map->role == ROLE_COLOR ? 1.0f / (TEXTURE_TAPS * TEXTURE_TAPS) : 0.25f), cross_square);
+    const vfloat depth = vclamp(0.5f * vlog2(vmin(square, splat(1e18f))), 0.0f, (float)(map->levels - 1)),
                  coarse = depth - vfloor(depth), step_u = only(spread, p.long_u),
                  step_v = only(spread, p.long_v);
     vvec sum = zero3();
@@ -54,7 +58,7 @@ INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patc
             level_at(world, map->texels, to_int(vmin(depth + (float)up, splat((float)(map->levels - 1)))));
         const vfloat weight = (up ? coarse : 1.0f - coarse) * (1.0f / (float)taps);
         for (int tap = 0; tap < taps; tap++) {
-            const vfloat step = splat(((float)tap + 0.5f) * (1.0f / TEXTURE_TAPS) - 0.5f);
+            const vfloat step = pick(slanted, splat(FOUR_TAPS[tap]), splat(TWO_TAPS[tap]));
             sum = bilinear_add(world, sum, level, flags, vmad(step, step_u, p.u), vmad(step, step_v, p.v),
                                weight);
         }

@@ -129,7 +129,7 @@ Vec3 reference_map(const Hit *hit, int kind, Footprint patch) {
     const double level = fmin(log2(fmax(fmax(long_side / (kind == MAP_COLOR ? 4 : 2), short_side), 1)),
                               map->image->levels - 1),
                  blend = level - floor(level);
-    const int taps = kind == MAP_COLOR && long_side > 1 ? 4 : 1;
+    const int taps = kind != MAP_COLOR || long_side <= 1 ? 1 : long_side <= 2 * fmax(short_side, 1) ? 2 : 4;
     Vec3 sum = vec_all(0);
     for (int tap = 0; tap < taps; tap++) {
         const Vec3 at = vec_along(uv, along, (tap + 0.5) / taps - 0.5);
