@@ -24,8 +24,12 @@ INLINE vint display_byte(const World *world, vfloat light) {
     if (world->frame.flags & FRAME_FILMIC)
         x = x * (2.51f * x + 0.03f) / (x * (2.43f * x + 0.59f) + 0.14f);
     x = vmin(x, splat(1.0f));
-    return to_int(pick(x <= 0.0031308f, 12.92f * x, 1.055f * vpow(x, splat(1.0f / 2.4f)) - 0.055f) * 255.0f +
-                  0.5f);
+    /* A minimax fit to 255 (1.055 x^(1 / 2.4) - 0.055) + 0.5, which is within 0.002 of it. */
+    const vfloat root = vsqrt(vsqrt(x));
+    vfloat curve = vmad(vmad(root, splat(-17.377573f), splat(73.830941f)), root, splat(-147.25812f));
+    curve =
+        vmad(vmad(vmad(curve, root, splat(320.12813f)), root, splat(41.316698f)), root, splat(-15.141755f));
+    return to_int(pick(x <= 0.0031308f, vmad(x, splat(255.0f * 12.92f), splat(0.5f)), curve));
 }
 
 /* Zero in place of NaN, and no infinity. */
