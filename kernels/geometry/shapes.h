@@ -343,16 +343,20 @@ INLINE void test_analytic(const World *world, const Line *line, int leaf, vmask 
         test_shape(world, line, leaf, lanes, query, shadow);
 }
 
+/* The lanes in which a line may come within `radius` of `centre` before distance `reach`. */
+INLINE vmask near_ball(const Line *line, vvec centre, vfloat radius, vfloat reach) {
+    vfloat middle;
+    const vfloat chord = chord_squared(line, centre, radius, &middle);
+    return (chord >= 0.0f) & (middle + radius > 0.0f) & (middle - radius < reach);
+}
+
 /* Those of `lanes` that may meet the instance, going by its bounding sphere. */
 INLINE vmask near_instance(GLOBAL const PackedInstance *instance, const Line *line, vmask lanes,
                            Query *query) {
     if (instance->radius < 0.0f)
         return lanes;
     query_count(&query->node_tests, lanes, 1);
-    vfloat middle;
-    const vfloat chord = chord_squared(line, splat3(instance->centre), splat(instance->radius), &middle);
-    return lanes & (chord >= 0.0f) & (middle + instance->radius > 0.0f) &
-           (middle - instance->radius < query->t);
+    return lanes & near_ball(line, splat3(instance->centre), splat(instance->radius), query->t);
 }
 
 #endif

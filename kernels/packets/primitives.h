@@ -37,6 +37,24 @@ OUTLINE void packets_triangles(const World *world, const Line *lines, Query *que
     }
 }
 
+/* Those of `packets` that pass near a triangle. The ball round it grows with the rays' distance, to cover
+ * their rounding. */
+INLINE int packets_at_triangle(GLOBAL const PackedTriangle *t, const Line *lines, const Query *queries,
+                               int packets) {
+    const vvec a = splat3(t->a), b = splat3(t->b), c = splat3(t->c),
+               centre = scale(add(a, add(b, c)), splat(1.0f / 3.0f));
+    const vvec to_a = sub(a, centre), to_b = sub(b, centre), to_c = sub(c, centre);
+    const vfloat radius = vmad(vsqrt(largest(vec(dot3(to_a, to_a), dot3(to_b, to_b), dot3(to_c, to_c)))),
+                               splat(1.001f), largest(abs3(centre)) * TUBE_SLACK);
+    FOR_EACH_LANE (packet, packets) {
+        const vfloat distance = vabs(dot3(sub(centre, lines[packet].origin), lines[packet].dir));
+        packets ^= !any_lane(near_ball(&lines[packet], centre, vmad(distance, splat(TUBE_SLACK), radius),
+                                       queries[packet].t))
+                   << packet;
+    }
+    return packets;
+}
+
 /* Most rays cannot reach most floors and walls. This finds the packets that may: by their spans where there
  * is a `survey`, and else, for shadow rays, ray by ray. */
 INLINE int packets_at_plane(GLOBAL const PackedShape *plane, const Line *lines, const Query *queries,
@@ -67,6 +85,8 @@ INLINE void packets_at_root(const World *world, const Line *lines, Query *querie
     int packets = (1 << count) - 1;
     if (LEAF_TAG(root) == TAG_PLANE && !COMPILED(FEATURE_COST))
         packets = packets_at_plane(&world->shapes[LEAF_INDEX(root)], lines, queries, survey, packets, shadow);
+    if (LEAF_TAG(root) == 0 && !COMPILED(FEATURE_COST))
+        packets = packets_at_triangle(&world->triangles[LEAF_INDEX(root)], lines, queries, packets);
     if (LEAF_TAG(root) < TAG_SPHERE || LEAF_TAG(root) == TAG_INSTANCE)
         packets_triangles(world, lines, queries, packets, root, shadow);
     else if (LEAF_TAG(root) == TAG_SPHERE && !shadow)
