@@ -2,8 +2,9 @@
 #include "pack/bvh.h"
 #include "pack/parts.h"
 
-/* So few primitives are quicker to test in turn than through a tree. */
-enum { LIST_MOST = 6 };
+/* Primitives that cost no more than so many spheres are quicker to test in turn than through a tree. The
+ * packets of `path` scatter, and gain less from one. */
+enum { LIST_MOST = 6, PATH_LIST_MOST = 18, TRIANGLE_COST = 2, SHAPE_COST = 6 };
 
 typedef struct {
     Pack *pack;
@@ -220,11 +221,25 @@ static bool open_meshes(Packer *p) {
     return true;
 }
 
+/* In tests of a sphere. The costs are those of packets; one lane counts every primitive alike. */
+static size_t link_cost(const Packer *p, int link) {
+    const int tag = LEAF_TAG(link);
+    return p->pack->width == 2 || tag == TAG_SPHERE || tag == TAG_INSTANCE ? 1
+           : tag == 0                                                      ? TRIANGLE_COST
+                                                                           : SHAPE_COST;
+}
+
+static bool wants_tree(const Packer *p) {
+    const size_t most =
+        p->pack->width > 2 && p->scene->settings.integrator == INTEGRATOR_PATH ? PATH_LIST_MOST : LIST_MOST;
+    size_t cost = 0;
+    for (size_t i = 0; i < p->links.count && cost <= most; i++)
+        cost += p->links.items[i] >= 0 ? most + 1 : link_cost(p, p->links.items[i]);
+    return p->pack->accel == ACCEL_BVH && p->links.count > 1 && cost > most;
+}
+
 static bool link_items(Packer *p) {
-    size_t trees = 0;
-    for (size_t i = 0; i < p->links.count; i++)
-        trees += p->links.items[i] >= 0;
-    if (p->pack->accel != ACCEL_BVH || p->links.count == 1 || (p->links.count <= LIST_MOST && trees == 0))
+    if (!wants_tree(p))
         return p->links.count == 0 ||
                buffer_append(PACK_BUFFER(p->pack, roots), p->links.items, p->links.count * sizeof(int));
     if (!open_meshes(p))

@@ -10,7 +10,8 @@ enum { CACHED_BYTES = 8 << 20 };
 /* Everything that pack_objects reads. */
 static uint64_t hash_objects(const Pack *pack, const Scene *scene) {
     const uint64_t state[] = {PACK_BUFFER(pack, triangles)->head_stamp,
-                              PACK_BUFFER(pack, attributes)->head_stamp, pack->has_attributes};
+                              PACK_BUFFER(pack, attributes)->head_stamp, pack->has_attributes,
+                              (uint64_t)scene->settings.integrator};
     uint64_t hash = hash_much(hash_bytes(0, state, sizeof state), scene->objects.items,
                               scene->objects.count * sizeof(Object));
     for (size_t i = 0; i < scene->materials.count; i++)
