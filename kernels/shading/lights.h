@@ -7,13 +7,17 @@
 /* Where shininess x (1 - cosine) is more than this, a highlight is under e^-20 of its peak. */
 #define HIGHLIGHT_EDGE 20.0f
 
-/* The unit vector from `point` towards a lamp at `position`, and the falloff over that distance. */
-INLINE vvec towards(GLOBAL const PackedLight *light, Triple position, vvec point, vfloat *falloff) {
+/* The unit vector from `point` towards a lamp at `position`, the falloff over that distance, and a shadow
+ * ray's reach. */
+INLINE vvec towards(GLOBAL const PackedLight *light, Triple position, vvec point, vfloat *falloff,
+                    vfloat *reach) {
+    *reach = splat(FAR_AWAY);
     *falloff = splat(1.0f);
     if (light->kind == LAMP_DIRECTIONAL)
         return splat3(position);
     const vvec offset = sub(splat3(position), point);
     const vfloat d = length3(offset);
+    *reach = d * SHADOW_REACH;
     if (light->linear_term + light->square_term > 0.0f)
         *falloff = 1.0f / (light->constant_term + d * (light->linear_term + d * light->square_term));
     if (COMPILED(FEATURE_SPOTS) && light->inverse_range > 0.0f) {
@@ -30,8 +34,8 @@ INLINE vvec towards(GLOBAL const PackedLight *light, Triple position, vvec point
 /* Adds one vertex's share of the diffuse and highlight terms under Gouraud shading. */
 INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const ShadingPoint *r, vvec corner,
                         vvec normal, vfloat share, vfloat *diffuse, vfloat *highlight) {
-    vfloat falloff;
-    const vvec l = towards(light, position, corner, &falloff);
+    vfloat falloff, unused;
+    const vvec l = towards(light, position, corner, &falloff, &unused);
     const vfloat cosine = dot3(normal, l), lit = only(cosine > 0.0f, share * falloff);
     *diffuse += lit * cosine;
     *highlight += lit * vpow(dot3(sub(scale(normal, 2.0f * cosine), l), unit(sub(r->gouraud.eye, corner))),
@@ -42,8 +46,8 @@ INLINE LightSample sample_lamp(const World *world, GLOBAL const PackedLight *lig
                                const ShadingPoint *r) {
     LightSample g;
     vfloat falloff;
-    g.dir = towards(light, position, r->point, &falloff);
-    g.reach = splat(FAR_AWAY);
+    const bool one_way = LANES > 1 && !r->lifted; /* serves for the light and for its shadow ray */
+    g.dir = towards(light, position, one_way ? r->start : r->point, &falloff, &g.reach);
     g.weight = splat(0.0f);
     const vfloat cosine = dot3(r->normal, g.dir);
     g.lanes = r->live & (cosine > 0.0f);
@@ -80,7 +84,7 @@ INLINE LightSample sample_lamp(const World *world, GLOBAL const PackedLight *lig
         g.color = along(g.color, gloss, falloff);
     }
     g.color = mul(g.color, splat3(light->color));
-    if (light->kind != LAMP_DIRECTIONAL) {
+    if (light->kind != LAMP_DIRECTIONAL && !one_way) {
         const vvec offset = sub(splat3(position), r->start);
         const vfloat d = length3(offset);
         g.dir = scale(offset, 1.0f / d);

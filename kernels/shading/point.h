@@ -31,6 +31,7 @@ typedef struct {
     vmask live;
     int shiny;  /* whether some lane has a Phong highlight */
     int glossy; /* the most GGX lobes that a lane has: 0, 1, or 2 with a clear coat */
+    int lifted; /* whether some lane's `start` is more than a rounding error from its `point`; for packets */
     int depth;
     RichTerms rich;
     Gouraud gouraud; /* set only in scenes that have such shading */

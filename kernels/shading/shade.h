@@ -146,6 +146,8 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     /* Each part of the shading point is set as soon as it is known, which frees a GPU's registers. */
     r->live = live;
     r->depth = ray->depth;
+    if (LANES > 1)
+        r->lifted = any_lane(s.smooth);
     r->point = s.at.point;
     r->normal = s.at.normal;
     r->start = along(add(s.at.point, s.lift), s.at.face, s.at.gap);
