@@ -6,6 +6,7 @@
 #ifndef KERNELS_PACKETS_RENDER_H
 #define KERNELS_PACKETS_RENDER_H
 
+#include "kernels/packets/regroup.h"
 #include "kernels/shading/camera.h"
 #include "kernels/shading/shade.h"
 
@@ -16,12 +17,6 @@ enum {
                                                           : 8)
 };
 
-typedef struct {
-    PixelSample sample;
-    RayStack stack;
-    int x, y;
-} Path;
-
 /* Packets to be traced, and whose they are. */
 typedef struct {
     Line lines[BLOCK_PACKETS];
@@ -30,7 +25,7 @@ typedef struct {
     int count;
 } Wave;
 
-INLINE void shadows_finish(const World *world, Wave *shadows) {
+OUTLINE void shadows_finish(const World *world, Wave *shadows) {
     trace_shadows(world, shadows->lines, shadows->queries, shadows->count);
     for (int i = 0; i < shadows->count; i++)
         shadow_land(world, &shadows->queries[i], &shadows->paths[i]->sample);
@@ -91,13 +86,19 @@ OUTLINE void paths_end(const World *world, const Targets *targets, const Path *p
 INLINE void paths_finish(const World *world, Targets targets, Path *paths, int count) {
     Wave wave, shadows;
     ShadingPoint points[BLOCK_PACKETS];
-    shadows.count = 0;
+    Moves moves;
+    shadows.count = moves.count = 0;
     for (wave_gather(&wave, paths, count); wave.count > 0; wave_gather(&wave, paths, count)) {
         trace_closest(world, wave.lines, wave.queries, wave.count);
         wave_shade(world, &wave, points);
         shadows_add(world, points, wave.paths, wave.count, &shadows);
+        if (HAS(world, FEATURE_PATH) && !HAS(world, FEATURE_COST)) {
+            shadows_finish(world, &shadows);
+            paths_regroup(paths, count, &moves);
+        }
     }
     shadows_finish(world, &shadows);
+    colors_go_home(paths, &moves);
     paths_end(world, &targets, paths, count);
 }
 
