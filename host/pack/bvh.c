@@ -40,7 +40,7 @@ typedef struct {
 typedef struct {
     BvhItem *items;
     const BvhPlan *plan;
-    size_t node_words, task_size;
+    size_t count, node_words, task_size;
     ARRAY(Task) tasks;
     size_t wave; /* the first task of those being built */
     Word *finished;
@@ -125,7 +125,7 @@ static void list_children(const Builder *b, const Run *run, Children *c) {
 }
 
 /* Splits the largest child until the node is full. */
-static void make_children(const Builder *b, const Run *run, int depth, Children *c) {
+static void make_children(const Builder *b, const Run *run, int depth, int threads, Children *c) {
     if (b->plan->links && run->count <= (size_t)b->plan->width) {
         list_children(b, run, c);
         return;
@@ -147,10 +147,13 @@ static void make_children(const Builder *b, const Run *run, int depth, Children 
         if (greatest < 0)
             break;
         const Run whole = children[chosen];
-        (balance ? split_at_median
-         : whole.count <= LEAF_FEW + 1
-             ? split_in_middle
-             : split_by_area)(b->items, &whole, &children[chosen], &children[c->count++]);
+        Run *upper = &children[c->count++];
+        if (balance)
+            split_at_median(b->items, &whole, &children[chosen], upper);
+        else if (whole.count <= LEAF_FEW + 1)
+            split_in_middle(b->items, &whole, &children[chosen], upper);
+        else
+            split_by_area(b->items, &whole, &children[chosen], upper, threads);
         rank_halves(c, chosen);
         urgencies[chosen] = urgency(b, &children[chosen], balance);
         urgencies[c->count - 1] = urgency(b, &children[c->count - 1], balance);
@@ -199,7 +202,7 @@ static bool add_node(const Builder *b, Task *task, const Children *c) {
 
 static bool build_subtree(const Builder *b, Task *task, const Run *run, int depth) {
     Children c;
-    make_children(b, run, depth, &c);
+    make_children(b, run, depth, 1, &c);
     const size_t width = (size_t)b->plan->width, links = task->words.count + NODE_LINK_ROW * width;
     bool ok = add_node(b, task, &c);
     for (size_t i = 0; ok && i < (size_t)c.count; i++) {
@@ -211,7 +214,8 @@ static bool build_subtree(const Builder *b, Task *task, const Run *run, int dept
     return ok;
 }
 
-/* A large task builds one node and leaves its children, in places reserved for them, to the next wave. */
+/* A large task builds one node and leaves its children, in places reserved for them, to the next wave. It has
+ * a share of the threads in step with its items. */
 static void run_task(void *context, size_t index) {
     const Builder *b = context;
     Task *task = &b->tasks.items[b->wave + index];
@@ -220,7 +224,8 @@ static void run_task(void *context, size_t index) {
         return;
     }
     Children c;
-    make_children(b, &task->run, task->depth, &c);
+    make_children(b, &task->run, task->depth,
+                  (int)(1 + (size_t)b->plan->threads * (task->run.count - 1) / b->count), &c);
     task->ok = add_node(b, task, &c);
     for (size_t i = 0; i < (size_t)c.count; i++)
         if (!is_leaf(b, &c.runs[i]))
@@ -285,6 +290,7 @@ static bool join_tasks(Builder *b, Buffer *nodes, int *root) {
 bool bvh_build(BvhItem *items, size_t count, const BvhPlan *plan, Buffer *nodes, int *root) {
     Builder b = {.items = items,
                  .plan = plan,
+                 .count = count,
                  .node_words = NODE_ROWS * (size_t)plan->width,
                  .task_size = MAX(count / TASKS_WANTED, TASK_LEAST)};
     const Task top = {.run = run_measure(items, 0, count)};

@@ -39,7 +39,7 @@ static inline Bounds run_padded(const Run *run) {
 }
 
 /* Where the surface area heuristic says. With each way of splitting, both halves hold something. */
-void split_by_area(BvhItem *items, const Run *run, Run *left, Run *right);
+void split_by_area(BvhItem *items, const Run *run, Run *left, Run *right, int threads);
 
 /* Across the middle of the centres, which is quicker. */
 void split_in_middle(BvhItem *items, const Run *run, Run *left, Run *right);
