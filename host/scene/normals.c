@@ -32,12 +32,25 @@ typedef struct {
     float angles[3];
 } Facing;
 
+/* The normals of a chunk of the vertices. */
 typedef struct {
-    const Mesh *mesh;
+    Points normals;
+    size_t before; /* normals in the earlier batches */
+    bool ok;
+} Batch;
+
+/* Each vertex's corners form a chain. Their numbers are kept plus one, so that zero ends it. */
+typedef struct {
+    Mesh *mesh;
+    const int *groups;
     Facing *facings;
+    uint32_t *first, *next;
+    Batch *batches;
 } Survey;
 
-enum { CHUNK = 1 << 14 }; /* faces in one thread's task */
+enum { CHUNK = 1 << 14 }; /* faces, or vertices, in one thread's task */
+
+static size_t chunks_in(size_t count) { return (count + CHUNK - 1) / CHUNK; }
 
 static void survey_chunk(void *context, size_t chunk) {
     const Survey *s = context;
@@ -53,10 +66,10 @@ static void survey_chunk(void *context, size_t chunk) {
     }
 }
 
-static Wedge wedge_at(Mesh *mesh, const Facing *facings, const int *groups, uint32_t corner_number) {
+static Wedge wedge_at(const Survey *s, uint32_t corner_number) {
     const uint32_t face = corner_number / 3, k = corner_number % 3;
-    return (Wedge){vec_of(facings[face].normal), facings[face].angles[k], groups ? groups[face] : 1,
-                   &mesh->faces.items[face].corners[k]};
+    return (Wedge){vec_of(s->facings[face].normal), s->facings[face].angles[k],
+                   s->groups ? s->groups[face] : 1, &s->mesh->faces.items[face].corners[k]};
 }
 
 static Vec3 normal_for(const Fan *fan, const Wedge *own) {
@@ -69,7 +82,7 @@ static Vec3 normal_for(const Fan *fan, const Wedge *own) {
     return vec_unit(sum);
 }
 
-static bool smooth_vertex(Mesh *mesh, const Fan *fan) {
+static bool smooth_vertex(Points *normals, const Fan *fan) {
     Vec3 mean = vec_all(0);
     for (size_t i = 0; i < fan->count; i++)
         mean = vec_along(mean, fan->items[i].normal, fan->items[i].angle);
@@ -80,37 +93,69 @@ static bool smooth_vertex(Mesh *mesh, const Fan *fan) {
                  vec_dot(fan->items[i].normal, mean) > HALF_CREASE_COS;
     for (size_t i = 0; i < fan->count; i++) {
         if ((i == 0 || !gentle) &&
-            !ARRAY_PUSH(&mesh->normals, point_of(gentle ? mean : normal_for(fan, &fan->items[i]))))
+            !ARRAY_PUSH(normals, point_of(gentle ? mean : normal_for(fan, &fan->items[i]))))
             return false;
-        fan->items[i].corner->normal = (int)mesh->normals.count - 1;
+        fan->items[i].corner->normal = (int)normals->count - 1;
     }
     return true;
 }
 
-bool mesh_make_normals(Mesh *mesh, const int *groups, Error *error) {
-    /* Each vertex's corners form a chain. Numbers are kept plus one, so that zero ends it. */
-    const size_t corners = mesh->faces.count * 3;
-    uint32_t *first = calloc(mesh->positions.count + 1, sizeof *first),
-             *next = calloc(corners + 1, sizeof *next);
+/* Its corners are left counting from the batch's first normal. */
+static void smooth_chunk(void *context, size_t chunk) {
+    const Survey *s = context;
     Fan fan = {0};
-    Survey survey = {mesh, system_alloc_aligned((mesh->faces.count + 1) * sizeof(Facing))};
-    bool ok = first && next && survey.facings;
-    if (ok)
-        thread_share(system_threads(), (mesh->faces.count + CHUNK - 1) / CHUNK, survey_chunk, &survey);
-    for (uint32_t i = 0; ok && i < corners; i++) {
-        const int vertex = mesh->faces.items[i / 3].corners[i % 3].position;
-        next[i] = first[vertex];
-        first[vertex] = i + 1;
-    }
-    for (size_t vertex = 0; ok && vertex < mesh->positions.count; vertex++) {
+    Points normals = {0};
+    bool ok = ARRAY_RESERVE(&normals, MIN(CHUNK, s->mesh->positions.count));
+    for (size_t vertex = chunk * CHUNK; ok && vertex < MIN((chunk + 1) * CHUNK, s->mesh->positions.count);
+         vertex++) {
         fan.count = 0;
-        for (uint32_t at = first[vertex]; ok && at != 0; at = next[at - 1])
-            ok = ARRAY_PUSH(&fan, wedge_at(mesh, survey.facings, groups, at - 1));
-        ok = ok && smooth_vertex(mesh, &fan);
+        for (uint32_t at = s->first[vertex]; ok && at != 0; at = s->next[at - 1])
+            ok = ARRAY_PUSH(&fan, wedge_at(s, at - 1));
+        ok = ok && smooth_vertex(&normals, &fan);
     }
     free(fan.items);
-    system_free_aligned(survey.facings);
-    free(first);
-    free(next);
+    s->batches[chunk] = (Batch){normals, 0, ok};
+}
+
+static void renumber_chunk(void *context, size_t chunk) {
+    const Survey *s = context;
+    for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, s->mesh->faces.count); i++)
+        for (Corner *corner = s->mesh->faces.items[i].corners; corner < s->mesh->faces.items[i].corners + 3;
+             corner++)
+            corner->normal += (int)s->batches[corner->position / CHUNK].before;
+}
+
+static bool smooth_all(Survey *s) {
+    Mesh *mesh = s->mesh;
+    const int threads = system_threads();
+    thread_share(threads, chunks_in(mesh->faces.count), survey_chunk, s);
+    for (uint32_t i = 0; i < mesh->faces.count * 3; i++) {
+        const int vertex = mesh->faces.items[i / 3].corners[i % 3].position;
+        s->next[i] = s->first[vertex];
+        s->first[vertex] = i + 1;
+    }
+    thread_share(threads, chunks_in(mesh->positions.count), smooth_chunk, s);
+    bool ok = true;
+    for (Batch *batch = s->batches; batch < s->batches + chunks_in(mesh->positions.count); batch++) {
+        batch->before = mesh->normals.count;
+        ok = ok && batch->ok && ARRAY_APPEND(&mesh->normals, batch->normals.items, batch->normals.count);
+        free(batch->normals.items);
+    }
+    thread_share(threads, ok ? chunks_in(mesh->faces.count) : 0, renumber_chunk, s);
+    return ok;
+}
+
+bool mesh_make_normals(Mesh *mesh, const int *groups, Error *error) {
+    Survey s = {mesh,
+                groups,
+                system_alloc_aligned((mesh->faces.count + 1) * sizeof(Facing)),
+                calloc(mesh->positions.count + 1, sizeof *s.first),
+                calloc(mesh->faces.count * 3 + 1, sizeof *s.next),
+                calloc(chunks_in(mesh->positions.count) + 1, sizeof *s.batches)};
+    const bool ok = s.facings && s.first && s.next && s.batches && smooth_all(&s);
+    system_free_aligned(s.facings);
+    free(s.first);
+    free(s.next);
+    free(s.batches);
     return ok || FAIL_MEMORY(error);
 }
