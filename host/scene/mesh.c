@@ -1,5 +1,7 @@
 #include "scene/mesh.h"
 
+#include "base/system.h"
+#include "base/thread.h"
 #include "scene/limits.h"
 
 double mesh_corner_alpha(const Mesh *mesh, const Face *face, int corner) {
@@ -52,21 +54,24 @@ static void tidy_attributes(Mesh *mesh) {
         mesh->materials.items[i].paint.color = vec_max(mesh->materials.items[i].paint.color, vec_all(1e-6));
 }
 
+static bool has_position(const Mesh *mesh, int index) {
+    return index >= 0 && (size_t)index < mesh->positions.count &&
+           is_within_limit(mesh->positions.items[index]);
+}
+
 static bool has_normal(const Mesh *mesh, int index) {
     return index >= 0 && (size_t)index < mesh->normals.count &&
            !vec_equal(vec_of(mesh->normals.items[index]), vec_all(0));
 }
 
-static bool finish_face(Mesh *mesh, Face *face, Error *error) {
+/* False if a corner is unusable. */
+static bool finish_face(const Mesh *mesh, Face *face, Box *bounds) {
     bool smooth = true;
     for (int i = 0; i < 3; i++) {
         Corner *corner = &face->corners[i];
-        if (corner->position < 0 || (size_t)corner->position >= mesh->positions.count)
-            return FAIL(error, "a face uses a vertex that does not exist");
-        if (!is_within_limit(mesh->positions.items[corner->position]))
-            return FAIL(error, "vertex %d is not a number within %g of the origin", corner->position + 1,
-                        LIMIT_COORDINATE);
-        mesh->bounds = box_with(mesh->bounds, mesh_corner(mesh, face, i));
+        if (!has_position(mesh, corner->position))
+            return false;
+        *bounds = box_with(*bounds, mesh_corner(mesh, face, i));
         smooth = smooth && has_normal(mesh, corner->normal);
         if (corner->uv >= 0 && (size_t)corner->uv >= mesh->uvs.count)
             corner->uv = -1;
@@ -75,6 +80,48 @@ static bool finish_face(Mesh *mesh, Face *face, Error *error) {
         face->corners[i].normal = -1;
     if (face->material < 0 || (size_t)face->material >= mesh->materials.count)
         face->material = 0;
+    return true;
+}
+
+enum { SHARE_LEAST = 1 << 15, SHARES_MOST = 64 }; /* faces in one thread's task, and tasks */
+
+typedef struct {
+    const Mesh *mesh;
+    size_t shares;
+    Box bounds[SHARES_MOST];
+    const Face *unusable[SHARES_MOST]; /* the first in each share, or null */
+} Finishing;
+
+static void finish_share(void *context, size_t share) {
+    Finishing *f = context;
+    const size_t count = f->mesh->faces.count;
+    Face *face = f->mesh->faces.items + count * share / f->shares;
+    const Face *end = f->mesh->faces.items + count * (share + 1) / f->shares;
+    Box bounds = box_empty();
+    while (face < end && finish_face(f->mesh, face, &bounds))
+        face++;
+    f->bounds[share] = bounds;
+    f->unusable[share] = face < end ? face : NULL;
+}
+
+static bool fail_at_face(const Mesh *mesh, const Face *face, Error *error) {
+    const Corner *corner = face->corners;
+    while (corner < face->corners + 2 && has_position(mesh, corner->position))
+        corner++;
+    return corner->position < 0 || (size_t)corner->position >= mesh->positions.count
+               ? FAIL(error, "a face uses a vertex that does not exist")
+               : FAIL(error, "vertex %d is not a number within %g of the origin", corner->position + 1,
+                      LIMIT_COORDINATE);
+}
+
+static bool finish_faces(Mesh *mesh, Error *error) {
+    Finishing f = {mesh, CLAMP(mesh->faces.count / SHARE_LEAST, 1, SHARES_MOST)};
+    thread_share(f.shares > 1 ? system_threads() : 1, f.shares, finish_share, &f);
+    for (size_t i = 0; i < f.shares; i++) {
+        if (f.unusable[i])
+            return fail_at_face(mesh, f.unusable[i], error);
+        mesh->bounds = box_union(mesh->bounds, f.bounds[i]);
+    }
     return true;
 }
 
@@ -102,9 +149,8 @@ bool mesh_finish(Mesh *mesh, Error *error) {
     if (mesh->materials.count == 0 && !ARRAY_PUSH(&mesh->materials, MATERIAL_DEFAULT))
         return FAIL_MEMORY(error);
     tidy_attributes(mesh);
-    for (size_t i = 0; i < mesh->faces.count; i++)
-        if (!finish_face(mesh, &mesh->faces.items[i], error))
-            return false;
+    if (!finish_faces(mesh, error))
+        return false;
 
     const Vec3 centre = box_centre(mesh->bounds);
     double farthest = 0;
