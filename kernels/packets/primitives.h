@@ -37,8 +37,8 @@ OUTLINE void packets_triangles(const World *world, const Line *lines, Query *que
     }
 }
 
-/* Those of `packets` that pass near a triangle. The ball round it grows with the rays' distance, to cover
- * their rounding. */
+/* Those of `packets` that pass near a triangle, and reach its plane. The ball round it grows with the rays'
+ * distance, to cover their rounding. */
 INLINE int packets_at_triangle(GLOBAL const PackedTriangle *t, const Line *lines, const Query *queries,
                                int packets) {
     const vvec a = splat3(t->a), b = splat3(t->b), c = splat3(t->c),
@@ -48,9 +48,12 @@ INLINE int packets_at_triangle(GLOBAL const PackedTriangle *t, const Line *lines
                                splat(1.001f), largest(abs3(centre)) * TUBE_SLACK);
     FOR_EACH_LANE (packet, packets) {
         const vfloat distance = vabs(dot3(sub(centre, lines[packet].origin), lines[packet].dir));
-        packets ^= !any_lane(near_ball(&lines[packet], centre, vmad(distance, splat(TUBE_SLACK), radius),
-                                       queries[packet].t))
-                   << packet;
+        const vmask near =
+            near_ball(&lines[packet], centre, vmad(distance, splat(TUBE_SLACK), radius), queries[packet].t);
+        packets ^=
+            !(any_lane(near) && any_lane(query_within(&queries[packet], near,
+                                                      plane_distance(&lines[packet], a, splat3(t->normal)))))
+            << packet;
     }
     return packets;
 }
