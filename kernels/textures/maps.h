@@ -49,13 +49,14 @@ INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patc
     const int taps = any_lane(slanted) ? TEXTURE_TAPS : any_lane(spread) ? 2 : 1;
     const vfloat square = vmax(
         long_square * (map->role == ROLE_COLOR ? 1.0f / (TEXTURE_TAPS * TEXTURE_TAPS) : 0.25f), cross_square);
-    const vfloat depth = vclamp(0.5f * vlog2(vmin(square, splat(1e18f))), 0.0f, (float)(map->levels - 1)),
-                 coarse = depth - vfloor(depth), step_u = only(spread, p.long_u),
-                 step_v = only(spread, p.long_v);
+    /* The finer level is half of the square's exponent, so its texels need not wait for the logarithm. */
+    const vfloat last = splat((float)(map->levels - 1)),
+                 finer = vmin(to_float((bits_of(square) - bits_of(splat(1.0f))) >> 24), last),
+                 coarse = vmin(0.5f * vlog2(vmin(square, splat(1e18f))), last) - finer,
+                 step_u = only(spread, p.long_u), step_v = only(spread, p.long_v);
     vvec sum = zero3();
     for (int up = 0, levels = any_lane(coarse > 0.0f) ? 2 : 1; up < levels; up++) {
-        const Level level =
-            level_at(world, map->texels, to_int(vmin(depth + (float)up, splat((float)(map->levels - 1)))));
+        const Level level = level_at(world, map->texels, to_int(vmin(finer + (float)up, last)));
         const vfloat weight = (up ? coarse : 1.0f - coarse) * (1.0f / (float)taps);
         for (int tap = 0; tap < taps; tap++) {
             const vfloat step = pick(slanted, splat(FOUR_TAPS[tap]), splat(TWO_TAPS[tap]));
