@@ -96,23 +96,64 @@ static double share_unlike(Renderer *renderer, const Scene *scene, const Film *t
     return share;
 }
 
+/* An edge's pixels may differ, up to that share of the picture. Frees the scene. */
+static void compare_devices(Renderer *renderers, int count, Scene scene, const char *name,
+                            double share_most) {
+    Film truth = draw(&renderers[0], &scene);
+    for (int i = 1; i < count; i++) {
+        const double share = share_unlike(&renderers[i], &scene, &truth, 0.01);
+        if (share >= share_most)
+            fail_msg("%s on %s, %d lanes: %.2f%% differ", name, renderer_device(&renderers[i])->name,
+                     renderer_device(&renderers[i])->lanes, 100 * share);
+    }
+    film_free(&truth);
+    scene_free(&scene);
+}
+
+/* One image under every way of wrapping, seen so closely that its edges' texels fill many pixels. */
+static Scene corners_of_an_image(void) {
+    static const char *const WRAPS[] = {"repeat", "clamp", "mirror"};
+    Text objects = {0};
+    for (int i = 0; i < 18; i++)
+        text_printf(&objects,
+                    "%s{'type': 'box', 'position': [%d, %d, 0], 'material': {'color': {'image': "
+                    "'textures/planet.png', "
+                    "'scale': [0.01, 0.01], 'offset': [0.995, -0.005], 'wrap': '%s', 'wrap_v': '%s', "
+                    "'filter': '%s'}}}",
+                    i > 0 ? ", " : "", i % 6, i / 6, WRAPS[i % 3], WRAPS[i / 6],
+                    i % 6 < 3 ? "smooth" : "nearest");
+    const Scene scene = scene_from(
+        "{'render': {'width': 96, 'height': 48, 'samples': 1}, 'cameras': [{'position': [2.51, 1.01, 6], "
+        "'look_at': [2.51, 1.01, 0], 'fov': 30}], 'lights': [{'type': 'ambient', 'intensity': 4}], "
+        "'objects': [%s]}",
+        text_string(&objects));
+    text_free(&objects);
+    return scene;
+}
+
+/* Paths end at every depth, so packets pool their rays again and again. A checker tells the pixels apart. */
+static Scene long_paths(void) {
+    return scene_from(
+        "{'render': {'width': 40, 'height': 24, 'samples': 2, 'depth': 24, 'integrator': 'path'}, "
+        "'background': [0.5, 0.5, 0.5], "
+        "'cameras': [{'position': [0, 0.5, 2.5], 'look_at': [0.3, 0, 0]}], 'lights': [{'type': 'point', "
+        "'position': [0, 0.8, 0], 'intensity': 0.3}], "
+        "'objects': [{'type': 'box', 'position': [0, -1, 0], 'size': [9, 0.2, 9], 'material': {'color': "
+        "{'checker': ['#ffffff', '#ff4080'], 'size': 0.33}}}, "
+        "{'type': 'box', 'position': [0, 1.2, 0], 'size': [9, 0.2, 9], 'material': {'color': '#ffffff'}}]}");
+}
+
 static void every_device_matches_the_reference(void **state) {
     (void)state;
     static Renderer renderers[DEVICES_MOST];
     const int count = devices_open(renderers);
     for (int number = 0; number < SCENES; number++) {
-        Scene scene = random_scene(number);
-        Film truth = draw(&renderers[0], &scene);
-        for (int i = 1; i < count; i++) {
-            const double share = share_unlike(&renderers[i], &scene, &truth, 0.01);
-            if (share >= (number < 8 ? 0.005 : 0.01))
-                fail_msg("scene %d on %s, %d lanes: %.2f%% differ", number,
-                         renderer_device(&renderers[i])->name, renderer_device(&renderers[i])->lanes,
-                         100 * share);
-        }
-        film_free(&truth);
-        scene_free(&scene);
+        char name[32];
+        text_format(name, sizeof name, "scene %d", number);
+        compare_devices(renderers, count, random_scene(number), name, number < 8 ? 0.005 : 0.01);
     }
+    compare_devices(renderers, count, corners_of_an_image(), "an image's corners", 0.002);
+    compare_devices(renderers, count, long_paths(), "long paths", 0.01);
     for (int i = 0; i < count; i++)
         renderer_close(&renderers[i]);
 }

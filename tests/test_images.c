@@ -1,6 +1,11 @@
-/* What is made from an image before tracing: its mip levels, and a panorama's blurred copies. */
+/* What is made from an image before tracing: its mip levels, and a panorama's blurred copies. And the bytes
+ * that light becomes. */
 #include "scene/panorama.h"
 #include "support.h"
+
+#define LANES 1
+#define FEATURES 0
+#include "kernels/shading/film.h"
 
 static unsigned byte_at(const uint32_t *level, int width, int height, int x, int y, int channel) {
     return level[MIN(y, height - 1) * width + MIN(x, width - 1)] >> 8 * channel & 255;
@@ -69,8 +74,18 @@ static void blurring_scales_a_slope_of_light_and_does_not_turn_it(void **state) 
     panorama_free(p);
 }
 
+static void light_rounds_to_the_nearest_srgb_byte(void **state) {
+    (void)state;
+    const World world = {0};
+    for (int byte = 0; byte < 256; byte++)
+        for (int side = -1; side <= 1; side++)
+            assert_int_equal(display_byte(&world, (float)srgb_to_linear((byte + 0.497 * side) / 255)), byte);
+    assert_int_equal(display_byte(&world, 1e30F), 255);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(light_rounds_to_the_nearest_srgb_byte),
         cmocka_unit_test(every_level_is_the_mean_of_the_one_before),
         cmocka_unit_test(blurring_scales_a_slope_of_light_and_does_not_turn_it)};
     return cmocka_run_group_tests(tests, NULL, NULL);

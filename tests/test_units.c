@@ -102,6 +102,47 @@ static void one_large_item_among_many_is_set_apart_at_the_root(void **state) {
     }
 }
 
+/* Counts the items that lie outside the box of their leaf. */
+static int count_outside(const Buffer *nodes, int link, Box around, const BvhItem *items) {
+    int outside = 0, child_link;
+    Box box;
+    for (int child = 0; link >= 0 && child < 2 && bvh_child(nodes, 2, link, child, &box, &child_link);
+         child++)
+        outside += count_outside(nodes, child_link, box, items);
+    for (int i = 0; link < 0 && i <= LEAF_TAG(link); i++)
+        for (int axis = 0; axis < 3; axis++)
+            outside += items[LEAF_INDEX(link) + i].low[axis] < vec_axis(around.low, axis) ||
+                       items[LEAF_INDEX(link) + i].high[axis] > vec_axis(around.high, axis);
+    return outside;
+}
+
+/* Half of the items come in order along x, so some pieces lie wholly on one side of a cut. */
+static void a_very_long_run_gives_one_sound_tree_on_any_threads(void **state) {
+    (void)state;
+    enum { COUNT = 300007 };
+    static BvhItem items[2][COUNT];
+    static bool seen[COUNT];
+    test_seed = 5;
+    for (size_t i = 0; i < COUNT; i++) {
+        const double x = 2 * i < COUNT ? 16.0 * (double)i / COUNT : between(0, 8), y = between(0, 1);
+        items[0][i] = items[1][i] = bvh_item(box_around(vec3(x, y, between(0, 1)), vec_all(0.01)), i);
+    }
+    Buffer nodes[2] = {{0}};
+    int root = 0;
+    for (int k = 0; k < 2; k++)
+        assert_true(
+            bvh_build(items[k], COUNT, &(BvhPlan){.width = 2, .threads = 1 + 6 * k}, &nodes[k], &root));
+    assert_memory_equal(items[0], items[1], sizeof *items);
+    assert_int_equal(nodes[0].size, nodes[1].size);
+    assert_memory_equal(nodes[0].data, nodes[1].data, nodes[0].size);
+    assert_int_equal(count_outside(&nodes[0], root, box_empty(), items[0]), 0);
+    for (size_t i = 0; i < COUNT; i++)
+        seen[bvh_item_id(&items[0][i])] = true;
+    assert_null(memchr(seen, false, sizeof seen));
+    buffer_free(&nodes[0]);
+    buffer_free(&nodes[1]);
+}
+
 static void solids_side_by_side_overlap_only_if_they_touch(void **state) {
     (void)state;
     static const char *const SHAPES[] = {"'type': 'box', 'size': [1, 9, 9]",
@@ -163,6 +204,7 @@ int main(void) {
                                        cmocka_unit_test(numbers_read_back_exactly),
                                        cmocka_unit_test(coincident_and_uneven_items_keep_within_the_stacks),
                                        cmocka_unit_test(one_large_item_among_many_is_set_apart_at_the_root),
+                                       cmocka_unit_test(a_very_long_run_gives_one_sound_tree_on_any_threads),
                                        cmocka_unit_test(solids_side_by_side_overlap_only_if_they_touch)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

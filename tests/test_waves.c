@@ -1,4 +1,5 @@
 /* Seeded waves of rays, from all alike to wholly unlike: the BVH gives what testing every primitive does. */
+#include "pack/parts.h"
 #include "support.h"
 
 #define LANES 4
@@ -121,7 +122,35 @@ static void the_tree_finds_what_a_full_search_does(void **state) {
     scene_free(&scene);
 }
 
+/* The rays aim at a corner, which may lie on the ball, from up to a million times the triangle's size away.
+ */
+static void culling_keeps_every_packet_that_meets_a_lone_triangle(void **state) {
+    (void)state;
+    test_seed = 8;
+    int met = 0, culled = 0;
+    for (int trial = 0; trial < 20000; trial++) {
+        const double size = exp2(between(-20, 0));
+        const Vec3 a = random_point(1), b = vec_add(a, random_point(size)),
+                   c = vec_add(a, random_point(size));
+        const PackedTriangle triangle = pack_triangle(a, b, c, 0);
+        static const PackedFace FACE;
+        const World world = {.triangles = &triangle, .faces = &FACE};
+        const vvec origin = scattered(random_point(9), 0.1);
+        const Line line = {origin, unit(sub(scattered(a, trial % 2 ? 1e-7 : 0.1), origin))};
+        Query query;
+        query_begin(&query, mask_of(ALL_LANES), splat(FAR_AWAY), false);
+        const int kept = packets_at_triangle(&triangle, &line, &query, 1);
+        packets_triangles(&world, &line, &query, 1, LEAF(0, 0), false);
+        assert_true(kept || !any_lane(query.leaf != LINK_NONE));
+        met += any_lane(query.leaf != LINK_NONE);
+        culled += !kept;
+    }
+    assert_true(met > 1000 && culled > 1000);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_tree_finds_what_a_full_search_does)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_tree_finds_what_a_full_search_does),
+        cmocka_unit_test(culling_keeps_every_packet_that_meets_a_lone_triangle)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
