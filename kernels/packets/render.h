@@ -111,18 +111,23 @@ INLINE bool block_is_empty(const World *world, int left, int top) {
            (!has_panorama(world) || shows_backdrop(world)) && !frustum_may_hit(world, &corners);
 }
 
-OUTLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
-                        RayCounts *counts) {
-    for (int y = top; y < top + BLOCK_SIDE; y += PACKET_HEIGHT) {
-        for (int x = left; x < left + BLOCK_SIDE; x += PACKET_WIDTH) {
-            const int live = mask_bits(packet_in_tile(world, x, y));
-            if (live != 0)
-                film_add(world, targets, x, y, live, sample,
-                         splat3(shows_backdrop(world) ? world->frame.backdrop : world->frame.background),
-                         splat(0.0f));
-            counts->of[COUNT_EYE] += (unsigned)count_bits(live);
+INLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
+                       RayCounts *counts, Path *paths) {
+    const Triple background = shows_backdrop(world) ? world->frame.backdrop : world->frame.background;
+    int count = 0;
+    for (int y = top; y < top + BLOCK_SIDE && y < world->frame.height; y += PACKET_HEIGHT) {
+        for (int x = left; x < left + BLOCK_SIDE && x < world->frame.width; x += PACKET_WIDTH) {
+            Path *path = &paths[count++];
+            path->x = x;
+            path->y = y;
+            path->sample.color = splat3(background);
+            path->sample.sampler.index = sample;
+            if (COMPILED(FEATURE_DISTANCE))
+                path->sample.distance = splat(0.0f);
+            counts->of[COUNT_EYE] += (unsigned)count_lanes(packet_in_tile(world, x, y));
         }
     }
+    paths_end(world, &targets, paths, count);
 }
 
 /* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
@@ -135,7 +140,7 @@ INLINE void render_block(const World *world, Targets targets, int left, int top,
         film_prefetch(targets.linear + 3 * pixel_offset(left, top, 0, world->frame.linear_stride),
                       world->frame.linear_stride);
     if (block_is_empty(world, left, top)) {
-        block_fill(world, targets, left, top, sample, counts);
+        block_fill(world, targets, left, top, sample, counts, paths);
         return;
     }
     for (int next = 0; next < BLOCK_PACKETS;) {
