@@ -23,18 +23,14 @@ typedef struct {
     Bound entry, exit;
 } Beam;
 
-INLINE vvec extremes_of(const vvec *first, bool high) {
-    const size_t stride = sizeof(Line) / sizeof(vfloat);
-    return vec(extreme_of_each(&first->x, stride, high), extreme_of_each(&first->y, stride, high),
-               extreme_of_each(&first->z, stride, high));
-}
-
 /* Lane i spans `lines[i]`. */
 OUTLINE void span_of_each(const Line *lines, Span *span) {
-    span->origin.ends[0] = extremes_of(&lines->origin, false);
-    span->origin.ends[1] = extremes_of(&lines->origin, true);
-    span->dir.ends[0] = extremes_of(&lines->dir, false);
-    span->dir.ends[1] = extremes_of(&lines->dir, true);
+    const size_t stride = sizeof(Line) / sizeof(vfloat);
+    for (size_t row = 0; row < stride; row++) {
+        Range *range = row < 3 ? &span->origin : &span->dir;
+        (&range->ends[0].x)[row % 3] = extreme_of_each(&lines->origin.x + row, stride, false);
+        (&range->ends[1].x)[row % 3] = extreme_of_each(&lines->origin.x + row, stride, true);
+    }
 }
 
 INLINE vfloat range_size(const Range *range) { return largest(sub(range->ends[1], range->ends[0])); }
