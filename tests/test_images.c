@@ -4,7 +4,7 @@
 #include "support.h"
 
 #define LANES 1
-#define FEATURES 0
+#define FEATURES FEATURES_PLAIN
 #include "kernels/shading/film.h"
 
 static unsigned byte_at(const uint32_t *level, int width, int height, int x, int y, int channel) {
