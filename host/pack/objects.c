@@ -221,12 +221,16 @@ static bool open_meshes(Packer *p) {
     return true;
 }
 
-/* In tests of a sphere. The costs are those of packets; one lane counts every primitive alike. */
-static size_t link_cost(const Packer *p, int link) {
-    const int tag = LEAF_TAG(link);
-    return p->pack->width == 2 || tag == TAG_SPHERE || tag == TAG_INSTANCE ? 1
-           : tag == 0                                                      ? TRIANGLE_COST
-                                                                           : SHAPE_COST;
+/* In tests of a sphere, out of `most`. The costs are those of packets; one lane counts every primitive alike.
+ * A list never holds more than LIST_MOST instances, or a mesh's tree. */
+static size_t link_cost(const Packer *p, int link, size_t most) {
+    if (link >= 0)
+        return most + 1;
+    if (LEAF_TAG(link) == TAG_INSTANCE)
+        return most / LIST_MOST;
+    if (p->pack->width == 2 || LEAF_TAG(link) == TAG_SPHERE)
+        return 1;
+    return LEAF_TAG(link) == 0 ? TRIANGLE_COST : SHAPE_COST;
 }
 
 static bool wants_tree(const Packer *p) {
@@ -234,7 +238,7 @@ static bool wants_tree(const Packer *p) {
         p->pack->width > 2 && p->scene->settings.integrator == INTEGRATOR_PATH ? PATH_LIST_MOST : LIST_MOST;
     size_t cost = 0;
     for (size_t i = 0; i < p->links.count && cost <= most; i++)
-        cost += p->links.items[i] >= 0 ? most + 1 : link_cost(p, p->links.items[i]);
+        cost += link_cost(p, p->links.items[i], most);
     return p->pack->accel == ACCEL_BVH && p->links.count > 1 && cost > most;
 }
 
