@@ -91,10 +91,11 @@ def phases() -> str:
     rows = []
     for scene in (model(1_000_000), SHARED / "gltf/ToyCar/ToyCar.gltf", SHARED / "gltf/RacingCar/RacingCar.glb"):
         if scene.exists():
-            runs = [seconds(scene, cores) for _ in range(7) for cores in ("0", "0,1")]
-            rows.append([scene.name, *(f"{1e3 * two:.0f} ms ({one / two:.2f}x)"
-                                       for one, two in zip(medians(runs[::2]), medians(runs[1::2])))])
-    return ("Each phase of a 1920 x 1080 picture on two cores, with its speed-up over one, as medians of 7:\n\n"
+            pairs = [(seconds(scene, "0"), seconds(scene, "0,1")) for _ in range(11)]
+            gains = medians([[a / b for a, b in zip(one, two)] for one, two in pairs])
+            rows.append([scene.name, *(f"{1e3 * two:.0f} ms ({gain:.2f}x)"
+                                       for two, gain in zip(medians([two for _, two in pairs]), gains))])
+    return ("Each phase of a 1920 x 1080 picture on two cores, with its speed-up over one, as medians of 11 pairs:\n\n"
             + table(["model", *names], rows))
 
 
