@@ -119,10 +119,13 @@ static bool remember(Pack *pack, uint64_t id, int place) {
 void pack_expect_images(const Pack *pack, const Material *material, Expected *expected) {
     for (int kind = 0, place; kind < MAP_KINDS; kind++) {
         const ImageMap *map = material->maps[kind];
-        bool known = !map || is_stored(pack, stored_id(map), &place);
+        if (!map)
+            continue;
+        const uint64_t id = stored_id(map);
+        bool known = is_stored(pack, id, &place);
         for (size_t i = expected->ids.count; !known && i-- > 0;)
-            known = expected->ids.items[i] == stored_id(map);
-        if (known || !ARRAY_PUSH(&expected->ids, stored_id(map)))
+            known = expected->ids.items[i] == id;
+        if (known || !ARRAY_PUSH(&expected->ids, id))
             continue;
         Level level = first_level(map);
         for (int i = 0; i < map->image->levels; i++, level = level_after(level))
@@ -131,7 +134,8 @@ void pack_expect_images(const Pack *pack, const Material *material, Expected *ex
 }
 
 static bool pack_image(Pack *pack, const ImageMap *map, int *place) {
-    if (is_stored(pack, stored_id(map), place))
+    const uint64_t id = stored_id(map);
+    if (is_stored(pack, id, place))
         return true;
     bool ok = begin(pack);
     *place = (int)next_word(pack);
@@ -139,7 +143,7 @@ static bool pack_image(Pack *pack, const ImageMap *map, int *place) {
     Level level = first_level(map);
     for (int i = 0; ok && i < map->image->levels; i++, level = level_after(level))
         ok = add_level(pack, *place, i, level);
-    return ok && remember(pack, stored_id(map), *place);
+    return ok && remember(pack, id, *place);
 }
 
 bool pack_panorama(Pack *pack, const Panorama *panorama, int *place) {
