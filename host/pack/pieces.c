@@ -4,24 +4,6 @@
 
 enum { PIECE_LEAST = 1 << 14, PIECES_MOST = 64 };
 
-/* Items that trade places with as many others. */
-typedef struct {
-    size_t left, right, count;
-} Trade;
-
-/* A very long run, whose pieces are binned and parted on several threads. */
-typedef struct {
-    BvhItem *items;
-    const Run *run;
-    const Grid *grid;
-    size_t stride;
-    Monitor monitor; /* guards `bins` */
-    Bins *bins;
-    int axis, cut;
-    Run lefts[PIECES_MOST], rights[PIECES_MOST];
-    Trade trades[PIECES_MOST];
-} Pieced;
-
 static size_t piece_count(const Run *run) { return MIN(run->count / PIECE_LEAST, PIECES_MOST); }
 
 /* It keeps the bounds of the whole. */
@@ -31,8 +13,17 @@ static Run piece_of(const Run *run, size_t index) {
                  index + 1 < piece_count(run) ? size : run->count - index * size};
 }
 
+typedef struct {
+    const BvhItem *items;
+    const Run *run;
+    const Grid *grid;
+    size_t stride;
+    Bins *bins;
+    Monitor monitor; /* guards `bins` */
+} Binning;
+
 static void bin_piece(void *context, size_t index) {
-    Pieced *p = context;
+    Binning *p = context;
     const Run piece = piece_of(p->run, index);
     Bins own;
     bins_fill(&own, p->grid, p->items, &piece, p->stride);
@@ -45,23 +36,37 @@ static void bin_piece(void *context, size_t index) {
     monitor_leave(&p->monitor);
 }
 
-void bins_fill_in_pieces(Bins *bins, const Grid *grid, BvhItem *items, const Run *run, size_t stride,
+void bins_fill_in_pieces(Bins *bins, const Grid *grid, const BvhItem *items, const Run *run, size_t stride,
                          int threads) {
-    Pieced p = {.items = items, .run = run, .grid = grid, .stride = stride, .bins = bins};
+    Binning p = {.items = items, .run = run, .grid = grid, .stride = stride, .bins = bins};
     bins_clear(bins, grid->size);
     monitor_init(&p.monitor);
     thread_share(threads, piece_count(run), bin_piece, &p);
     monitor_free(&p.monitor);
 }
 
+/* Items that trade places with as many others. */
+typedef struct {
+    size_t left, right, count;
+} Trade;
+
+typedef struct {
+    BvhItem *items;
+    const Run *run;
+    const Grid *grid;
+    int axis, cut;
+    Run lefts[PIECES_MOST], rights[PIECES_MOST];
+    Trade trades[PIECES_MOST];
+} Parting;
+
 static void part_piece(void *context, size_t index) {
-    Pieced *p = context;
+    Parting *p = context;
     const Run piece = piece_of(p->run, index);
     part(p->items, &piece, p->grid, p->axis, p->cut, &p->lefts[index], &p->rights[index]);
 }
 
 static void make_trade(void *context, size_t index) {
-    const Pieced *p = context;
+    const Parting *p = context;
     const Trade trade = p->trades[index];
     for (size_t i = 0; i < trade.count; i++)
         swap_items(&p->items[trade.left + i], &p->items[trade.right + i]);
@@ -79,7 +84,7 @@ static Run runs_join(const Run *runs, size_t count, size_t begin) {
  * the two meet. */
 void part_in_pieces(BvhItem *items, const Run *run, const Grid *grid, int axis, int cut, Run *left,
                     Run *right, int threads) {
-    Pieced p = {.items = items, .run = run, .grid = grid, .axis = axis, .cut = cut};
+    Parting p = {.items = items, .run = run, .grid = grid, .axis = axis, .cut = cut};
     const size_t pieces = piece_count(run);
     thread_share(threads, pieces, part_piece, &p);
     *left = runs_join(p.lefts, pieces, run->begin);

@@ -7,7 +7,7 @@
 
 enum { PIECED_LEAST = 1 << 17 }; /* items */
 
-void bins_fill_in_pieces(Bins *bins, const Grid *grid, BvhItem *items, const Run *run, size_t stride,
+void bins_fill_in_pieces(Bins *bins, const Grid *grid, const BvhItem *items, const Run *run, size_t stride,
                          int threads);
 void part_in_pieces(BvhItem *items, const Run *run, const Grid *grid, int axis, int cut, Run *left,
                     Run *right, int threads);
