@@ -15,7 +15,8 @@ INLINE Pair sky_place(const World *world, vvec dir) {
     return place;
 }
 
-/* Blends the two levels round `depth`. */
+/* Blends the two levels round `depth`. A place is within the image already, so clamping it will do; the
+ * levels' borders join the seam. */
 OUTLINE void sky_read(const World *world, const Pair *place, const vfloat *depth, vvec *color) {
     const vfloat coarse = *depth - vfloor(*depth);
     vvec sum = zero3();
