@@ -305,7 +305,8 @@ enum {
     FRAME_MATTE = 512, /* surfaces are black */
     FRAME_CAUSTICS = 1024,
     FRAME_CATCHER = 2048,
-    FRAME_LISTED = 4096 /* with FEATURE_DISTANCE: the display layer comes holding the pixels to trace */
+    FRAME_LISTED = 4096, /* with FEATURE_DISTANCE: the display layer comes holding the pixels to trace */
+    FRAME_CULL = 8192    /* whole waves may skip what they cannot meet */
 };
 
 /* A depth's last bits hold the square root of the share of light that its surface mirrors or passes on, in

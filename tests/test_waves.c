@@ -106,7 +106,7 @@ static void the_tree_finds_what_a_full_search_does(void **state) {
         waves[1] = waves[0];
         for (int k = 0; k < 2; k++)
             (shadow ? trace_shadows : trace_closest)(&worlds[k], waves[k].lines, waves[k].queries,
-                                                     waves[k].count);
+                                                     waves[k].count, EVERY_ROOT);
         for (int i = 0; i < waves[0].count; i++) {
             const vfloat got = outcome(&waves[0].queries[i], shadow),
                          expected = outcome(&waves[1].queries[i], shadow);

@@ -4,18 +4,35 @@
 #define FEATURES JOIN(FEATURES_, FEATURE_SET)
 #include "peer.h"
 
-INLINE void trace_closest(const World *world, const Line *lines, Query *queries, int count) {
+#include "kernels/packets/roots.h"
+#include "kernels/shading/sources.h"
+
+INLINE void trace_closest(const World *world, const Line *lines, Query *queries, int count, RootSet roots) {
+    (void)roots;
     const bool from_eye = !any_lane(largest(abs3(sub(lines->origin, splat3(world->frame.eye)))) > 0.0f);
     peer_trace((const PeerWorld *)world, from_eye ? RAYS_EYE : RAYS_SECONDARY, lines, queries, count);
 }
 
-INLINE void trace_shadows(const World *world, const Line *lines, Query *queries, int count) {
+INLINE void trace_shadows(const World *world, const Line *lines, Query *queries, int count, RootSet roots) {
+    (void)roots;
     if (count > 0)
         peer_trace((const PeerWorld *)world, RAYS_SHADOW, lines, queries, count);
 }
 
-INLINE bool frustum_may_hit(const World *world, const Line *corners) {
-    return (void)world, (void)corners, true;
+/* Culling needs our tree, so the peer traces every ray, and spends no time on bounding them. */
+typedef int Starts;
+
+INLINE RootSet frustum_roots(const World *world, int left, int top) {
+    return (void)world, (void)left, (void)top, EVERY_ROOT;
+}
+
+INLINE void starts_bound(const World *world, const ShadingPoint *points, int count, Starts *starts) {
+    (void)world, (void)points;
+    *starts = count;
+}
+
+INLINE RootSet shaft_roots(const World *world, const Starts *starts, const Source *source, Triple position) {
+    return (void)world, (void)starts, (void)source, (void)position, EVERY_ROOT;
 }
 
 #include "kernels/packets/render.h"

@@ -21,7 +21,7 @@ void recording_add_bounces(const World *world, Recording *recording) {
         if (recording->batches[i].kind != RAYS_EYE)
             continue;
         Batch eye = recording->batches[i], *bounces = &recording->batches[recording->count];
-        trace_closest(world, eye.lines, eye.queries, eye.count);
+        trace_closest(world, eye.lines, eye.queries, eye.count, EVERY_ROOT);
         *bounces = (Batch){.kind = RAYS_DIFFUSE};
         for (int k = 0; k < eye.count; k++) {
             const vmask met = eye.queries[k].leaf != LINK_NONE;
@@ -53,7 +53,7 @@ double replay(const Peer *peer, const Calls *calls, const View *view, const Reco
             peer_trace(&w, batch.kind, batch.lines, batch.queries, batch.count);
         else
             (kind == RAYS_SHADOW ? trace_shadows : trace_closest)(&w.world, batch.lines, batch.queries,
-                                                                  batch.count);
+                                                                  batch.count, EVERY_ROOT);
         seconds += clock_now() - start;
         sink = batch.queries->t[0];
     }

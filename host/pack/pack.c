@@ -134,7 +134,7 @@ PackedFrame pack_frame(const Pack *pack, const View *view) {
     f.gain = (float)exp2(settings->exposure);
     f.features = pack_features(pack, view);
     f.flags |=
-        view_flags(view) |
+        view_flags(view) | (pack->accel == ACCEL_BVH ? FRAME_CULL : 0) |
         (PACK_BUFFER(pack, nodes)->size + PACK_BUFFER(pack, triangles)->size > CACHED_BYTES ? FRAME_PREFETCH
                                                                                             : 0);
     f.depth = settings->depth;

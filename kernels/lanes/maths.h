@@ -36,6 +36,8 @@ INLINE vvec sub(vvec a, vvec b) { return vec(a.x - b.x, a.y - b.y, a.z - b.z); }
 INLINE vvec mul(vvec a, vvec b) { return vec(a.x * b.x, a.y * b.y, a.z * b.z); }
 INLINE vvec scale(vvec a, vfloat s) { return vec(a.x * s, a.y * s, a.z * s); }
 INLINE vvec abs3(vvec a) { return vec(vabs(a.x), vabs(a.y), vabs(a.z)); }
+INLINE vvec lesser3(vvec a, vvec b) { return vec(vmin(a.x, b.x), vmin(a.y, b.y), vmin(a.z, b.z)); }
+INLINE vvec greater3(vvec a, vvec b) { return vec(vmax(a.x, b.x), vmax(a.y, b.y), vmax(a.z, b.z)); }
 INLINE vvec pick3(vmask m, vvec a, vvec b) {
     return vec(pick(m, a.x, b.x), pick(m, a.y, b.y), pick(m, a.z, b.z));
 }

@@ -3,7 +3,7 @@
 #define KERNELS_PACKETS_LAUNCH_H
 
 #include "kernels/board.h"
-#include "kernels/packets/frustum.h"
+#include "kernels/packets/culling.h"
 #include "kernels/packets/trace.h"
 
 #include "kernels/packets/render.h"

@@ -2,11 +2,12 @@
  * the top ray from every stack, traces them all, shades them all, and then does their shadow rays, light by
  * light; so traversal always has many rays in hand, and neighbours among them are alike.
  *
- * Traversal comes before this file: trace.h and frustum.h, or a stand-in for them. */
+ * Traversal comes before this file: trace.h and culling.h, or a stand-in for them. */
 #ifndef KERNELS_PACKETS_RENDER_H
 #define KERNELS_PACKETS_RENDER_H
 
 #include "kernels/packets/regroup.h"
+#include "kernels/packets/roots.h"
 #include "kernels/shading/camera.h"
 #include "kernels/shading/shade.h"
 
@@ -23,28 +24,38 @@ typedef struct {
     Query queries[BLOCK_PACKETS];
     Path *paths[BLOCK_PACKETS];
     int count;
+    RootSet roots; /* that they may meet */
 } Wave;
 
 OUTLINE void shadows_finish(const World *world, Wave *shadows) {
-    trace_shadows(world, shadows->lines, shadows->queries, shadows->count);
+    trace_shadows(world, shadows->lines, shadows->queries, shadows->count, shadows->roots);
     for (int i = 0; i < shadows->count; i++)
         shadow_land(world, &shadows->queries[i], &shadows->paths[i]->sample);
     shadows->count = 0;
+    shadows->roots = 0;
 }
 
 /* Shadow rays bear on no other ray, so they can wait until there is a full wave of them. */
 OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *const *paths, int count,
                          Wave *shadows) {
-    for (Source source = source_first_of(0); count > 0 && source_exists(world, &source);
+    Starts starts;
+    starts_bound(world, points, count, &starts);
+    for (Source source = source_first_of(0); source_exists(world, &source);
          source = source_after(world, source)) {
         const Triple position = source_position(world, &source, paths[0]->sample.sampler.index);
-        if (shadows->count + count > BLOCK_PACKETS)
+        const RootSet roots = shaft_roots(world, &starts, &source, position);
+        if (roots != 0 && shadows->count + count > BLOCK_PACKETS)
             shadows_finish(world, shadows);
+        shadows->roots |= roots;
         for (int i = 0; i < count; i++) {
             const LightSample lit =
                 sample_source(world, &source, position, &points[i], &paths[i]->sample.sampler);
             if (!any_lane(lit.lanes))
                 continue;
+            if (roots == 0) {
+                light_land(&lit, &paths[i]->sample);
+                continue;
+            }
             const int at = shadows->count++;
             shadows->paths[at] = paths[i];
             shadows->lines[at].origin = points[i].start;
@@ -83,15 +94,20 @@ OUTLINE void paths_end(const World *world, const Targets *targets, const Path *p
         packet_end(world, *targets, paths[i].x, paths[i].y, &paths[i].sample);
 }
 
-INLINE void paths_finish(const World *world, Targets targets, Path *paths, int count) {
+/* `roots` are those that the eye rays may meet. */
+INLINE void paths_finish(const World *world, Targets targets, Path *paths, int count, RootSet roots) {
     Wave wave, shadows;
     ShadingPoint points[BLOCK_PACKETS];
     Moves moves;
     shadows.count = moves.count = 0;
+    shadows.roots = 0;
+    wave.roots = roots;
     for (wave_gather(&wave, paths, count); wave.count > 0; wave_gather(&wave, paths, count)) {
-        trace_closest(world, wave.lines, wave.queries, wave.count);
+        trace_closest(world, wave.lines, wave.queries, wave.count, wave.roots);
+        wave.roots = EVERY_ROOT;
         wave_shade(world, &wave, points);
-        shadows_add(world, points, wave.paths, wave.count, &shadows);
+        if (wave.count > 0)
+            shadows_add(world, points, wave.paths, wave.count, &shadows);
         if (HAS(world, FEATURE_PATH) && !HAS(world, FEATURE_COST)) {
             shadows_finish(world, &shadows);
             paths_regroup(paths, count, &moves);
@@ -100,15 +116,6 @@ INLINE void paths_finish(const World *world, Targets targets, Path *paths, int c
     shadows_finish(world, &shadows);
     colors_go_home(paths, &moves);
     paths_end(world, &targets, paths, count);
-}
-
-INLINE bool block_is_empty(const World *world, int left, int top) {
-    const PackedFrame *f = &world->frame;
-    const vint x = (lane_numbers() & 1) * BLOCK_SIDE + (f->x + left),
-               y = (lane_numbers() >> 1 & 1) * BLOCK_SIDE + (f->y + top);
-    const Line corners = {splat3(f->eye), pixel_direction(f, x, y, splat(0.0f), splat(0.0f))};
-    return !HAS(world, FEATURE_LENS | FEATURE_COST) && !is_listed(world) &&
-           (!has_panorama(world) || shows_backdrop(world)) && !frustum_may_hit(world, &corners);
 }
 
 INLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
@@ -139,7 +146,8 @@ INLINE void render_block(const World *world, Targets targets, int left, int top,
     if ((world->frame.flags & FRAME_WRITE_LINEAR) || world->frame.end_sample > 1)
         film_prefetch(targets.linear + 3 * pixel_offset(left, top, 0, world->frame.linear_stride),
                       world->frame.linear_stride);
-    if (block_is_empty(world, left, top)) {
+    const RootSet roots = frustum_roots(world, left, top);
+    if (roots == 0 && (!has_panorama(world) || shows_backdrop(world))) {
         block_fill(world, targets, left, top, sample, counts, paths);
         return;
     }
@@ -157,7 +165,7 @@ INLINE void render_block(const World *world, Targets targets, int left, int top,
             path->stack = stack;
             ray_copy(stack.rays, &ray);
         }
-        paths_finish(world, targets, paths, count);
+        paths_finish(world, targets, paths, count, roots);
     }
 }
 

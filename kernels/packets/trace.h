@@ -4,6 +4,7 @@
 
 #include "kernels/packets/bundle_leaf.h"
 #include "kernels/packets/primitives.h"
+#include "kernels/packets/roots.h"
 #include "kernels/packets/strays.h"
 #include "kernels/shading/block.h"
 
@@ -87,16 +88,19 @@ INLINE bool has_tree(const World *world, int link) {
                          world->instances[LEAF_INDEX(link)].root >= 0);
 }
 
-/* The arrays have room for `count` packets rounded up to whole bundles. Idle lanes of `lines` may change. */
-OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, bool shadow) {
+/* The arrays have room for `count` packets rounded up to whole bundles. Idle lanes of `lines` may change.
+ * Only `roots` are searched. */
+OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, RootSet roots, bool shadow) {
     Survey surveys[BLOCK_PACKETS / LANES];
     bool trees = false;
     for (int i = 0; i < world->frame.root_count; i++)
-        trees |= has_tree(world, world->roots[i]);
+        trees |= (roots & root_bit(i)) && has_tree(world, world->roots[i]);
     for (int first = 0; trees && first < count; first += LANES)
         survey_make(lines + first, queries + first, bundle_size(count, first), &surveys[first / LANES]);
     for (int i = 0; i < world->frame.root_count; i++) {
         const int root = world->roots[i];
+        if (!(roots & root_bit(i)))
+            continue;
         if (has_tree(world, root))
             trace_tree(world, lines, queries, surveys, count, root, shadow);
         else
@@ -106,12 +110,12 @@ OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, b
     }
 }
 
-INLINE void trace_closest(const World *world, Line *lines, Query *queries, int count) {
-    trace(world, lines, queries, count, false);
+INLINE void trace_closest(const World *world, Line *lines, Query *queries, int count, RootSet roots) {
+    trace(world, lines, queries, count, roots, false);
 }
 
-INLINE void trace_shadows(const World *world, Line *lines, Query *queries, int count) {
-    trace(world, lines, queries, count, true);
+INLINE void trace_shadows(const World *world, Line *lines, Query *queries, int count, RootSet roots) {
+    trace(world, lines, queries, count, roots, true);
 }
 
 #endif

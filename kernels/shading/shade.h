@@ -246,6 +246,12 @@ INLINE void shadow_land(const World *world, const Query *shadow, PixelSample *sa
     sample->color = add(sample->color, only3(shadow->t >= 0.0f, light));
 }
 
+/* For a lamp or a shadow catcher's ray, where nothing can be in the way. */
+INLINE void light_land(const LightSample *lit, PixelSample *sample) {
+    count_rays(sample, COUNT_SHADOW, count_lanes(lit->lanes));
+    sample->color = add(sample->color, only3(lit->lanes, lit->color));
+}
+
 INLINE void shadow_begin(const World *world, const LightSample *lit, Query *shadow,
                          const PixelSample *sample) {
     query_begin(shadow, lit->lanes, lit->reach, true);

@@ -16,6 +16,10 @@ INLINE bool lamps_are_chosen(const World *world) {
     return HAS(world, FEATURE_PATH) && world->frame.light_count > LAMPS_UNCHOSEN;
 }
 
+INLINE bool has_catcher(const World *world) {
+    return HAS(world, FEATURE_CUTOUTS) && (world->frame.flags & FRAME_CATCHER) != 0;
+}
+
 /* Where each kind of source ends in the round. */
 INLINE int lamps_end(const World *world) { return lamps_are_chosen(world) ? 1 : world->frame.light_count; }
 INLINE int emitters_end(const World *world) {
@@ -25,8 +29,7 @@ INLINE int sky_end(const World *world) {
     return emitters_end(world) + (HAS(world, FEATURE_PATH) && has_panorama(world));
 }
 INLINE int sources_end(const World *world) {
-    return sky_end(world) +
-           (HAS(world, FEATURE_CUTOUTS) && (world->frame.flags & FRAME_CATCHER) ? CATCHER_RAYS : 0);
+    return sky_end(world) + (has_catcher(world) ? CATCHER_RAYS : 0);
 }
 
 INLINE bool source_is_lamp(const World *world, const Source *source) {

@@ -7,7 +7,7 @@
 #if LANES == 1
 #include "kernels/single/block.h"
 #else
-#include "kernels/packets/frustum.h"
+#include "kernels/packets/culling.h"
 #include "kernels/packets/trace.h"
 
 #include "kernels/packets/render.h"

@@ -1,0 +1,14 @@
+/* Sets of the scene's roots: its trees, planes and lone primitives. */
+#ifndef KERNELS_PACKETS_ROOTS_H
+#define KERNELS_PACKETS_ROOTS_H
+
+#include "kernels/lanes/lanes.h"
+
+/* A bit for each root. The last bit stands for all the roots from there on. */
+typedef unsigned RootSet;
+
+#define EVERY_ROOT 0xffffffffU
+
+INLINE RootSet root_bit(int root) { return 1U << (root < 31 ? root : 31); }
+
+#endif
