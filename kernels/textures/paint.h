@@ -9,28 +9,24 @@
 /* A checker is read this many surface gaps inside, so that a face on a cell boundary does not speckle. */
 #define CHECKER_DEPTH 4.0f
 
-/* The patch of surface that a pixel covers: its centre and two axes. */
+/* The two axes of the patch of surface that a pixel covers. */
 typedef struct {
-    vvec centre, lengthwise, crosswise;
+    vvec lengthwise, crosswise;
 } Footprint;
 
 /* `width` is a pixel's, at this distance. */
 INLINE Footprint footprint_make(const SurfacePoint *s, vvec dir, vfloat width) {
     const vfloat cosine = dot3(dir, s->face);
-    const vvec slant = along(dir, s->face, -cosine);
-    const vmask aslant = dot3(slant, slant) > 1e-8f;
-    vvec tangent = unit(slant);
-    if (LANES == 1 || SELDOM(any_lane(vnot(aslant))))
-        tangent = pick3(aslant, tangent, around(s->face, vec(splat(1.0f), splat(0.0f), splat(0.0f))));
-    const Footprint f = {s->point, scale(tangent, width / vmax(vabs(cosine), splat(1e-3f))),
-                         scale(cross3(s->face, tangent), width)};
+    vvec slant = along(dir, s->face, -cosine);
+    vfloat square = dot3(slant, slant);
+    const vmask head_on = square <= 1e-8f;
+    if (LANES == 1 || SELDOM(any_lane(head_on))) {
+        slant = pick3(head_on, around(s->face, vec(splat(1.0f), splat(0.0f), splat(0.0f))), slant);
+        square = pick(head_on, splat(1.0f), square);
+    }
+    const vfloat narrowing = vmax(vabs(cosine), splat(1e-3f)), length = width / (vsqrt(square) * narrowing);
+    const Footprint f = {scale(slant, length), scale(cross3(s->face, slant), length * narrowing)};
     return f;
-}
-
-INLINE Footprint footprint_mapped(GLOBAL const PackedAffine *m, Footprint f) {
-    const Footprint mapped = {map_point(m, f.centre), map_vector(m, f.lengthwise),
-                              map_vector(m, f.crosswise)};
-    return mapped;
 }
 
 /* +1 in even cells and -1 in odd ones, fading to 0 as a pixel grows from half a cell to a whole one. The few
@@ -47,8 +43,8 @@ INLINE vfloat checker_axis(bool averaged, vfloat x, vfloat lengthwise, vfloat cr
     return pick(pair - vfloor(pair) < 0.5f, contrast, -contrast);
 }
 
-INLINE vvec checker_color(GLOBAL const PackedMaterial *m, Footprint f, bool averaged) {
-    const vvec p = scale(f.centre, splat(m->cells)), l = scale(f.lengthwise, splat(m->cells)),
+INLINE vvec checker_color(GLOBAL const PackedMaterial *m, vvec centre, Footprint f, bool averaged) {
+    const vvec p = scale(centre, splat(m->cells)), l = scale(f.lengthwise, splat(m->cells)),
                c = scale(f.crosswise, splat(m->cells));
     const vfloat even = 0.5f + 0.5f * checker_axis(averaged, p.x, l.x, c.x) *
                                    checker_axis(averaged, p.y, l.y, c.y) *
@@ -60,8 +56,8 @@ INLINE vvec checker_color(GLOBAL const PackedMaterial *m, Footprint f, bool aver
 INLINE vvec checker_at(const World *world, GLOBAL const PackedMaterial *m, const SurfacePoint *s,
                        Footprint patch, const Query *hit, vmask lanes) {
     vvec color = zero3();
-    patch.centre =
-        along(patch.centre, s->face, s->gap * pick(s->outside, splat(-CHECKER_DEPTH), splat(CHECKER_DEPTH)));
+    const vvec inside =
+        along(s->point, s->face, s->gap * pick(s->outside, splat(-CHECKER_DEPTH), splat(CHECKER_DEPTH)));
     const vint keys =
         HAS(world, FEATURE_INSTANCES) ? pick_int(hit->instance >= 0, hit->instance, hit->leaf) : hit->leaf;
     for (int todo = mask_bits(lanes); todo != 0;) {
@@ -70,11 +66,16 @@ INLINE vvec checker_at(const World *world, GLOBAL const PackedMaterial *m, const
                           : LEAF_TAG(key) < TAG_SPHERE  ? world->attributes[index].frame
                           : LEAF_TAG(key) == TAG_SPHERE ? world->spheres[index].frame
                                                         : world->shapes[index].frame;
+        vvec centre = inside;
         Footprint own = patch;
-        if (key >= 0 || frame >= 0)
-            own = footprint_mapped(
-                key >= 0 ? &world->instances[key].to_local : &world->shapes[frame].to_local, patch);
-        color = pick3(lanes, checker_color(m, own, HAS(world, FEATURE_DISTANCE)), color);
+        if (key >= 0 || frame >= 0) {
+            GLOBAL const PackedAffine *to_local =
+                key >= 0 ? &world->instances[key].to_local : &world->shapes[frame].to_local;
+            centre = map_point(to_local, inside);
+            own.lengthwise = map_vector(to_local, patch.lengthwise);
+            own.crosswise = map_vector(to_local, patch.crosswise);
+        }
+        color = pick3(lanes, checker_color(m, centre, own, HAS(world, FEATURE_DISTANCE)), color);
     }
     return color;
 }
@@ -181,8 +182,9 @@ INLINE int painted_lanes(const World *world, vint materials, vmask live) {
     int painted = 0;
     for (int todo = mask_bits(live); todo != 0;) {
         vmask lanes;
+        const int before = todo;
         if (world->materials[take_alike(&todo, materials, &lanes)].paint != PAINT_PLAIN)
-            painted |= mask_bits(lanes);
+            painted |= before & ~todo;
     }
     return painted;
 }
