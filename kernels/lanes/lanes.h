@@ -111,8 +111,9 @@ INLINE int count_lanes(vmask m) { return count_bits(mask_bits(m)); }
  * this visits each distinct primitive or material of a packet once, with scalar loads. */
 INLINE int take_alike(int *todo, vint keys, vmask *lanes) {
     const int key = LANE_INT(keys, first_bit(*todo));
-    *lanes = LANES == 1 ? mask_of(1) : mask_of(*todo) & (keys == key);
-    *todo &= ~mask_bits(*lanes);
+    const vmask alike = LANES == 1 ? mask_of(1) : keys == key;
+    *lanes = LANES == 1 ? alike : mask_of(*todo) & alike;
+    *todo &= ~mask_bits(alike);
     return key;
 }
 

@@ -67,7 +67,7 @@ INLINE void ray_copy(Ray *to, const Ray *from) {
 /* The scene's cutoff, raised towards 1 as a ray tree nears RAYS_MOST. Deep glass is exponential without. */
 INLINE vfloat cutoff_after(const World *world, vfloat traced) {
     const vfloat cutoff = splat(world->frame.cutoff);
-    if (!COMPILED(FEATURE_DEEP | FEATURE_CUTOUTS))
+    if (!COMPILED(FEATURE_DEEP | FEATURE_CUTOUTS) || (LANES > 1 && !any_lane(traced > (float)RAYS_UNPRUNED)))
         return cutoff;
     const vfloat used = traced * (1.0f / (float)RAYS_MOST),
                  raised = pick(used < 1.0f, used * used * used * used, splat(FAR_AWAY));

@@ -222,7 +222,7 @@ INLINE void count_tests(PixelSample *sample, const Query *query) {
 INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, PixelSample *sample,
                      ShadingPoint *r) {
     const Ray *top = &stack->rays[--stack->size];
-    const vmask met = hit->leaf != LINK_NONE, missed = vnot(met) & (hit->t >= 0.0f);
+    const vmask met = hit->leaf != LINK_NONE, missed = (hit->leaf == LINK_NONE) & (hit->t >= 0.0f);
     count_tests(sample, hit);
     if (any_lane(missed))
         sample->color = add(sample->color, only3(missed, mul(top->throughput, background_seen(world, top))));
