@@ -51,10 +51,12 @@ INLINE vfloat edge_claim(vfloat weight, vfloat dx, vfloat dy, vfloat side) {
     return pick(weight != 0.0f, splat(1.0f), pick(dy != 0.0f, dy, dx) * side);
 }
 
+INLINE bool outline_is_on_edge(const Outline *o) { return any_lane(smallest(abs3(o->weights)) == 0.0f); }
+
 /* A ray exactly on an edge hits both triangles that share it. This gives the edge to one of them, so that
  * glass dims a shadow ray once. */
 INLINE vmask outline_owns_hit(const Outline *o) {
-    if (LANES > 1 && !any_lane(smallest(abs3(o->weights)) == 0.0f))
+    if (LANES > 1 && !outline_is_on_edge(o))
         return mask_of(ALL_LANES);
     const vfloat side = with_sign_of(splat(1.0f), -outline_area(o));
     return smallest(vec(edge_claim(o->weights.x, o->x.z - o->x.y, o->y.z - o->y.y, side),

@@ -26,11 +26,19 @@ INLINE Corners corners_along(GLOBAL const PackedTriangle *triangle, const size_t
 /* One test of the tubes takes as long as two or three of a packet's rays. */
 enum { TUBES_LEAST = 4 };
 
-/* Pairs of a leaf's triangle and a packet, as triangle * LANES + packet. */
+/* Pairs of a leaf's triangle and a packet, as triangle * LANES + packet, with their outlines' weights. */
 typedef struct {
+    vvec weights[LANES * LEAF_TRIANGLES_MOST];
     int pairs[LANES * LEAF_TRIANGLES_MOST];
     unsigned count;
 } Meetings;
+
+/* Returns the new count, which takes in the pair only if some ray may be within the outline. */
+INLINE unsigned meeting_add(Meetings *m, unsigned count, int pair, const Outline *outline) {
+    m->weights[count] = vec(outline->weights.x, outline->weights.y, outline->weights.z);
+    m->pairs[count] = pair;
+    return count + outline_may_be_hit(outline);
+}
 
 /* Tests each triangle against all the packets' tubes at once, and then the rays of those that it touches. */
 INLINE void meet_tubes(Bundle *b, GLOBAL const PackedTriangle *first, int triangles, int packets,
@@ -55,8 +63,7 @@ INLINE void meet_tubes(Bundle *b, GLOBAL const PackedTriangle *first, int triang
         const unsigned pair = (unsigned)m->pairs[i];
         const Corners on = corners_along(first + pair / LANES, axes);
         const Outline outline = slant_outline(&b->slants[pair % LANES], &on);
-        m->pairs[m->count] = (int)pair;
-        m->count += outline_may_be_hit(&outline);
+        m->count = meeting_add(m, m->count, (int)pair, &outline);
     }
 }
 
@@ -69,8 +76,7 @@ INLINE void meet_rays(Bundle *b, GLOBAL const PackedTriangle *first, int triangl
         FOR_EACH_LANE (packet, packets) {
             const Outline outline = slant_outline(&b->slants[packet], &on);
             query_count(&b->queries[packet].primitive_tests, b->queries[packet].t >= 0.0f, 1);
-            m->pairs[m->count] = i * LANES + packet;
-            m->count += outline_may_be_hit(&outline);
+            m->count = meeting_add(m, m->count, i * LANES + packet, &outline);
         }
     }
 }
@@ -89,8 +95,12 @@ OUTLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packe
         const unsigned packet = (unsigned)m.pairs[i] % LANES, which = (unsigned)m.pairs[i] / LANES;
         GLOBAL const PackedTriangle *t = first + which;
         const Line *line = &b->lines[packet];
-        const Corners on = corners_along(t, axes);
-        const Outline outline = slant_outline(&b->slants[packet], &on);
+        Outline outline = {zero3(), zero3(),
+                           m.weights[i]}; /* its corners matter only in sharing out an edge */
+        if (shadow && HAS(world, FEATURE_TRANSPARENCY) && SELDOM(outline_is_on_edge(&outline))) {
+            const Corners on = corners_along(t, axes);
+            outline = slant_outline(&b->slants[packet], &on);
+        }
         touched |= cross_triangle(world, line, plane_distance(line, splat3(t->a), splat3(t->normal)),
                                   &outline, LEAF_INDEX(leaf) + (int)which, b->instance,
                                   outline_is_hit(&outline), &b->queries[packet], shadow)
