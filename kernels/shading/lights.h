@@ -7,36 +7,43 @@
 /* Where shininess x (1 - cosine) is more than this, a highlight is under e^-20 of its peak. */
 #define HIGHLIGHT_EDGE 20.0f
 
-/* The unit vector from `point` towards a lamp at `position`, the falloff over that distance, and a shadow
- * ray's reach. */
-INLINE vvec towards(GLOBAL const PackedLight *light, Triple position, vvec point, vfloat *falloff,
-                    vfloat *reach) {
-    *reach = splat(FAR_AWAY);
-    *falloff = splat(1.0f);
+/* The way from a point to a lamp. Cosines are best taken with `offset` and scaled afterwards, as they then
+ * need not wait for the square root. */
+typedef struct {
+    vvec offset;
+    vfloat inverse;        /* of its length */
+    vfloat falloff, reach; /* the second is a shadow ray's */
+} Way;
+
+INLINE Way way_to_lamp(GLOBAL const PackedLight *light, Triple position, vvec point) {
+    Way way = {splat3(position), splat(1.0f), splat(1.0f), splat(FAR_AWAY)};
     if (light->kind == LAMP_DIRECTIONAL)
-        return splat3(position);
-    const vvec offset = sub(splat3(position), point);
-    const vfloat d = length3(offset);
-    *reach = d * SHADOW_REACH;
+        return way;
+    way.offset = sub(way.offset, point);
+    const vfloat square = dot_plus(way.offset, way.offset, splat(1e-36f)), d = vsqrt(square);
+    way.inverse = 1.0f / d;
+    way.reach = d * SHADOW_REACH;
     if (light->linear_term + light->square_term > 0.0f)
-        *falloff = 1.0f / (light->constant_term + d * (light->linear_term + d * light->square_term));
+        way.falloff = 1.0f / vmad(d, splat(light->linear_term),
+                                  vmad(square, splat(light->square_term), splat(light->constant_term)));
     if (COMPILED(FEATURE_SPOTS) && light->inverse_range > 0.0f) {
-        const vfloat far = d * d * light->inverse_range * light->inverse_range;
-        *falloff *= vmax(1.0f - far * far, splat(0.0f));
+        const vfloat far = square * light->inverse_range * light->inverse_range;
+        way.falloff *= vmax(1.0f - far * far, splat(0.0f));
     }
     if (COMPILED(FEATURE_SPOTS) && light->kind == LAMP_SPOT) {
-        const vfloat share = vclamp(dot3(offset, splat3(light->disk_u)) / d + light->disk_v.x, 0.0f, 1.0f);
-        *falloff *= share * share;
+        const vfloat share =
+            vclamp(dot3(way.offset, splat3(light->disk_u)) * way.inverse + light->disk_v.x, 0.0f, 1.0f);
+        way.falloff *= share * share;
     }
-    return scale(offset, 1.0f / d);
+    return way;
 }
 
 /* Adds one vertex's share of the diffuse and highlight terms under Gouraud shading. */
 INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const ShadingPoint *r, vvec corner,
                         vvec normal, vfloat share, vfloat *diffuse, vfloat *highlight) {
-    vfloat falloff, unused;
-    const vvec l = towards(light, position, corner, &falloff, &unused);
-    const vfloat cosine = dot3(normal, l), lit = only(cosine > 0.0f, share * falloff);
+    const Way way = way_to_lamp(light, position, corner);
+    const vvec l = scale(way.offset, way.inverse);
+    const vfloat cosine = dot3(normal, l), lit = only(cosine > 0.0f, share * way.falloff);
     *diffuse += lit * cosine;
     *highlight += lit * vpow(dot3(sub(scale(normal, 2.0f * cosine), l), unit(sub(r->gouraud.eye, corner))),
                              r->shininess);
@@ -45,21 +52,22 @@ INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const 
 INLINE LightSample sample_lamp(const World *world, GLOBAL const PackedLight *light, Triple position,
                                const ShadingPoint *r) {
     LightSample g;
-    vfloat falloff;
     const bool one_way = LANES > 1 && !r->lifted; /* serves for the light and for its shadow ray */
-    g.dir = towards(light, position, one_way ? r->start : r->point, &falloff, &g.reach);
+    const Way way = way_to_lamp(light, position, one_way ? r->start : r->point);
+    const vfloat height = dot3(r->normal, way.offset), falloff = way.falloff;
+    g.dir = scale(way.offset, way.inverse);
+    g.reach = way.reach;
     g.weight = splat(0.0f);
-    const vfloat cosine = dot3(r->normal, g.dir);
-    g.lanes = r->live & (cosine > 0.0f);
+    g.lanes = r->live & (height > 0.0f);
     if (HAS(world, FEATURE_SPOTS))
         g.lanes &= falloff > 0.0f;
     g.color = zero3();
     if (!any_lane(g.lanes))
         return g;
 
-    vfloat diffuse = cosine * falloff, highlight = splat(0.0f);
+    vfloat diffuse = height * falloff * way.inverse, highlight = splat(0.0f);
     if (r->shiny) {
-        const vfloat aim = dot3(r->mirrored, g.dir);
+        const vfloat aim = dot3(r->mirrored, way.offset) * way.inverse;
         const vmask glints = g.lanes & ((1.0f - aim) * r->shininess < HIGHLIGHT_EDGE);
         if (any_lane(glints))
             highlight = only(glints, vpow(aim, r->shininess) * falloff);

@@ -55,7 +55,7 @@ INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patc
                  coarse = vmin(0.5f * vlog2(vmin(square, splat(1e18f))), last) - finer,
                  step_u = only(spread, p.long_u), step_v = only(spread, p.long_v);
     vvec sum = zero3();
-    for (int up = 0, levels = any_lane(coarse > 0.0f) ? 2 : 1; up < levels; up++) {
+    for (int up = 0, levels = any_lane((square > 1.0f) & (finer < last)) ? 2 : 1; up < levels; up++) {
         const Level level = level_at(world, map->texels, to_int(vmin(finer + (float)up, last)));
         const vfloat weight = (up ? coarse : 1.0f - coarse) * (1.0f / (float)taps);
         for (int tap = 0; tap < taps; tap++) {
