@@ -12,27 +12,29 @@
 #endif
 
 /* What a scene needs of the kernel. A build leaves out the features that it was not asked for. */
-#define FEATURE_SHAPES (1 << 0) /* boxes, cones and ellipsoids */
-#define FEATURE_INSTANCES (1 << 1)
-#define FEATURE_SMOOTH (1 << 2)
-#define FEATURE_TRANSPARENCY (1 << 3)
-#define FEATURE_DEEP (1 << 4)     /* rays that branch, at a depth over SHALLOW_DEPTH */
-#define FEATURE_PATTERNS (1 << 5) /* checkers and vertex colours */
-#define FEATURE_IMAGES (1 << 6)
-#define FEATURE_GOURAUD (1 << 7)
-#define FEATURE_DISK_LIGHTS (1 << 8)
-#define FEATURE_LENS (1 << 9) /* or an orthographic camera */
-#define FEATURE_DISPERSION (1 << 10)
-#define FEATURE_DISTANCE (1 << 11) /* a single sample writes its depth in place of linear light */
-#define FEATURE_PATH (1 << 12)
-#define FEATURE_ENVIRONMENT (1 << 13) /* a panorama or a backdrop */
-#define FEATURE_PHYSICAL (1 << 14)    /* the metallic-roughness model */
-#define FEATURE_MAPS (1 << 15)        /* images for anything but the colour */
+#define FEATURE_TREES (1 << 0) /* one lane always has this and the next */
+#define FEATURE_TRIANGLES (1 << 1)
+#define FEATURE_SHAPES (1 << 2) /* boxes, cones and ellipsoids */
+#define FEATURE_INSTANCES (1 << 3)
+#define FEATURE_SMOOTH (1 << 4)
+#define FEATURE_TRANSPARENCY (1 << 5)
+#define FEATURE_DEEP (1 << 6)     /* rays that branch, at a depth over SHALLOW_DEPTH */
+#define FEATURE_PATTERNS (1 << 7) /* checkers and vertex colours */
+#define FEATURE_IMAGES (1 << 8)
+#define FEATURE_GOURAUD (1 << 9)
+#define FEATURE_DISK_LIGHTS (1 << 10)
+#define FEATURE_LENS (1 << 11) /* or an orthographic camera */
+#define FEATURE_DISPERSION (1 << 12)
+#define FEATURE_DISTANCE (1 << 13) /* a single sample writes its depth in place of linear light */
+#define FEATURE_PATH (1 << 14)
+#define FEATURE_ENVIRONMENT (1 << 15) /* a panorama or a backdrop */
+#define FEATURE_PHYSICAL (1 << 16)    /* the metallic-roughness model */
+#define FEATURE_MAPS (1 << 17)        /* images for anything but the colour */
 #define FEATURE_CUTOUTS                                                                                      \
-    (1 << 16) /* surfaces that rays pass unbent: opacity, hidden back faces, shadow catchers */
-#define FEATURE_MEDIA (1 << 17) /* solids that overlap or absorb, and thin sheets */
-#define FEATURE_SPOTS (1 << 18) /* lamps with a cone or a range */
-#define FEATURE_COST (1 << 19)  /* write node and primitive tests in place of red and green */
+    (1 << 18) /* surfaces that rays pass unbent: opacity, hidden back faces, shadow catchers */
+#define FEATURE_MEDIA (1 << 19) /* solids that overlap or absorb, and thin sheets */
+#define FEATURE_SPOTS (1 << 20) /* lamps with a cone or a range */
+#define FEATURE_COST (1 << 21)  /* write node and primitive tests in place of red and green */
 
 /* Each set holds the one before. */
 #define FEATURES_PLAIN (FEATURE_PATTERNS - 1)

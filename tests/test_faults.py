@@ -44,9 +44,9 @@ class Faults(Case):
 
     def test_a_device_lost_mid_render_hands_its_tiles_over(self):
         self.on_gpu("")
-        # The self-test's two trials take two launches each, or three when one was queued in vain.
+        # The self-test's four trials take two launches each, or three when one was queued in vain.
         self.glasswing("render", "s.json", "--device", "cpu", "-o", "truth.png", "--samples", 200)
-        said = self.on_gpu("clEnqueueNDRangeKernel:9", "--samples", 200)
+        said = self.on_gpu("clEnqueueNDRangeKernel:15", "--samples", 200)
         self.assertIn("finishing on cpu", said)
         self.assertNotIn("self-test", said)
         self.assertIn("other devices", self.on_gpu("clEnqueueNDRangeKernel:2", "--device", "cl,cpu", "--samples", 200))

@@ -16,6 +16,8 @@
     "'background': [0.2, 0.4, 0.8], 'objects': [{'type': 'plane', 'position': [0, -1, 0]}, " objects "]"
 #define DOME "'background': {'image': 'ramps', 'rotation': 40}"
 #define BALL(material) ON_FLOOR("{'type': 'sphere', 'material': {" material "}}")
+#define BEAD(x, z) "{'type': 'sphere', 'position': [" #x ", -0.6, " #z "], 'radius': 0.4}"
+#define BEADS(z) BEAD(-1, z) ", " BEAD(0, z) ", " BEAD(1, z)
 
 static const struct {
     const char *name;
@@ -31,6 +33,9 @@ static const struct {
     /* From the centre of a closed mesh, whole rows, columns and diagonals of rays fall on its edges. */
     {"shared edges", 0, true,
      "'cameras': [{'fov': 120}], 'background': [1, 1, 1], 'objects': [{'type': 'mesh', 'file': 'facets'}]"},
+    /* Packets can be built without triangles, and without trees too. */
+    {"a lone sphere", 0, false, STAGE ", " BALL("'specular': 0.4, 'reflectivity': 0.4")},
+    {"a tree of spheres", 0, false, STAGE ", " ON_FLOOR(BEADS(-1) ", " BEADS(0) ", " BEADS(1))},
     {"boxes and cones", FEATURE_SHAPES, false,
      STAGE ", " ON_FLOOR("{'type': 'box', 'position': [-0.7, 0, 0], 'rotation': [20, 30, 0]}, {'type': "
                          "'cone', 'position': [0.7, -0.9, 0], 'scale': [0.7, 2, 0.7]}")},

@@ -5,7 +5,7 @@
 #include "scene/camera.h"
 #include "scene/film.h"
 
-/* This one needs no feature, so every kernel can trace it. */
+/* Every kernel of one lane can trace this. */
 enum { TRIAL_PLAIN };
 
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
 
 int trial_count(void);
 
-/* The kernel features that it needs. */
+/* The kernel features that it needs, besides trees and triangles. */
 int trial_feature(int number);
 
 /* `side` is the picture's, and is odd if rays are to fall exactly on edges. Call trial_close on failure too.

@@ -95,6 +95,8 @@ void pack_free(Pack *pack) {
 int pack_features(const Pack *pack, const View *view) {
     const Settings *settings = &view->settings;
     int features = pack->features;
+    features |= pack->width == 2 || PACK_BUFFER(pack, nodes)->size > 0 ? FEATURE_TREES : 0;
+    features |= pack->width == 2 || PACK_BUFFER(pack, triangles)->size > 0 ? FEATURE_TRIANGLES : 0;
     features |= features & FEATURE_MEDIA ? FEATURE_CUTOUTS : 0;
     features |= features & FEATURE_CUTOUTS ? FEATURE_TRANSPARENCY : 0;
     features |= (settings->transparent ? FEATURE_ENVIRONMENT : 0) | (view->show_depth ? FEATURE_DISTANCE : 0);

@@ -335,7 +335,7 @@ INLINE void test_shape(const World *world, const Line *line, int leaf, vmask lan
 INLINE void test_analytic(const World *world, const Line *line, int leaf, vmask lanes, Query *query,
                           bool shadow) {
     query_count(&query->primitive_tests, lanes, 1);
-    if (shadow && HAS(world, FEATURE_CUTOUTS) && material_filters(world, analytic_material(world, leaf)))
+    if (HAS(world, FEATURE_CUTOUTS) && shadow && material_filters(world, analytic_material(world, leaf)))
         filter_analytic(world, line, leaf, mask_bits(lanes), query);
     else if (LEAF_TAG(leaf) == TAG_SPHERE)
         test_sphere(world, line, leaf, lanes, query, shadow);

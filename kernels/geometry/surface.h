@@ -172,7 +172,7 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
     s->at.gap = s->side = splat(0.0f);
     s->at.style = splat_int(SHADE_FLAT);
     const vmask flat = live & (LEAF_TAG(hit->leaf) < TAG_SPHERE);
-    if (any_lane(flat))
+    if (WITH_TRIANGLES && any_lane(flat))
         surface_fetch_triangles(world, hit, flat, s);
     for (int todo = mask_bits(live & vnot(flat)); todo != 0;) {
         const int leaf = take_alike(&todo, hit->leaf, &lanes);

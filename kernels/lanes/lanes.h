@@ -32,6 +32,7 @@
 enum { ALL_LANES = (1 << LANES) - 1 };
 
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)
+#define WITH_TRIANGLES (LANES == 1 || COMPILED(FEATURE_TRIANGLES))
 /* Hides where a pointer points, so that what one step of shading leaves for the next waits in private memory.
  * Without that, the lean form of a large kernel has too few registers on a GPU. */
 #if defined(__OPENCL_C_VERSION__) && LANES == 1 && LEAN && COMPILED(FEATURE_IMAGES | FEATURES_RICH)

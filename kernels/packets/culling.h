@@ -61,9 +61,12 @@ INLINE bool beam_meets_leaf(const World *world, const Beam *beam, bool straddles
 INLINE Range lone_box(const World *world, int leaf) {
     const int index = LEAF_INDEX(leaf);
     Range box = range_empty();
-    if (LEAF_TAG(leaf) < TAG_SPHERE) {
-        for (int i = 0; i < 3 * (LEAF_TAG(leaf) + 1); i++)
-            range_include(&box, splat3((&world->triangles[index + i / 3].a)[i % 3]), mask_of(ALL_LANES));
+    if (WITH_TRIANGLES && LEAF_TAG(leaf) < TAG_SPHERE) {
+        for (int i = index; i <= index + LEAF_TAG(leaf); i++) {
+            range_include(&box, splat3(world->triangles[i].a), mask_of(ALL_LANES));
+            range_include(&box, splat3(world->triangles[i].b), mask_of(ALL_LANES));
+            range_include(&box, splat3(world->triangles[i].c), mask_of(ALL_LANES));
+        }
     } else {
         const bool sphere = LEAF_TAG(leaf) == TAG_SPHERE;
         const vvec centre = splat3(sphere ? world->spheres[index].centre : world->instances[index].centre),
@@ -89,7 +92,7 @@ OUTLINE RootSet span_roots(const World *world, const Span *span, float reach) {
     for (int i = 0; i < world->frame.root_count; i++) {
         const int root = world->roots[i];
         bool met = true;
-        if (root >= 0) {
+        if (COMPILED(FEATURE_TREES) && root >= 0) {
             met = beam_meets_leaf(world, &beam, straddles, octant, splat(reach * SLAB_SLACK), root);
         } else if (LEAF_TAG(root) == TAG_PLANE) {
             met = !any_lane(span_avoids_plane(span, &world->shapes[LEAF_INDEX(root)], splat(reach)));

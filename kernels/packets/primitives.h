@@ -62,7 +62,7 @@ INLINE int packets_at_triangle(GLOBAL const PackedTriangle *t, const Line *lines
  * is a `survey`, and else, for shadow rays, ray by ray. */
 INLINE int packets_at_plane(GLOBAL const PackedShape *plane, const Line *lines, const Query *queries,
                             const Survey *survey, int packets, bool shadow) {
-    if (survey && survey->packets != 0)
+    if (COMPILED(FEATURE_TREES) && survey && survey->packets != 0)
         return packets & ~(survey->packets &
                            mask_bits(span_avoids_plane(&survey->span, plane, reach_of_each(queries, true))));
     FOR_EACH_LANE (packet, shadow ? packets : 0)
@@ -88,9 +88,9 @@ INLINE void packets_at_root(const World *world, const Line *lines, Query *querie
     int packets = (1 << count) - 1;
     if (LEAF_TAG(root) == TAG_PLANE && !COMPILED(FEATURE_COST))
         packets = packets_at_plane(&world->shapes[LEAF_INDEX(root)], lines, queries, survey, packets, shadow);
-    if (LEAF_TAG(root) == 0 && !COMPILED(FEATURE_COST))
+    if (WITH_TRIANGLES && !COMPILED(FEATURE_COST) && LEAF_TAG(root) == 0)
         packets = packets_at_triangle(&world->triangles[LEAF_INDEX(root)], lines, queries, packets);
-    if (LEAF_TAG(root) < TAG_SPHERE || LEAF_TAG(root) == TAG_INSTANCE)
+    if (WITH_TRIANGLES && (LEAF_TAG(root) < TAG_SPHERE || LEAF_TAG(root) == TAG_INSTANCE))
         packets_triangles(world, lines, queries, packets, root, shadow);
     else if (LEAF_TAG(root) == TAG_SPHERE && !shadow)
         packets_at_sphere(world, lines, queries, count, root, false);

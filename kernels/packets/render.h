@@ -114,7 +114,8 @@ INLINE void paths_finish(const World *world, Targets targets, Path *paths, int c
         }
     }
     shadows_finish(world, &shadows);
-    colors_go_home(paths, &moves);
+    if (COMPILED(FEATURE_PATH))
+        colors_go_home(paths, &moves);
     paths_end(world, &targets, paths, count);
 }
 

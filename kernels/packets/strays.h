@@ -17,7 +17,8 @@ INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *wai
         const vint names = load_ints(waiting->names + i), leaves = load_ints(waiting->links + i),
                    tags = LEAF_TAG(leaves);
         const int listed = lanes_before(count, i), going = listed & mask_bits(leaves != LINK_NONE);
-        list_add(&runs, going & mask_bits(tags < TAG_SPHERE), names, leaves);
+        if (WITH_TRIANGLES)
+            list_add(&runs, going & mask_bits(tags < TAG_SPHERE), names, leaves);
         list_add(&spheres, going & mask_bits(tags == TAG_SPHERE), names, LEAF_INDEX(leaves));
         if (HAS(world, FEATURE_SHAPES))
             list_add(&shapes, going & mask_bits(tags == TAG_SHAPE), names, LEAF_INDEX(leaves));
@@ -31,16 +32,17 @@ INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *wai
         const int tag = LEAF_TAG(waiting->links[i]);
         stray_count(s, &s->query->primitive_tests, tag < TAG_SPHERE ? tag + 1 : tag < TAG_INSTANCE);
     }
-    if (runs.count > 0) {
+    if (WITH_TRIANGLES && runs.count > 0) {
         pairs_of_triangles(&runs, &pairs);
         test_triangle_pairs(world, strays, &pairs, shadow);
     }
     if (spheres.count > 0)
         test_sphere_pairs(world, strays, &spheres, shadow);
-    if (shapes.count > 0)
+    if (COMPILED(FEATURE_SHAPES) && shapes.count > 0)
         test_shape_pairs(world, strays, &shapes, shadow);
-    for (int i = 0; i < instances.count; i++)
-        stray_cross_instance(world, stray_named(strays, instances.names[i]), instances.links[i]);
+    if (COMPILED(FEATURE_INSTANCES))
+        for (int i = 0; i < instances.count; i++)
+            stray_cross_instance(world, stray_named(strays, instances.names[i]), instances.links[i]);
 }
 
 /* Takes each stray on from a leaf that it is done with or, with `nodes`, through a node. */

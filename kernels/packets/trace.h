@@ -36,7 +36,7 @@ OUTLINE void bundle_instance(const World *world, Bundle *b, int index, int packe
 }
 
 INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
-    if (LEAF_TAG(leaf) < TAG_SPHERE)
+    if (WITH_TRIANGLES && LEAF_TAG(leaf) < TAG_SPHERE)
         mesh_leaf(world, b, leaf, packets, shadow);
     else if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE)
         bundle_instance(world, b, LEAF_INDEX(leaf), packets, shadow);
@@ -93,15 +93,16 @@ INLINE bool has_tree(const World *world, int link) {
 OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, RootSet roots, bool shadow) {
     Survey surveys[BLOCK_PACKETS / LANES];
     bool trees = false;
-    for (int i = 0; i < world->frame.root_count; i++)
-        trees |= (roots & root_bit(i)) && has_tree(world, world->roots[i]);
-    for (int first = 0; trees && first < count; first += LANES)
-        survey_make(lines + first, queries + first, bundle_size(count, first), &surveys[first / LANES]);
+    for (int i = 0; COMPILED(FEATURE_TREES) && !trees && i < world->frame.root_count; i++)
+        trees = (roots & root_bit(i)) && has_tree(world, world->roots[i]);
+    if (COMPILED(FEATURE_TREES) && trees)
+        for (int first = 0; first < count; first += LANES)
+            survey_make(lines + first, queries + first, bundle_size(count, first), &surveys[first / LANES]);
     for (int i = 0; i < world->frame.root_count; i++) {
         const int root = world->roots[i];
         if (!(roots & root_bit(i)))
             continue;
-        if (has_tree(world, root))
+        if (COMPILED(FEATURE_TREES) && has_tree(world, root))
             trace_tree(world, lines, queries, surveys, count, root, shadow);
         else
             for (int first = 0; first < count; first += LANES)

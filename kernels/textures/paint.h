@@ -84,7 +84,7 @@ INLINE void chart_make(const World *world, const SurfacePoint *s, const Query *h
                        Chart *chart) {
     const vmask flat = lanes & (LEAF_TAG(hit->leaf) < TAG_SPHERE);
     *chart = chart_linear(zero3(), zero3(), zero3(), 0.0f);
-    if (any_lane(flat))
+    if (WITH_TRIANGLES && any_lane(flat))
         *chart = triangle_chart(world, fill_idle(LEAF_INDEX(hit->leaf), flat), flags, hit_weights(hit));
     for (int todo = HAS(world, FEATURE_INSTANCES) ? mask_bits(flat & (hit->instance >= 0)) : 0; todo != 0;) {
         vmask placed;
@@ -201,7 +201,7 @@ OUTLINE void paint_surface(const World *world, const SurfacePoint *s, const Foot
             maps_apply(world, m, STORED(s), STORED(patch), STORED(hit), lanes, STORED(out));
     }
     const vmask tinted = mask_of(painted) & ((s->style & FACE_COLORED) != 0);
-    if (any_lane(tinted))
+    if (WITH_TRIANGLES && any_lane(tinted))
         vertex_colors_apply(world, hit, tinted, s->material, out);
 }
 
