@@ -1,4 +1,5 @@
-/* Statistics, numbers, the BVH builder and the survey of solids. */
+/* Statistics, numbers, large files, the BVH builder and the survey of solids. */
+#include "base/file.h"
 #include "base/hash.h"
 #include "base/number.h"
 #include "base/statistics.h"
@@ -195,6 +196,24 @@ static void the_quick_hash_notices_any_two_changed_bits(void **state) {
     }
 }
 
+static void a_file_that_is_read_in_pieces_comes_back_whole(void **state) {
+    (void)state;
+    enum { PIECE = 8 << 20 };
+    static const size_t SIZES[] = {0, PIECE, PIECE + 1, 2 * (size_t)PIECE};
+    static uint64_t words[2 * (size_t)PIECE / sizeof(uint64_t)];
+    for (size_t i = 0; i < COUNT_OF(words); i++)
+        words[i] = i * 0x9e3779b97f4a7c15U;
+    for (size_t i = 0; i < COUNT_OF(SIZES); i++) {
+        Bytes bytes = {0};
+        REQUIRE(file_write("pieces.bin", words, SIZES[i], &test_error) &&
+                file_read("pieces.bin", sizeof words, &bytes, &test_error));
+        file_remove("pieces.bin");
+        assert_int_equal(bytes.count, SIZES[i]);
+        assert_true(bytes.items && memcmp(bytes.items, words, SIZES[i]) == 0 && bytes.items[SIZES[i]] == 0);
+        free(bytes.items);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(the_medians_interval_matches_the_binomial_tables),
                                        cmocka_unit_test(the_rank_test_counts_orderings),
@@ -202,6 +221,7 @@ int main(void) {
                                        cmocka_unit_test(shared_work_is_done_once_by_any_number_of_threads),
                                        cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),
                                        cmocka_unit_test(numbers_read_back_exactly),
+                                       cmocka_unit_test(a_file_that_is_read_in_pieces_comes_back_whole),
                                        cmocka_unit_test(coincident_and_uneven_items_keep_within_the_stacks),
                                        cmocka_unit_test(one_large_item_among_many_is_set_apart_at_the_root),
                                        cmocka_unit_test(a_very_long_run_gives_one_sound_tree_on_any_threads),

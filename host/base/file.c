@@ -3,6 +3,7 @@
 #include "base/encoding.h"
 #include "base/hash.h"
 #include "base/system.h"
+#include "base/thread.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -36,20 +37,50 @@ bool file_measure(const char *path, uint64_t limit, uint64_t *size, Error *error
     return true;
 }
 
+/* Most of the time to read a cached file goes on filling fresh memory, which every core can do at once. */
+enum { READ_PIECE_BYTES = 8 << 20 };
+
+typedef struct {
+    const char *path;
+    unsigned char *data;
+    size_t size;
+    atomic_int failure; /* an errno */
+} Reading;
+
+/* Returns the bytes that it got. */
+static size_t read_from(Reading *r, size_t start, size_t size) {
+    FILE *stream = fopen(r->path, "rb");
+    const bool placed = stream && (start == 0 || fseeko(stream, (off_t)start, SEEK_SET) == 0);
+    const size_t count = placed ? fread(r->data + start, 1, size, stream) : 0;
+    if (!placed || ferror(stream))
+        atomic_store(&r->failure, errno ? errno : EIO);
+    if (stream)
+        fclose(stream);
+    return count;
+}
+
+static void read_piece(void *context, size_t piece) {
+    Reading *r = context;
+    const size_t start = piece * READ_PIECE_BYTES, size = MIN(r->size - start, READ_PIECE_BYTES);
+    if (read_from(r, start, size) < size)
+        atomic_compare_exchange_strong(&r->failure, &(int){0}, EIO);
+}
+
 bool file_read(const char *path, uint64_t limit, Bytes *bytes, Error *error) {
     uint64_t size;
     if (!file_measure(path, limit, &size, error))
         return false;
     if (!ARRAY_RESERVE(bytes, (size_t)size + 1) || !bytes->items)
         return FAIL(error, "%s: out of memory", path);
-    FILE *stream = fopen(path, "rb");
-    if (!stream)
-        return FAIL(error, "%s: cannot read: %s", path, strerror(errno));
-    bytes->count = fread(bytes->items, 1, (size_t)size, stream);
+    Reading r = {path, bytes->items, (size_t)size, 0};
+    bytes->count = r.size;
+    if (r.size > READ_PIECE_BYTES)
+        thread_share(system_threads(), (r.size - 1) / READ_PIECE_BYTES + 1, read_piece, &r);
+    else /* the system's own small files may be shorter than they say */
+        bytes->count = read_from(&r, 0, r.size);
     bytes->items[bytes->count] = '\0';
-    const bool ok = !ferror(stream) || FAIL(error, "%s: cannot read: %s", path, strerror(errno));
-    fclose(stream);
-    return ok;
+    const int failure = atomic_load(&r.failure);
+    return failure == 0 || FAIL(error, "%s: cannot read: %s", path, strerror(failure));
 }
 
 bool file_read_text(const char *path, uint64_t limit, Bytes *bytes, Error *error) {
