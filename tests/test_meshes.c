@@ -1,4 +1,4 @@
-/* Meshes that are large enough to be smoothed and checked on several threads. */
+/* Meshes that are large enough to be smoothed, checked and framed on several threads. */
 #include "support.h"
 
 enum { SIDE = 257, RIDGE = 100 };
@@ -49,8 +49,33 @@ static void the_first_unusable_corner_is_the_one_reported(void **state) {
     mesh_clear(&mesh);
 }
 
+/* The roof's outline is that of its first and last rows of faces, which fall to different threads. */
+static void the_first_camera_leaves_one_margin_round_the_whole_mesh(void **state) {
+    (void)state;
+    Scene scene = scene_from("{'objects': [{'type': 'mesh', 'file': 'models/gem.obj'}]}");
+    Mesh mesh = roof();
+    REQUIRE(mesh_finish(&mesh, &test_error));
+    const Mesh *kept = scene.objects.items[0].mesh = assets_add_mesh(scene.assets, "roof", &mesh);
+    scene.framed_tightly = true;
+    const Camera camera = camera_first(&scene, &scene.settings);
+    const View view = view_make(&scene, &camera, &scene.settings);
+    double low = 0, high = 0;
+    for (size_t i = 0; kept && i < kept->positions.count; i++) {
+        const Vec3 offset = vec_sub(vec_of(kept->positions.items[i]), view.eye);
+        const double row = vec_dot(offset, view.up) / vec_dot(offset, view.forward) / view.pixel;
+        low = fmin(low, row);
+        high = fmax(high, row);
+    }
+    ASSERT_NEAR(2 * high / scene.settings.height, 1 / 1.12, 1e-4);
+    ASSERT_NEAR(-low, high, 0.01);
+    mesh_clear(&mesh);
+    scene_free(&scene);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_corner_gets_the_normal_of_its_own_slope),
-                                       cmocka_unit_test(the_first_unusable_corner_is_the_one_reported)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_corner_gets_the_normal_of_its_own_slope),
+        cmocka_unit_test(the_first_unusable_corner_is_the_one_reported),
+        cmocka_unit_test(the_first_camera_leaves_one_margin_round_the_whole_mesh)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

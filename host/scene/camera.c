@@ -1,5 +1,7 @@
 #include "scene/camera.h"
 
+#include "base/system.h"
+#include "base/thread.h"
 #include "scene/limits.h"
 #include "scene/pieces.h"
 
@@ -120,6 +122,46 @@ Camera camera_framing(const Camera *camera, Box box, double aspect) {
     return framing;
 }
 
+enum { SIDES = 4, SHARES_MOST = 64, SHARE_FACES_LEAST = 1 << 15 };
+
+/* How far a mesh's vertices reach in four directions, going by one face in every `stride`. */
+typedef struct {
+    const Mesh *mesh;
+    size_t stride, shares;
+    Vec3 directions[SIDES];
+    double most[SHARES_MOST][SIDES];
+} Extent;
+
+static void measure_share(void *context, size_t share) {
+    Extent *e = context;
+    const size_t taken = (e->mesh->faces.count + e->stride - 1) / e->stride;
+    double most[SIDES] = {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+    for (size_t i = taken * share / e->shares, end = taken * (share + 1) / e->shares; i < end; i++) {
+        for (int k = 0; k < 3; k++) {
+            const Vec3 corner = mesh_corner(e->mesh, &e->mesh->faces.items[i * e->stride], k);
+            for (int side = 0; side < SIDES; side++)
+                most[side] = MAX(most[side], vec_dot(e->directions[side], corner));
+        }
+    }
+    memcpy(e->most[share], most, sizeof most);
+}
+
+/* Raises `reach` to the piece's along each of `sides`, from `centre`. */
+static void piece_reach(const Piece *piece, size_t stride, const Vec3 *sides, Vec3 centre, double *reach) {
+    Extent e;
+    e.mesh = piece->mesh;
+    e.stride = stride;
+    e.shares = CLAMP(piece->mesh->faces.count / stride / SHARE_FACES_LEAST, 1, SHARES_MOST);
+    for (int side = 0; side < SIDES; side++)
+        e.directions[side] = affine_normal_back(&piece->to_world, sides[side]);
+    thread_share(e.shares > 1 ? system_threads() : 1, e.shares, measure_share, &e);
+    for (int side = 0; side < SIDES; side++)
+        for (size_t share = 0; share < e.shares; share++)
+            reach[side] =
+                fmax(reach[side],
+                     e.most[share][side] + vec_dot(sides[side], vec_sub(piece->to_world.offset, centre)));
+}
+
 /* Slides the four sides of the view inwards until each touches a vertex of the model. */
 static Camera framing_tightly(Camera camera, const Object *model, double aspect) {
     enum { VERTICES_MOST = 1 << 24 };
@@ -134,20 +176,7 @@ static Camera framing_tightly(Camera camera, const Object *model, double aspect)
     for (size_t i = 0, stride = 1 + (size_t)model->mesh->triangles / VERTICES_MOST;
          i < object_piece_count(model); i++) {
         const Piece piece = object_piece(model, i);
-        Vec3 own[4];
-        double most[] = {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
-        for (int side = 0; side < 4; side++)
-            own[side] = affine_normal_back(&piece.to_world, sides[side]);
-        for (size_t face = 0; face < piece.mesh->faces.count; face += stride) {
-            for (int k = 0; k < 3; k++) {
-                const Vec3 corner = mesh_corner(piece.mesh, &piece.mesh->faces.items[face], k);
-                for (int side = 0; side < 4; side++)
-                    most[side] = MAX(most[side], vec_dot(own[side], corner));
-            }
-        }
-        for (int side = 0; side < 4; side++)
-            reach[side] =
-                fmax(reach[side], most[side] + vec_dot(sides[side], vec_sub(piece.to_world.offset, centre)));
+        piece_reach(&piece, stride, sides, centre, reach);
     }
     const double distance = fmax(fmax((reach[0] + reach[1]) / (2 * wide), (reach[2] + reach[3]) / (2 * high)),
                                  0.1 * box_radius(bounds));
