@@ -87,6 +87,7 @@ void pack_free(Pack *pack) {
         buffer_free(&pack->buffers[i]);
     free(pack->meshes.items);
     free(pack->images.items);
+    free(pack->bands.items);
     free(pack->placements.items);
     free(pack->leaves.items);
     *pack = (Pack){.width = pack->width, .accel = pack->accel, .threads = pack->threads};

@@ -47,6 +47,14 @@ typedef struct {
     size_t first_word;
 } StoredImage;
 
+/* Rows of an image's level that wait to be copied into the texel buffer. */
+typedef struct {
+    const uint32_t *from;
+    size_t width, height;
+    int flags;
+    size_t first_word, first_row; /* of the level, and of this band within its border */
+} TexelBand;
+
 /* Zero it, then set the first three fields. */
 typedef struct {
     int width; /* of a BVH node */
@@ -55,8 +63,9 @@ typedef struct {
     ARRAY(StoredMesh) meshes;
     ARRAY(Placement) placements; /* in the scene's order */
     ARRAY(StoredImage) images;
-    ARRAY(int) leaves;     /* each object's link, unless it is a mesh */
-    size_t mesh_materials; /* then come the default material and the scene's */
+    ARRAY(TexelBand) bands; /* empty between updates */
+    ARRAY(int) leaves;      /* each object's link, unless it is a mesh */
+    size_t mesh_materials;  /* then come the default material and the scene's */
     uint64_t objects_hash, attributes_key;
     uint64_t trees_built; /* for meshes, since the start */
     Vec3 origin;          /* packed coordinates are measured from here, which keeps a far-off scene precise */

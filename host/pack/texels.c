@@ -29,39 +29,42 @@ typedef struct {
     const uint32_t *from;
     size_t width, height;
     int flags;
-    uint32_t *to;
 } Level;
 
 static size_t bordered_words(const Level *level) { return (level->width + 2) * (level->height + 2); }
-static size_t band_rows(const Level *level) { return WORDS_AT_ONCE / level->width + 1; }
+static size_t band_rows(size_t width) { return WORDS_AT_ONCE / width + 1; }
 
 /* The row or column of an image that stands at `place`, counted from the border. */
 static size_t behind_border(size_t place, size_t size, bool stops) {
     return stops ? CLAMP(place, 1, size) - 1 : (place + size - 1) % size;
 }
 
-static void copy_band(void *context, size_t band) {
-    const Level *level = context;
-    const size_t width = level->width, rows = band_rows(level);
-    for (size_t y = band * rows; y < MIN((band + 1) * rows, level->height + 2); y++) {
-        const uint32_t *from = level->from + behind_border(y, level->height, level->flags & STOPS_V) * width;
-        uint32_t *to = level->to + y * (width + 2);
-        to[0] = from[behind_border(0, width, level->flags & STOPS_U)];
+static void copy_band(void *context, size_t index) {
+    const Pack *pack = context;
+    const TexelBand *band = &pack->bands.items[index];
+    const size_t width = band->width, end = MIN(band->first_row + band_rows(width), band->height + 2);
+    for (size_t y = band->first_row; y < end; y++) {
+        const uint32_t *from = band->from + behind_border(y, band->height, band->flags & STOPS_V) * width;
+        uint32_t *to = (uint32_t *)PACK_BUFFER(pack, texels)->data + band->first_word + y * (width + 2);
+        to[0] = from[behind_border(0, width, band->flags & STOPS_U)];
         memcpy(to + 1, from, width * sizeof *from);
-        to[width + 1] = from[behind_border(width + 1, width, level->flags & STOPS_U)];
+        to[width + 1] = from[behind_border(width + 1, width, band->flags & STOPS_U)];
     }
 }
 
-/* Also enters it in the list that starts at word `list`. */
+/* Makes room for a level, and enters it in the list that starts at word `list`. Its texels follow in
+ * pack_finish_texels, where the threads share all the images at once. */
 static bool add_level(Pack *pack, int list, int number, Level level) {
-    const PackedLevel entry = {(int)next_word(pack), (int)level.width + 2, (float)level.width,
-                               (float)level.height};
-    level.to = add_words(pack, bordered_words(&level));
-    if (!level.to)
+    const size_t first = next_word(pack);
+    const PackedLevel entry = {(int)first, (int)level.width + 2, (float)level.width, (float)level.height};
+    if (!add_words(pack, bordered_words(&level)))
         return false;
     memcpy((uint32_t *)PACK_BUFFER(pack, texels)->data + list + (size_t)number * LEVEL_WORDS, &entry,
            sizeof entry);
-    thread_share(pack->threads, (level.height + 1) / band_rows(&level) + 1, copy_band, &level);
+    for (size_t row = 0; row < level.height + 2; row += band_rows(level.width))
+        if (!ARRAY_PUSH(&pack->bands,
+                        ((TexelBand){level.from, level.width, level.height, level.flags, first, row})))
+            return false;
     return true;
 }
 
@@ -167,6 +170,9 @@ bool pack_panorama(Pack *pack, const Panorama *panorama, int *place) {
 
 bool pack_finish_texels(Pack *pack) {
     Buffer *texels = PACK_BUFFER(pack, texels);
+    thread_share((int)MIN((size_t)pack->threads, texels->size / sizeof(uint32_t) / WORDS_AT_ONCE),
+                 pack->bands.count, copy_band, pack);
+    pack->bands.count = 0;
     if (!(pack->features & (FEATURE_IMAGES | FEATURE_ENVIRONMENT | FEATURE_PHYSICAL))) {
         pack->images.count = 0;
         if (texels->size > 0)
