@@ -18,6 +18,9 @@ foreach(feature_set PLAIN CLASSIC FULL)
   target_link_libraries(embree-peer PRIVATE peer_${feature_set})
 endforeach()
 
+add_executable(thread-use thread_use.c)
+target_link_libraries(thread-use PRIVATE glasswing_core glasswing_kernels)
+
 if(ASSIMP_USABLE)
   add_executable(assimp-load peer/assimp_load.c)
   target_link_libraries(assimp-load PRIVATE glasswing_core glasswing_kernels ${ASSIMP_LIBRARY})

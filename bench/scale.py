@@ -71,13 +71,16 @@ def short_frame() -> str:
         results = json.loads((WORK / "threads/results.json").read_text())
         return [cell["trace_seconds"] for cell in results["runs"][0]["cells"]]
 
-    one, two, many = seconds(round(600 * (0.05 / median(seconds(600, [1], 6)[0])) ** 0.5), [1, 2, 64], 200)
+    side = round(600 * (0.05 / median(seconds(600, [1], 6)[0])) ** 0.5)
+    one, two, many = seconds(side, [1, 2, 64], 200)
+    busy, work = map(float, run(BUILD / "bench/thread-use", ROOT / "scenes/threads.json", side).output.split())
     return (f"On a frame that takes one thread {1e3 * median(one):.0f} ms, two threads are "
             f"{median(a / b for a, b in zip(one, two)):.2f} times as fast. Between the fastest run of each, which "
             f"other work on the machine disturbs least, the ratio is {min(one) / min(two):.2f}. "
             f"On the same cores, 64 threads take "
             f"{median(a / b for a, b in zip(many, two)):.2f} times as long as two, which shows what waking them and "
-            f"sharing out the tiles costs. The other figures are medians of {len(one)} pairs.\n")
+            f"sharing out the tiles costs. In a separate run, two threads spend {busy:.1%} of the frame in tiles, and "
+            f"those tiles take {work:.2f} times as long in all as on one thread. The other figures are medians of {len(one)} pairs.\n")
 
 
 def phases() -> str:
