@@ -31,9 +31,11 @@ include(GNUInstallDirs)
 add_library(glasswing_flags INTERFACE)
 target_include_directories(glasswing_flags INTERFACE . host include)
 target_compile_definitions(glasswing_flags INTERFACE _GNU_SOURCE _DARWIN_C_SOURCE _FILE_OFFSET_BITS=64)
+# Enums name most constants here, and a newer Clang's -Wconversion would warn of each one that meets a float.
 target_compile_options(glasswing_flags INTERFACE
   -fno-math-errno -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wundef -Wvla -Wwrite-strings -Wformat=2
   $<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes -Wmissing-prototypes -Wno-missing-field-initializers -Wno-format-nonliteral>
+  $<$<COMPILE_LANG_AND_ID:C,Clang>:-Wno-enum-float-conversion>
   $<$<BOOL:${GLASSWING_WERROR}>:-Werror>)
 if(GLASSWING_SANITIZE)
   target_compile_options(glasswing_flags INTERFACE -fsanitize=${GLASSWING_SANITIZE} -fno-sanitize-recover=all)
