@@ -33,11 +33,20 @@ enum { ALL_LANES = (1 << LANES) - 1 };
 
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)
 #define WITH_TRIANGLES (LANES == 1 || COMPILED(FEATURE_TRIANGLES))
+
+/* Sets a volatile pointer. PoCL 7 garbles stores through one that is set only once. */
+#if defined(__x86_64__) || defined(__aarch64__)
+#define SET_KEPT(kept, pointer) ((kept) = 0, (kept) = (pointer))
+#else
+#define SET_KEPT(kept, pointer) ((kept) = (pointer))
+#endif
+
 /* Hides where a pointer points, so that what one step of shading leaves for the next waits in private memory.
  * Without that, the lean form of a large kernel has too few registers on a GPU. */
 #if defined(__OPENCL_C_VERSION__) && LANES == 1 && LEAN && COMPILED(FEATURE_IMAGES | FEATURES_RICH)
 INLINE void *hidden(const void *pointer) {
-    void *volatile kept = (void *)pointer;
+    void *volatile kept;
+    SET_KEPT(kept, (void *)pointer);
     return kept;
 }
 #define STORED(pointer) hidden(pointer)

@@ -140,8 +140,9 @@ __kernel WIDTH_HINT void render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFram
                      .items = (unsigned)get_global_size(0),
                      .board = board,
                      .slot = slots + get_global_id(0),
-                     .ring = ring},
-           *KEPT kept = &errand;
+                     .ring = ring};
+    Errand *KEPT kept;
+    SET_KEPT(kept, &errand);
     int steps = (int)launch.steps;
     errand_run(&world, &kept, launch.number > 0, &steps);
     const unsigned ticket = kept->ticket;
