@@ -80,7 +80,8 @@ def short_frame() -> str:
             f"On the same cores, 64 threads take "
             f"{median(a / b for a, b in zip(many, two)):.2f} times as long as two, which shows what waking them and "
             f"sharing out the tiles costs. In a separate run, two threads spend {busy:.1%} of the frame in tiles, and "
-            f"those tiles take {work:.2f} times as long in all as on one thread. The other figures are medians of {len(one)} pairs.\n")
+            f"those tiles take {work:.2f} times as long in all as on one thread. "
+            f"The other figures are medians of {len(one)} pairs.\n")
 
 
 def phases() -> str:
