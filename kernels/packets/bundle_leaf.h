@@ -95,8 +95,8 @@ OUTLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packe
         const unsigned packet = (unsigned)m.pairs[i] % LANES, which = (unsigned)m.pairs[i] / LANES;
         GLOBAL const PackedTriangle *t = first + which;
         const Line *line = &b->lines[packet];
-        Outline outline = {zero3(), zero3(),
-                           m.weights[i]}; /* its corners matter only in sharing out an edge */
+        /* An outline's corners matter only in sharing out an edge. */
+        Outline outline = {zero3(), zero3(), m.weights[i]};
         if (shadow && HAS(world, FEATURE_TRANSPARENCY) && SELDOM(outline_is_on_edge(&outline))) {
             const Corners on = corners_along(t, axes);
             outline = slant_outline(&b->slants[packet], &on);
