@@ -5,20 +5,32 @@ import math
 import os
 import re
 import statistics
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from common import ROOT, SHARED, WORK, machine, publish, render, run, table
+from common import BUILD, ROOT, SHARED, WORK, machine, publish, render, run, table
 
 ROUNDS = 7
 FRAME = ("--size", "1280x720", "--samples", 2)
 WORK_LEAST = 0.02  # seconds on the discrete model, below which a frame is mostly latency
 
 
+def environment_for(model: str) -> dict[str, str]:
+    return {"MODEL_GPU": model, "LD_PRELOAD": str(WORK / "model_gpu.so"),
+            "POCL_CACHE_DIR": str(WORK / "pocl"), "XDG_CACHE_HOME": str(WORK / model)}
+
+
+def compile_kernels(scene: Path) -> None:
+    """Fills the caches. A compile takes one core, so scenes do this side by side before anything is timed."""
+    for model in ("integrated", "discrete", ""):
+        run(BUILD / "glasswing", "render", scene, "--device", "gpu" if model else "cl", "--size", "1x1", "--samples", 1,
+            "-o", f"compiled-{scene.stem}.png", environment=environment_for(model) if model else None)
+
+
 def on_model(model: str, scene: Path, *options: object) -> dict[str, Any]:
     """The model's report with `use` added. A first run caches the kernel and its tuning."""
-    environment = {"MODEL_GPU": model, "LD_PRELOAD": str(WORK / "model_gpu.so"),
-                   "POCL_CACHE_DIR": str(WORK / "pocl"), "XDG_CACHE_HOME": str(WORK / model)}
+    environment = environment_for(model)
 
     def report(*more: object) -> dict[str, Any]:
         outcome, stats = render(scene, "--device", "gpu", *options, *more, environment=environment)
@@ -64,8 +76,11 @@ def main() -> None:
         raise SystemExit(f"{source} is missing; set GLASSWING_SHARED to the folder of the outside data")
     WORK.mkdir(exist_ok=True)
     run(os.environ.get("CC", "cc"), "-O2", "-shared", "-fPIC", source, "-o", "model_gpu.so", "-ldl", "-pthread")
+    scenes = sorted((ROOT / "scenes").glob("*.json"))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(compile_kernels, scenes))
     rows = []
-    for scene in sorted((ROOT / "scenes").glob("*.json")):
+    for scene in scenes:
         frame = on_model("integrated", scene, *FRAME)
         rows.append([scene.stem, str(frame["launches"]), f"{frame['use']:.0%}",
                      f"{use_on_discrete(scene, frame['trace']):.0%}", f"{cl_over_cpu(scene):.2f}"])
