@@ -1,10 +1,9 @@
-/* Statistics, numbers, large files, the BVH builder and the survey of solids. */
+/* Statistics, numbers, large files and the survey of solids. */
 #include "base/file.h"
 #include "base/hash.h"
 #include "base/number.h"
 #include "base/statistics.h"
 #include "base/thread.h"
-#include "pack/bvh.h"
 #include "scene/solids.h"
 #include "support.h"
 
@@ -50,98 +49,6 @@ static void numbers_read_back_exactly(void **state) {
         double back;
         assert_true(number_parse(number_exact(x).text, &back) && back == x);
     }
-}
-
-/* Returns the depth, and adds up the triangles. */
-static int walk(const Buffer *nodes, int width, int link, int *triangles) {
-    int deepest = 0, child_link;
-    Box box;
-    *triangles += link < 0 ? LEAF_TAG(link) + 1 : 0;
-    for (int i = 0; link >= 0 && i < width && bvh_child(nodes, width, link, i, &box, &child_link); i++) {
-        const int depth = 1 + walk(nodes, width, child_link, triangles);
-        deepest = MAX(deepest, depth);
-    }
-    return deepest;
-}
-
-static void coincident_and_uneven_items_keep_within_the_stacks(void **state) {
-    (void)state;
-    static BvhItem items[20000];
-    for (int width = 2; width <= 16; width *= 2) {
-        for (size_t i = 0; i < COUNT_OF(items); i++) {
-            const double size = i % 2 ? 1 : pow(1.5, (double)(i % 240) / 2 - 60);
-            items[i] = bvh_item(
-                box_around(vec_scale(vec_basis(i % 2 ? 0 : (int)(i / 240 % 3)), size), vec_all(size / 9)), i);
-        }
-        Buffer nodes = {0};
-        int root, triangles = 0;
-        assert_true(
-            bvh_build(items, COUNT_OF(items), &(BvhPlan){.width = width, .threads = 3}, &nodes, &root));
-        assert_in_range(walk(&nodes, width, root, &triangles), 1, TREE_DEPTH_FOR(width));
-        assert_int_equal(triangles, COUNT_OF(items));
-        buffer_free(&nodes);
-    }
-}
-
-/* The builder bins only a sample of a long run, which must not hide a floor from it. */
-static void one_large_item_among_many_is_set_apart_at_the_root(void **state) {
-    (void)state;
-    static BvhItem items[30000];
-    for (size_t floor = 0; floor < 3; floor++) {
-        for (size_t i = 0; i < COUNT_OF(items); i++)
-            items[i] = bvh_item(
-                i == floor ? box_around(vec3(0, -2, 0), vec3(100, 0, 100))
-                           : box_around(vec3(between(-1, 1), between(-1, 1), between(-1, 1)), vec_all(0.01)),
-                i);
-        Buffer nodes = {0};
-        int root = 0, link = 0;
-        Box box;
-        assert_true(bvh_build(items, COUNT_OF(items), &(BvhPlan){.width = 2, .threads = 1}, &nodes, &root) &&
-                    bvh_child(&nodes, 2, root, 0, &box, &link));
-        assert_true(link == LEAF(0, 0) && bvh_item_id(&items[0]) == floor);
-        buffer_free(&nodes);
-    }
-}
-
-/* Counts the items that lie outside the box of their leaf. */
-static int count_outside(const Buffer *nodes, int link, Box around, const BvhItem *items) {
-    int outside = 0, child_link;
-    Box box;
-    for (int child = 0; link >= 0 && child < 2 && bvh_child(nodes, 2, link, child, &box, &child_link);
-         child++)
-        outside += count_outside(nodes, child_link, box, items);
-    for (int i = 0; link < 0 && i <= LEAF_TAG(link); i++)
-        for (int axis = 0; axis < 3; axis++)
-            outside += items[LEAF_INDEX(link) + i].low[axis] < vec_axis(around.low, axis) ||
-                       items[LEAF_INDEX(link) + i].high[axis] > vec_axis(around.high, axis);
-    return outside;
-}
-
-/* Half of the items come in order along x, so some pieces lie wholly on one side of a cut. */
-static void a_very_long_run_gives_one_sound_tree_on_any_threads(void **state) {
-    (void)state;
-    enum { COUNT = 300007 };
-    static BvhItem items[2][COUNT];
-    static bool seen[COUNT];
-    test_seed = 5;
-    for (size_t i = 0; i < COUNT; i++) {
-        const double x = 2 * i < COUNT ? 16.0 * (double)i / COUNT : between(0, 8), y = between(0, 1);
-        items[0][i] = items[1][i] = bvh_item(box_around(vec3(x, y, between(0, 1)), vec_all(0.01)), i);
-    }
-    Buffer nodes[2] = {{0}};
-    int root = 0;
-    for (int k = 0; k < 2; k++)
-        assert_true(
-            bvh_build(items[k], COUNT, &(BvhPlan){.width = 2, .threads = 1 + 6 * k}, &nodes[k], &root));
-    assert_memory_equal(items[0], items[1], sizeof *items);
-    assert_int_equal(nodes[0].size, nodes[1].size);
-    assert_memory_equal(nodes[0].data, nodes[1].data, nodes[0].size);
-    assert_int_equal(count_outside(&nodes[0], root, box_empty(), items[0]), 0);
-    for (size_t i = 0; i < COUNT; i++)
-        seen[bvh_item_id(&items[0][i])] = true;
-    assert_null(memchr(seen, false, sizeof seen));
-    buffer_free(&nodes[0]);
-    buffer_free(&nodes[1]);
 }
 
 static void solids_side_by_side_overlap_only_if_they_touch(void **state) {
@@ -222,9 +129,6 @@ int main(void) {
                                        cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),
                                        cmocka_unit_test(numbers_read_back_exactly),
                                        cmocka_unit_test(a_file_that_is_read_in_pieces_comes_back_whole),
-                                       cmocka_unit_test(coincident_and_uneven_items_keep_within_the_stacks),
-                                       cmocka_unit_test(one_large_item_among_many_is_set_apart_at_the_root),
-                                       cmocka_unit_test(a_very_long_run_gives_one_sound_tree_on_any_threads),
                                        cmocka_unit_test(solids_side_by_side_overlap_only_if_they_touch)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -34,7 +34,7 @@ static PackedExtras extras_of(const Mesh *mesh, const Face *face) {
 }
 
 /* A mesh that has left the scene gets zeros. */
-static void fill_chunk(void *context, size_t index) {
+static void paint_chunk(void *context, size_t index) {
     const Work *work = context;
     const Chunk chunk = work->chunks.items[index];
     const Mesh *mesh = chunk.stored->mesh;
@@ -45,7 +45,10 @@ static void fill_chunk(void *context, size_t index) {
         const size_t at = chunk.stored->first_triangle + i;
         attributes[at] = (PackedAttributes){.frame = -1};
         if (mesh) {
-            pack_prefetch_face(chunk.stored, i);
+            const Corner *ahead = pack_face_ahead(chunk.stored, i)->corners;
+            for (int k = 0; k < 3; k++)
+                if (ahead[k].uv >= 0)
+                    __builtin_prefetch(&mesh->uvs.items[ahead[k].uv]);
             corner_uvs(mesh, face, 0, &attributes[at].u, &attributes[at].v);
         }
         if (work->pack->has_extras)
@@ -59,7 +62,7 @@ static bool fill(const Pack *pack) {
     for (size_t i = 0; i < pack->meshes.count; i++)
         for (size_t first = 0; ok && first < pack->meshes.items[i].triangles; first += CHUNK)
             ok = ARRAY_PUSH(&work.chunks, ((Chunk){&pack->meshes.items[i], first}));
-    thread_share(pack->threads, work.chunks.count, fill_chunk, &work);
+    thread_share(pack->threads, work.chunks.count, paint_chunk, &work);
     free(work.chunks.items);
     return ok;
 }

@@ -7,7 +7,7 @@
 
 #define LANES 4
 #define FEATURES 0
-#include "kernels/lanes/lanes.h"
+#include "kernels/lanes/shuffles.h"
 
 enum {
     BINS_MOST = 32,
@@ -17,9 +17,14 @@ enum {
 /* An item is small if no side is longer than this share of its run's longest. */
 #define SMALL_SHARE 0.125f
 
+/* Its size is a power of two, so that one shift finds a bin on every axis. */
 typedef struct {
-    Bounds bounds[BINS_MOST][3];
-    vint counts[BINS_MOST]; /* a lane for each axis */
+    _Alignas(64) Bounds bounds;
+    vint count; /* in the lane of its axis */
+} Bin;
+
+typedef struct {
+    Bin of[3][BINS_MOST];
 } Bins;
 
 /* Maps a doubled centre to a bin on each axis. */
@@ -35,9 +40,23 @@ static inline Bounds bounds_join(Bounds a, Bounds b) {
 static inline Bounds bounds_of(const BvhItem *item) {
     return (Bounds){load_row(item->low), load_row(item->high)};
 }
+static inline void bounds_store(BvhItem *item, Bounds b) {
+    memcpy(item, &b.low, sizeof b.low);
+    memcpy((char *)item + sizeof b.low, &b.high, sizeof b.high);
+}
 static inline Quad centre_of(Bounds b) { return b.low + b.high; }
 
-static inline void run_include(Run *run, Bounds b) {
+/* The half areas of three boxes, one in each lane. */
+static inline Quad areas_of(const Bounds *three) {
+    const Quad a = three[0].high - three[0].low, b = three[1].high - three[1].low,
+               c = three[2].high - three[2].low;
+    const vvec sides = columns_of((const Quad[]){a, b, c, c}).first;
+    return sides.x * (sides.y + sides.z) + sides.y * sides.z;
+}
+
+static inline void run_include(Run *run, const BvhItem *item) {
+    const Bounds b = bounds_of(item);
+    run->size += bvh_item_size(item);
     run->bounds = bounds_join(run->bounds, b);
     run->centres = bounds_join(run->centres, (Bounds){centre_of(b), centre_of(b)});
 }
@@ -47,11 +66,12 @@ static inline vint grid_bin(const Grid *grid, Bounds b) {
 }
 
 static inline void bins_add(Bins *bins, const Grid *grid, Bounds b, int count) {
-    const vint bin = grid_bin(grid, b);
+    const vuint offsets = unsigned_of(grid_bin(grid, b)) * (unsigned)sizeof(Bin);
 #pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
-        bins->bounds[bin[axis]][axis] = bounds_join(bins->bounds[bin[axis]][axis], b);
-        bins->counts[bin[axis]][axis] += count;
+        Bin *bin = (Bin *)((char *)bins->of[axis] + offsets[axis]);
+        bin->bounds = bounds_join(bin->bounds, b);
+        bin->count[axis] += count;
     }
 }
 
@@ -62,8 +82,11 @@ static inline float longest_side(Bounds b) {
 
 static inline void bins_clear(Bins *bins, int size) {
     for (int i = 0; i < size; i++) {
-        bins->bounds[i][0] = bins->bounds[i][1] = bins->bounds[i][2] = bounds_empty();
-        bins->counts[i] = splat_int(0);
+#pragma GCC unroll 3
+        for (int axis = 0; axis < 3; axis++) {
+            bins->of[axis][i].bounds = bounds_empty();
+            bins->of[axis][i].count = splat_int(0);
+        }
     }
 }
 
@@ -74,7 +97,7 @@ static inline void bins_fill(Bins *bins, const Grid *grid, const BvhItem *items,
     const BvhItem *first = items + run->begin, *end = first + run->count;
     if (stride == 1) {
         for (const BvhItem *item = first; item < end; item++)
-            bins_add(bins, grid, bounds_of(item), 1);
+            bins_add(bins, grid, bounds_of(item), (int)bvh_item_size(item));
         return;
     }
     const Quad small = splat(SMALL_SHARE * longest_side(run->bounds));
@@ -83,14 +106,14 @@ static inline void bins_fill(Bins *bins, const Grid *grid, const BvhItem *items,
         const bool large = (mask_bits(b.high - b.low > small) & 7) != 0, drawn = i == next;
         next += drawn ? stride : 0;
         if (large || drawn)
-            bins_add(bins, grid, b, large ? 1 : (int)stride);
+            bins_add(bins, grid, b, (int)(bvh_item_size(&first[i]) * (large ? 1 : stride)));
     }
 }
 
 static inline void swap_items(BvhItem *a, BvhItem *b) {
-    const Bounds first = bounds_of(a), second = bounds_of(b); /* with the ids, in their last lanes */
-    memcpy(a, &second, sizeof *a);
-    memcpy(b, &first, sizeof *b);
+    const Bounds first = bounds_of(a), second = bounds_of(b); /* with the numbers, in their last lanes */
+    bounds_store(a, second);
+    bounds_store(b, first);
 }
 
 static inline float centre_on(const BvhItem *item, int axis) { return item->low[axis] + item->high[axis]; }
@@ -110,7 +133,7 @@ static inline void part(BvhItem *items, const Run *run, const Grid *grid, int ax
             count += (centre_on(item, axis) - origin) * scale < (float)cut;
         }
         for (size_t i = 0; i < count; i++) {
-            run_include(&kept, bounds_of(found[i]));
+            run_include(&kept, found[i]);
             swap_items(found[i], &first[kept.count++]);
         }
     }

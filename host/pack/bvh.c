@@ -47,12 +47,20 @@ typedef struct {
 } Builder;
 
 static bool is_leaf(const Builder *b, const Run *run) {
-    return run->count <= (size_t)(b->plan->links ? 1 : CLAMP(b->plan->width, LEAF_FEW, LEAF_TRIANGLES_MOST));
+    return run->size <= (size_t)(b->plan->links ? 1 : CLAMP(b->plan->width, LEAF_FEW, LEAF_TRIANGLES_MOST));
 }
 
-static int leaf_link(const Builder *b, const Run *run) {
-    return b->plan->links ? b->plan->links[bvh_item_id(&b->items[run->begin])]
-                          : LEAF(run->count - 1, b->plan->first_triangle + run->begin);
+static int make_leaf(const Builder *b, const Run *run) {
+    const BvhItem *item = &b->items[run->begin];
+    if (b->plan->links)
+        return b->plan->links[bvh_item_id(item)];
+    for (uint32_t *ids = b->plan->order + run->first, *end = ids + run->size; ids < end; item++) {
+        const uint32_t size = bvh_item_size(item); /* one or two */
+        ids[0] = bvh_item_id(item);
+        ids[size - 1] = bvh_item_id(item) + size - 1;
+        ids += size;
+    }
+    return LEAF(run->size - 1, b->plan->first_triangle + run->first);
 }
 
 /* Whether only even splits from here down can keep within the depth that the kernel's stacks allow. */
@@ -93,9 +101,7 @@ static void rank_halves(Children *c, int old) {
 
 /* The child with the greatest is split next. Negative for one that is split no further. */
 static float urgency(const Builder *b, const Run *run, bool balance) {
-    return run->count <= (b->plan->links ? 1 : LEAF_ENOUGH) ? -1
-           : balance                                        ? (float)run->count
-                                                            : run_area(run);
+    return run->size <= (b->plan->links ? 1 : LEAF_ENOUGH) ? -1 : balance ? (float)run->count : run_area(run);
 }
 
 /* Where each item will be a child anyway, only their order is left to find. It is that of their centres along
@@ -154,6 +160,8 @@ static void make_children(const Builder *b, const Run *run, int depth, int threa
             split_in_middle(b->items, &whole, &children[chosen], upper);
         else
             split_by_area(b->items, &whole, &children[chosen], upper, threads);
+        children[chosen].first = whole.first;
+        upper->first = whole.first + children[chosen].size;
         rank_halves(c, chosen);
         urgencies[chosen] = urgency(b, &children[chosen], balance);
         urgencies[c->count - 1] = urgency(b, &children[c->count - 1], balance);
@@ -193,7 +201,7 @@ static bool add_node(const Builder *b, Task *task, const Children *c) {
     const size_t width = (size_t)b->plan->width;
     for (int i = 0; i < c->count; i++)
         write_box(node + i, width, run_padded(&c->runs[i]),
-                  is_leaf(b, &c->runs[i]) ? leaf_link(b, &c->runs[i]) : LINK_NONE);
+                  is_leaf(b, &c->runs[i]) ? make_leaf(b, &c->runs[i]) : LINK_NONE);
     for (int i = c->count; i < b->plan->width; i++)
         write_box(node + i, width, (Bounds){(Quad){0} + EMPTY_SIDE, (Quad){0} - EMPTY_SIDE}, LINK_NONE);
     write_order(node + NODE_ORDER_ROW * width, b->plan->width, c);
@@ -295,7 +303,7 @@ bool bvh_build(BvhItem *items, size_t count, const BvhPlan *plan, Buffer *nodes,
                  .task_size = MAX(count / TASKS_WANTED, TASK_LEAST)};
     const Task top = {.run = run_measure(items, 0, count)};
     if (is_leaf(&b, &top.run)) {
-        *root = leaf_link(&b, &top.run);
+        *root = make_leaf(&b, &top.run);
         return true;
     }
     const bool ok = ARRAY_PUSH(&b.tasks, top) && run_waves(&b) && join_tasks(&b, nodes, root);

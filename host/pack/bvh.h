@@ -6,30 +6,33 @@
 #include "base/vec.h"
 #include "pack/buffer.h"
 
-/* Laid out so that each half loads as one vector. */
+/* Laid out so that each half loads as one vector. BVH_MARK is set in both numbers, which makes them ordinary
+ * floats to the vector unit. */
 typedef struct {
     _Alignas(16) float low[3];
-    uint32_t id; /* with BVH_ID_MARK set, which makes it an ordinary float to the vector unit */
+    uint32_t id;
     float high[3];
-    float zero;
+    uint32_t size; /* it stands for so many ids, from its own on */
 } BvhItem;
 
-enum { BVH_ID_MARK = 1 << 30 };
+enum { BVH_MARK = 1 << 30 };
 
 static inline BvhItem bvh_item(Box box, size_t id) {
     return (BvhItem){{(float)box.low.x, (float)box.low.y, (float)box.low.z},
-                     (uint32_t)id | BVH_ID_MARK,
+                     (uint32_t)id | BVH_MARK,
                      {(float)box.high.x, (float)box.high.y, (float)box.high.z},
-                     0};
+                     1 | BVH_MARK};
 }
 
-static inline size_t bvh_item_id(const BvhItem *item) { return item->id & ~(uint32_t)BVH_ID_MARK; }
+static inline uint32_t bvh_item_id(const BvhItem *item) { return item->id - BVH_MARK; }
+static inline uint32_t bvh_item_size(const BvhItem *item) { return item->size - BVH_MARK; }
 
 typedef struct {
     int width, threads;
     /* With `links`, each item is a child of its own, linked by links[id]. Without, leaves are runs of
-     * triangles, which the caller stores in the items' final order from `first_triangle` on. */
+     * triangles. `order` then gets their ids, and the caller stores them so from `first_triangle` on. */
     const int *links;
+    uint32_t *order;
     size_t first_triangle;
 } BvhPlan;
 

@@ -248,7 +248,7 @@ static bool link_items(Packer *p) {
                buffer_append(PACK_BUFFER(p->pack, roots), p->links.items, p->links.count * sizeof(int));
     if (!open_meshes(p))
         return false;
-    const BvhPlan plan = {p->pack->width, p->pack->threads, p->links.items, 0};
+    const BvhPlan plan = {p->pack->width, p->pack->threads, p->links.items};
     int root;
     return bvh_build(p->items.items, p->items.count, &plan, PACK_BUFFER(p->pack, nodes), &root) &&
            add_root(p, root);

@@ -36,11 +36,15 @@ bool pack_needs_instance(const Pack *pack, const Scene *scene, const Placement *
 /* Whether the piece's materials can simply take the places of the mesh's own. */
 bool pack_is_repainted(const Pack *pack, const Scene *scene, const Placement *placement);
 
-/* A mesh's faces are read in the order of its leaves, which the processor cannot foresee. */
-static inline void pack_prefetch_face(const StoredMesh *stored, size_t triangle) {
-    enum { AHEAD = 16 };
-    __builtin_prefetch(
-        &stored->mesh->faces.items[stored->order[MIN(triangle + AHEAD, stored->triangles - 1)]]);
+/* A mesh's faces are read in the order of its leaves, which the processor cannot foresee. This starts to load
+ * one well after `triangle`, and returns a nearer one, so that the caller can do so for its vertices. */
+static inline const Face *pack_face_ahead(const StoredMesh *stored, size_t triangle) {
+    enum { AHEAD = 12 };
+    const Face *faces = stored->mesh->faces.items,
+               *far = &faces[stored->order[MIN(triangle + 2 * (size_t)AHEAD, stored->triangles - 1)]];
+    __builtin_prefetch(far);
+    __builtin_prefetch(&far->material);
+    return &faces[stored->order[MIN(triangle + AHEAD, stored->triangles - 1)]];
 }
 
 /* Fills the heads of the attribute buffers, or empties them. */

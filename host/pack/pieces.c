@@ -28,10 +28,12 @@ static void bin_piece(void *context, size_t index) {
     Bins own;
     bins_fill(&own, p->grid, p->items, &piece, p->stride);
     monitor_enter(&p->monitor);
-    for (int i = 0; i < p->grid->size; i++) {
-        for (int axis = 0; axis < 3; axis++)
-            p->bins->bounds[i][axis] = bounds_join(p->bins->bounds[i][axis], own.bounds[i][axis]);
-        p->bins->counts[i] += own.counts[i];
+    for (int axis = 0; axis < 3; axis++) {
+        for (int i = 0; i < p->grid->size; i++) {
+            Bin *bin = &p->bins->of[axis][i];
+            *bin =
+                (Bin){bounds_join(bin->bounds, own.of[axis][i].bounds), bin->count + own.of[axis][i].count};
+        }
     }
     monitor_leave(&p->monitor);
 }
@@ -76,7 +78,7 @@ static Run runs_join(const Run *runs, size_t count, size_t begin) {
     Run all = {bounds_empty(), bounds_empty(), begin, 0};
     for (const Run *run = runs; run < runs + count; run++)
         all = (Run){bounds_join(all.bounds, run->bounds), bounds_join(all.centres, run->centres), begin,
-                    all.count + run->count};
+                    all.count + run->count, .size = all.size + run->size};
     return all;
 }
 

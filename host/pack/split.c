@@ -9,39 +9,38 @@ enum { SAMPLED = 400 }; /* about so many small items stand for all those of a lo
 Run run_measure(const BvhItem *items, size_t begin, size_t count) {
     Run run = {bounds_empty(), bounds_empty(), begin, count};
     for (size_t i = begin; i < begin + count; i++)
-        run_include(&run, bounds_of(&items[i]));
+        run_include(&run, &items[i]);
     return run;
 }
 
-/* The half areas of three boxes, one in each lane. */
-static inline Quad areas_of(const Bounds *three) {
-    const Quad a = three[0].high - three[0].low, b = three[1].high - three[1].low,
-               c = three[2].high - three[2].low;
-    const Quad x = {a[0], b[0], c[0], 0}, y = {a[1], b[1], c[1], 0}, z = {a[2], b[2], c[2], 0};
-    return x * (y + z) + y * z;
+/* The bins that a sweep has passed on each axis. */
+typedef struct {
+    Bounds bounds[3];
+    vint counts;
+} Sweep;
+
+/* Takes in a bin on each axis, and returns what each side would cost so far. */
+static inline Quad sweep_on(Sweep *sweep, const Bins *bins, int bin) {
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; axis++) {
+        sweep->bounds[axis] = bounds_join(sweep->bounds[axis], bins->of[axis][bin].bounds);
+        sweep->counts += bins->of[axis][bin].count;
+    }
+    return areas_of(sweep->bounds) * to_float(sweep->counts);
 }
 
 /* Finds the cheapest cut, which leaves bins below `*cut` on the left. False if none parts the items. */
 static bool best_cut(const Bins *bins, int size, int *axis, int *cut) {
     Quad right_costs[BINS_MOST], best = splat(HUGE_COST);
-    Bounds swept[3] = {bounds_empty(), bounds_empty(), bounds_empty()};
-    vint count = splat_int(0), cuts = splat_int(0);
+    Sweep right = {{bounds_empty(), bounds_empty(), bounds_empty()}}, left = right;
+    vint cuts = splat_int(0);
     for (int i = size - 1; i > 0; i--) {
-#pragma GCC unroll 3
-        for (int a = 0; a < 3; a++)
-            swept[a] = bounds_join(swept[a], bins->bounds[i][a]);
-        count += bins->counts[i];
-        right_costs[i] = pick(count > 0, areas_of(swept) * to_float(count), splat(HUGE_COST));
+        const Quad cost = sweep_on(&right, bins, i);
+        right_costs[i] = pick(right.counts > 0, cost, splat(HUGE_COST));
     }
-    swept[0] = swept[1] = swept[2] = bounds_empty();
-    count = splat_int(0);
     for (int i = 1; i < size; i++) {
-#pragma GCC unroll 3
-        for (int a = 0; a < 3; a++)
-            swept[a] = bounds_join(swept[a], bins->bounds[i - 1][a]);
-        count += bins->counts[i - 1];
-        const Quad cost = areas_of(swept) * to_float(count) + right_costs[i];
-        const vmask better = (count > 0) & (cost < best);
+        const Quad cost = sweep_on(&left, bins, i - 1) + right_costs[i];
+        const vmask better = (left.counts > 0) & (cost < best);
         best = pick(better, cost, best);
         cuts = pick_int(better, splat_int(i), cuts);
     }

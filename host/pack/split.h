@@ -13,8 +13,9 @@ typedef struct {
 
 typedef struct {
     Bounds bounds;
-    Bounds centres; /* of low + high */
-    size_t begin, count;
+    Bounds centres;      /* of low + high */
+    size_t begin, count; /* in items */
+    size_t first, size;  /* in the ids that they stand for; a split leaves `first` to its caller */
 } Run;
 
 Run run_measure(const BvhItem *items, size_t begin, size_t count);

@@ -2,7 +2,7 @@
  * side by side. */
 #include "base/system.h"
 #include "base/thread.h"
-#include "pack/bvh.h"
+#include "pack/pairing.h"
 #include "pack/parts.h"
 
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
     Point *baked;                     /* holds both, unless they are the mesh's own */
     double margin;
     BvhItem *items;
+    size_t *starts; /* of each chunk's items */
     PackedTriangle *triangles;
     PackedFace *faces;
     Buffer tree;
@@ -62,17 +63,33 @@ static inline Point corner_of(const Filling *f, const Face *face, int corner) {
     return f->positions[face->corners[corner].position];
 }
 
+/* A chunk's items wait where its triangles will be. */
+static BvhItem *chunk_items(const Filling *f, size_t chunk) { return (void *)(f->triangles + chunk * CHUNK); }
+
+static inline Bounds corner_bounds(const Filling *f, const Face *face, int corner) {
+    const Point at = corner_of(f, face, corner);
+    return (Bounds){{at.x, at.y, at.z}, {at.x, at.y, at.z}};
+}
+
 static void bound_chunk(void *context, size_t chunk) {
-    const Filling *f = context;
-    const Mesh *mesh = f->stored->mesh;
-    for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
-        const Face *face = &mesh->faces.items[i];
-        const Vec3 first = vec_of(corner_of(f, face, 0));
-        const Box box = box_with(box_with((Box){first, first}, vec_of(corner_of(f, face, 1))),
-                                 vec_of(corner_of(f, face, 2)));
-        const Vec3 margin = vec_all(shell_of(f, i) & SHELL_CLOSED ? f->margin : 0);
-        f->items[i] = bvh_item((Box){vec_sub(box.low, margin), vec_add(box.high, margin)}, i);
+    const Filling f = *(const Filling *)context;
+    const Face *faces = f.stored->mesh->faces.items;
+    Pairing pairing = {chunk_items(&f, chunk)};
+    for (size_t i = chunk * CHUNK, end = MIN(i + CHUNK, f.stored->triangles); i < end; i++) {
+        Bounds box =
+            bounds_join(bounds_join(corner_bounds(&f, &faces[i], 0), corner_bounds(&f, &faces[i], 1)),
+                        corner_bounds(&f, &faces[i], 2));
+        if (shell_of(&f, i) & SHELL_CLOSED)
+            box = (Bounds){box.low - (float)f.margin, box.high + (float)f.margin};
+        pairing_add(&pairing, box, (uint32_t)i);
     }
+    f.starts[chunk + 1] = pairing.count;
+}
+
+static void gather_chunk(void *context, size_t chunk) {
+    const Filling *f = context;
+    memcpy(f->items + f->starts[chunk], chunk_items(f, chunk),
+           (f->starts[chunk + 1] - f->starts[chunk]) * sizeof(BvhItem));
 }
 
 static inline Triple normal_of(const Filling *f, const Face *face, int corner) {
@@ -84,7 +101,12 @@ static void fill_chunk(void *context, size_t chunk) {
     const Mesh *mesh = f->stored->mesh;
     for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
         const Face *face = &mesh->faces.items[f->stored->order[i]];
-        pack_prefetch_face(f->stored, i);
+        const Corner *ahead = pack_face_ahead(f->stored, i)->corners;
+        for (int k = 0; k < 3; k++) {
+            __builtin_prefetch(&f->positions[ahead[k].position]);
+            if (ahead[k].normal >= 0)
+                __builtin_prefetch(&f->normals[ahead[k].normal]);
+        }
         const int shell = shell_of(f, f->stored->order[i]);
         const int style = ((int)f->stored->first_material + face->material) << FACE_MATERIAL_SHIFT |
                           (shell & SHELL_CLOSED ? 0 : FACE_OPEN) | (shell & SHELL_PANE ? FACE_PANE : 0) |
@@ -104,15 +126,20 @@ static void fill_chunk(void *context, size_t chunk) {
 
 static bool build_tree(const Pack *pack, Filling *f, Buffer *nodes, int threads, size_t chunks) {
     StoredMesh *stored = f->stored;
-    f->items = system_alloc_aligned(stored->triangles * sizeof(BvhItem));
-    if (!f->items)
+    f->starts = calloc(chunks + 1, sizeof *f->starts);
+    if (!f->starts)
         return false;
-    const BvhPlan plan = {pack->width, threads, NULL, stored->first_triangle};
     thread_share(threads, chunks, bound_chunk, f);
-    const bool ok = bvh_build(f->items, stored->triangles, &plan, nodes, &stored->root);
-    for (size_t i = 0; i < stored->triangles; i++)
-        stored->order[i] = (uint32_t)bvh_item_id(&f->items[i]);
+    for (size_t i = 0; i < chunks; i++)
+        f->starts[i + 1] += f->starts[i];
+    const size_t count = f->starts[chunks];
+    const BvhPlan plan = {pack->width, threads, NULL, stored->order, stored->first_triangle};
+    f->items = system_alloc_aligned(count * sizeof(BvhItem));
+    if (f->items)
+        thread_share((int)MIN((size_t)threads, count / (16 * CHUNK)), chunks, gather_chunk, f);
+    const bool ok = f->items && bvh_build(f->items, count, &plan, nodes, &stored->root);
     system_free_aligned(f->items);
+    free(f->starts);
     return ok;
 }
 
@@ -122,13 +149,13 @@ static bool fill(const Pack *pack, Filling *f, Buffer *nodes, int threads) {
     f->margin = f->shells ? solid_margin(stored->bounds) : 0;
     stored->bounds = (Box){vec_sub(stored->bounds.low, vec_all(f->margin)),
                            vec_add(stored->bounds.high, vec_all(f->margin))};
+    f->triangles = (PackedTriangle *)PACK_BUFFER(pack, triangles)->data + stored->first_triangle;
+    f->faces = (PackedFace *)PACK_BUFFER(pack, faces)->data + stored->first_triangle;
     stored->order = calloc(count, sizeof *stored->order);
     if (!stored->order || (pack->accel == ACCEL_BVH && !build_tree(pack, f, nodes, threads, chunks)))
         return false;
     for (uint32_t i = 0; pack->accel != ACCEL_BVH && i < count; i++)
         stored->order[i] = i;
-    f->triangles = (PackedTriangle *)PACK_BUFFER(pack, triangles)->data + stored->first_triangle;
-    f->faces = (PackedFace *)PACK_BUFFER(pack, faces)->data + stored->first_triangle;
     thread_share(threads, chunks, fill_chunk, f);
     return true;
 }
