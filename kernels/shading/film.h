@@ -96,8 +96,7 @@ INLINE vvec load_linear(const World *world, Targets targets, int x, int y, int l
 INLINE void store_display(const World *world, Targets targets, int x, int y, int live, vvec color) {
     color = scale(color, splat(world->frame.gain));
     if (world->frame.flags & FRAME_NEUTRAL)
-        color = neutral_tone(
-            vec(vmin(color.x, splat(1e4f)), vmin(color.y, splat(1e4f)), vmin(color.z, splat(1e4f))));
+        color = neutral_tone(lesser3(color, grey(splat(1e4f))));
     const vint rgb =
         display_byte(world, color.x) | display_byte(world, color.y) << 8 | display_byte(world, color.z) << 16;
 #if LANES >= 8

@@ -93,10 +93,9 @@ INLINE LightSample sample_lamp(const World *world, GLOBAL const PackedLight *lig
     }
     g.color = mul(g.color, splat3(light->color));
     if (light->kind != LAMP_DIRECTIONAL && !one_way) {
-        const vvec offset = sub(splat3(position), r->start);
-        const vfloat d = length3(offset);
-        g.dir = scale(offset, 1.0f / d);
-        g.reach = d * SHADOW_REACH;
+        const Way lifted = way_to_lamp(light, position, r->start);
+        g.dir = scale(lifted.offset, lifted.inverse);
+        g.reach = lifted.reach;
     }
     return g;
 }

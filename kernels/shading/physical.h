@@ -45,9 +45,7 @@ OUTLINE void physical_make(const World *world, const Ray *ray, const SurfacePoin
                  coat = only(lanes, varied(varying, ROLE_COAT, layers.first.z));
     const vvec tinted =
         varying ? mul(dielectric.first, varying->of[ROLE_REFLECTANCE_COLOR]) : dielectric.first;
-    const vvec bare =
-        scale(vec(vmin(tinted.x, splat(1.0f)), vmin(tinted.y, splat(1.0f)), vmin(tinted.z, splat(1.0f))),
-              reflectance);
+    const vvec bare = scale(lesser3(tinted, grey(splat(1.0f))), reflectance);
     bsdf->roughness = only(lanes, varied(varying, ROLE_ROUGHNESS, layers.first.y));
     bsdf->coat_roughness = varied(varying, ROLE_COAT_ROUGHNESS, layers.last);
     g->view = sub(zero3(), ray->line.dir);
