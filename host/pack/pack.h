@@ -47,11 +47,16 @@ typedef struct {
     size_t first_word;
 } StoredImage;
 
-/* Rows of an image's level that wait to be copied into the texel buffer. */
+/* A level of an image, on its way into the texel buffer. */
 typedef struct {
     const uint32_t *from;
     size_t width, height;
     int flags;
+} ImageLevel;
+
+/* Rows of one that wait to be copied. */
+typedef struct {
+    ImageLevel level;
     size_t first_word, first_row; /* of the level, and of this band within its border */
 } TexelBand;
 

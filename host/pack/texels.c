@@ -24,14 +24,7 @@ static uint32_t *add_words(Pack *pack, size_t count) {
                : NULL;
 }
 
-/* A level on its way into the buffer. */
-typedef struct {
-    const uint32_t *from;
-    size_t width, height;
-    int flags;
-} Level;
-
-static size_t bordered_words(const Level *level) { return (level->width + 2) * (level->height + 2); }
+static size_t bordered_words(const ImageLevel *level) { return (level->width + 2) * (level->height + 2); }
 static size_t band_rows(size_t width) { return WORDS_AT_ONCE / width + 1; }
 
 /* The row or column of an image that stands at `place`, counted from the border. */
@@ -42,19 +35,20 @@ static size_t behind_border(size_t place, size_t size, bool stops) {
 static void copy_band(void *context, size_t index) {
     const Pack *pack = context;
     const TexelBand *band = &pack->bands.items[index];
-    const size_t width = band->width, end = MIN(band->first_row + band_rows(width), band->height + 2);
+    const ImageLevel level = band->level;
+    const size_t width = level.width, end = MIN(band->first_row + band_rows(width), level.height + 2);
     for (size_t y = band->first_row; y < end; y++) {
-        const uint32_t *from = band->from + behind_border(y, band->height, band->flags & STOPS_V) * width;
+        const uint32_t *from = level.from + behind_border(y, level.height, level.flags & STOPS_V) * width;
         uint32_t *to = (uint32_t *)PACK_BUFFER(pack, texels)->data + band->first_word + y * (width + 2);
-        to[0] = from[behind_border(0, width, band->flags & STOPS_U)];
+        to[0] = from[behind_border(0, width, level.flags & STOPS_U)];
         memcpy(to + 1, from, width * sizeof *from);
-        to[width + 1] = from[behind_border(width + 1, width, band->flags & STOPS_U)];
+        to[width + 1] = from[behind_border(width + 1, width, level.flags & STOPS_U)];
     }
 }
 
 /* Makes room for a level, and enters it in the list that starts at word `list`. Its texels follow in
  * pack_finish_texels, where the threads share all the images at once. */
-static bool add_level(Pack *pack, int list, int number, Level level) {
+static bool add_level(Pack *pack, int list, int number, ImageLevel level) {
     const size_t first = next_word(pack);
     const PackedLevel entry = {(int)first, (int)level.width + 2, (float)level.width, (float)level.height};
     if (!add_words(pack, bordered_words(&level)))
@@ -62,15 +56,14 @@ static bool add_level(Pack *pack, int list, int number, Level level) {
     memcpy((uint32_t *)PACK_BUFFER(pack, texels)->data + list + (size_t)number * LEVEL_WORDS, &entry,
            sizeof entry);
     for (size_t row = 0; row < level.height + 2; row += band_rows(level.width))
-        if (!ARRAY_PUSH(&pack->bands,
-                        ((TexelBand){level.from, level.width, level.height, level.flags, first, row})))
+        if (!ARRAY_PUSH(&pack->bands, ((TexelBand){level, first, row})))
             return false;
     return true;
 }
 
-static Level level_after(Level level) {
-    return (Level){level.from + level.width * level.height, (level.width + 1) / 2, (level.height + 1) / 2,
-                   level.flags};
+static ImageLevel level_after(ImageLevel level) {
+    return (ImageLevel){level.from + level.width * level.height, (level.width + 1) / 2,
+                        (level.height + 1) / 2, level.flags};
 }
 
 static int wrap_flags(const ImageMap *map) {
@@ -83,9 +76,9 @@ static int wrap_flags(const ImageMap *map) {
                                     : 0);
 }
 
-static Level first_level(const ImageMap *map) {
-    return (Level){map->image->texels, (size_t)map->image->width, (size_t)map->image->height,
-                   wrap_flags(map)};
+static ImageLevel first_level(const ImageMap *map) {
+    return (ImageLevel){map->image->texels, (size_t)map->image->width, (size_t)map->image->height,
+                        wrap_flags(map)};
 }
 
 /* An image is stored once for each kind of border that it needs. */
@@ -130,7 +123,7 @@ void pack_expect_images(const Pack *pack, const Material *material, Expected *ex
             known = expected->ids.items[i] == id;
         if (known || !ARRAY_PUSH(&expected->ids, id))
             continue;
-        Level level = first_level(map);
+        ImageLevel level = first_level(map);
         for (int i = 0; i < map->image->levels; i++, level = level_after(level))
             expected->bytes += (LEVEL_WORDS + bordered_words(&level)) * sizeof(uint32_t);
     }
@@ -143,7 +136,7 @@ static bool pack_image(Pack *pack, const ImageMap *map, int *place) {
     bool ok = begin(pack);
     *place = (int)next_word(pack);
     ok = ok && add_words(pack, (size_t)map->image->levels * LEVEL_WORDS);
-    Level level = first_level(map);
+    ImageLevel level = first_level(map);
     for (int i = 0; ok && i < map->image->levels; i++, level = level_after(level))
         ok = add_level(pack, *place, i, level);
     return ok && remember(pack, id, *place);
@@ -162,8 +155,9 @@ bool pack_panorama(Pack *pack, const Panorama *panorama, int *place) {
         memcpy(words + listed, panorama->chances, chances * sizeof(float));
     for (int i = 0; ok && i < PANORAMA_LEVELS; i++) {
         const PanoramaLevel *level = &panorama->levels[i];
-        ok = add_level(pack, *place, i,
-                       (Level){level->texels, (size_t)level->width, (size_t)level->height, TEXELS_CLAMP_V});
+        ok = add_level(
+            pack, *place, i,
+            (ImageLevel){level->texels, (size_t)level->width, (size_t)level->height, TEXELS_CLAMP_V});
     }
     return ok && remember(pack, panorama->id, *place);
 }
