@@ -73,6 +73,10 @@ enum {
 #define TREE_DEPTH_FOR(width) ((width) == 2 ? 40 : (width) == 4 ? 24 : 16)
 enum { NODE_ROWS = 8, NODE_LINK_ROW = 6, NODE_ORDER_ROW = 7 };
 
+/* Boxes grow by this much of their coordinates, to cover rounding in the box and triangle tests. Those errors
+ * go by axis, so a floor's box stays thinner than the gap at which rays leave it. */
+#define BOX_PADDING 0x1p-20f
+
 /* A link is a node's index or, with the top bit set, a leaf: a tag and an index into the tag's
  * buffer. Tags below TAG_SPHERE are runs of tag + 1 triangles. */
 enum {

@@ -2,6 +2,7 @@
 #ifndef PACK_SPLIT_H
 #define PACK_SPLIT_H
 
+#include "kernels/layout.h"
 #include "pack/bvh.h"
 
 typedef float Quad __attribute__((vector_size(16)));
@@ -25,10 +26,6 @@ static inline float run_area(const Run *run) {
     const Quad d = run->bounds.high - run->bounds.low;
     return d[0] * (d[1] + d[2]) + d[1] * d[2];
 }
-
-/* Boxes grow by this much of their coordinates, to cover rounding in the box and triangle tests. Those errors
- * go by axis, so a floor's box stays thinner than the gap at which rays leave it. */
-#define BOX_PADDING 0x1p-20f
 
 static inline Bounds run_padded(const Run *run) {
     Bounds b = run->bounds;

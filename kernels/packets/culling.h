@@ -8,9 +8,6 @@
 #include "kernels/shading/camera.h"
 #include "kernels/shading/sources.h"
 
-/* Widens a lone primitive's box by this share of its coordinates, as the boxes in a tree are. */
-#define LONE_BOX_SLACK 0x1p-20f
-
 INLINE bool wants_culling(const World *world) {
     return (world->frame.flags & FRAME_CULL) != 0 && !HAS(world, FEATURE_COST);
 }
@@ -77,7 +74,7 @@ INLINE Range lone_box(const World *world, int leaf) {
     }
     const vvec size = greater3(abs3(box.ends[0]), abs3(box.ends[1]));
     const Range padded = {
-        {along(box.ends[0], size, splat(-LONE_BOX_SLACK)), along(box.ends[1], size, splat(LONE_BOX_SLACK))}};
+        {along(box.ends[0], size, splat(-BOX_PADDING)), along(box.ends[1], size, splat(BOX_PADDING))}};
     return padded;
 }
 
@@ -125,7 +122,10 @@ typedef struct {
     Range lit, caught, normals;
 } Starts;
 
+/* They stay unset where nothing is culled. */
 INLINE void starts_bound(const World *world, const ShadingPoint *points, int count, Starts *starts) {
+    if (!wants_culling(world))
+        return;
     Range lit = range_empty(), caught = lit, normals = lit;
     for (int i = 0; world->frame.light_count > 0 && i < count; i++)
         range_include(&lit, points[i].start, points[i].live);
