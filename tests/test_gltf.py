@@ -93,6 +93,17 @@ class Gltf(Case):
         self.material["alphaMode"] = "BLEND"
         self.assertEqual(self.corners(), [(0, 0, 0.2)] * 2)
 
+    def test_a_long_coloured_primitive_between_plain_ones(self):
+        """Its vertices are shared among threads, and only the last three are in sight."""
+        hidden, upper_left = [50, 0, 0] * 30000, [-1, -1, 0, 1, 1, 0, -1, 1, 0]
+        long = {"POSITION": self.accessor("f", 3, hidden + upper_left),
+                "COLOR_0": self.accessor("B", 3, [0, 0, 0] * 30000 + [255, 255, 102] * 3, normalized=True)}
+        unseen = {"POSITION": self.accessor("f", 3, hidden[:9])}
+        others = [{"material": 0, "attributes": attributes} for attributes in (unseen, long)]
+        for primitives in ([*others, self.primitive], [self.primitive, *reversed(others)]):
+            self.file["meshes"][0]["primitives"] = primitives
+            self.assertEqual(self.corners(binary=True), [BLUE, (0, 0, 0.4)])
+
     def test_a_mesh_that_is_placed_many_times_is_stored_once(self):
         self.primitive["indices"] = self.accessor("B", 1, [0, 1, 2] * 4000)
         places = [c for i in range(20000) for c in (3 * i, 0, 0)]

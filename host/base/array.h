@@ -25,6 +25,8 @@ void *array_grow(void *items, size_t *capacity, size_t wanted, size_t item_size)
      ((a)->items = array_grow((a)->items, &(a)->capacity, wanted, sizeof *(a)->items),                       \
       (a)->capacity >= (wanted)))
 #define ARRAY_PUSH(a, value) (ARRAY_RESERVE(a, (a)->count + 1) && ((a)->items[(a)->count++] = (value), true))
+/* The new items are unset. */
+#define ARRAY_EXTEND(a, n) (ARRAY_RESERVE(a, (a)->count + (n)) && ((a)->count += (n), true))
 #define ARRAY_APPEND(a, from, n)                                                                             \
     ((n) == 0 ||                                                                                             \
      (ARRAY_RESERVE(a, (a)->count + (n)) &&                                                                  \

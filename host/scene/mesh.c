@@ -9,11 +9,15 @@ double mesh_corner_alpha(const Mesh *mesh, const Face *face, int corner) {
     return at < mesh->alphas.count && mesh->alphas.items[at] < 1 ? fmaxf(mesh->alphas.items[at], 0) : 1;
 }
 
-bool mesh_add_position(Mesh *mesh, Vec3 position) {
+void mesh_choose_origin(Mesh *mesh, Vec3 first) {
     const double far_off = 4096; /* where a float's step passes a quarter of a thousandth */
-    if (mesh->positions.count == 0 && vec_largest(vec_abs(position)) > far_off &&
-        vec_largest(vec_abs(position)) <= LIMIT_COORDINATE)
-        mesh->origin = vec3(round(position.x), round(position.y), round(position.z));
+    if (vec_largest(vec_abs(first)) > far_off && vec_largest(vec_abs(first)) <= LIMIT_COORDINATE)
+        mesh->origin = vec3(round(first.x), round(first.y), round(first.z));
+}
+
+bool mesh_add_position(Mesh *mesh, Vec3 position) {
+    if (mesh->positions.count == 0)
+        mesh_choose_origin(mesh, position);
     return ARRAY_PUSH(&mesh->positions, point_of(vec_sub(position, mesh->origin)));
 }
 

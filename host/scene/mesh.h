@@ -77,7 +77,10 @@ Vec3 mesh_corner_tint(const Mesh *mesh, const Face *face, int corner);
 
 #define FAIL_TRIANGLES(error) FAIL(error, "there are more than %d triangles, the limit", LIMIT_TRIANGLES)
 
-/* Adds a position. The first one becomes the origin if it is far off. */
+/* The first position becomes the origin if it is far off. */
+void mesh_choose_origin(Mesh *mesh, Vec3 first);
+
+/* Adds a position, and chooses the origin by the first. */
 bool mesh_add_position(Mesh *mesh, Vec3 position);
 
 /* Adds a polygon, concave or not, as triangles. */

@@ -4,30 +4,6 @@
 /* Of an accessor that has no bytes to vouch for its count. */
 enum { EMPTY_COUNT_MOST = 1 << 22 };
 
-static size_t type_size(int type) {
-    return type <= TYPE_UNSIGNED_BYTE ? 1 : type <= TYPE_UNSIGNED_SHORT ? 2 : 4;
-}
-
-double accessor_get(const Accessor *a, size_t element, int component) {
-    if (!a->data || component >= a->width)
-        return 0;
-    const unsigned char *at = a->data + element * a->stride + (size_t)component * type_size(a->type);
-#define READ(type, most)                                                                                     \
-    {                                                                                                        \
-        type value;                                                                                          \
-        memcpy(&value, at, sizeof value);                                                                    \
-        return a->normalized ? fmax(value / (double)(most), -1) : (double)value;                             \
-    }
-    switch (a->type) {
-    case TYPE_BYTE: READ(int8_t, INT8_MAX)
-    case TYPE_UNSIGNED_BYTE: READ(uint8_t, UINT8_MAX)
-    case TYPE_SHORT: READ(int16_t, INT16_MAX)
-    case TYPE_UNSIGNED_SHORT: READ(uint16_t, UINT16_MAX)
-    case TYPE_UNSIGNED_INT: READ(uint32_t, UINT32_MAX)
-    default: READ(float, 1)
-    }
-}
-
 static int component_type(Gltf *g, const cJSON *object) {
     const size_t type = gltf_size(g, object, "componentType", REQUIRED);
     if (type < TYPE_BYTE || type > TYPE_FLOAT || type == TYPE_UNSIGNED_INT - 1)
@@ -38,7 +14,8 @@ static int component_type(Gltf *g, const cJSON *object) {
 /* Points `a`, whose other fields are set, at the view that `object` names. */
 static void place(Gltf *g, const cJSON *object, int view, Accessor *a) {
     const Bytes bytes = gltf_view(g, view);
-    const size_t size = (size_t)a->width * type_size(a->type), start = gltf_size(g, object, "byteOffset", 0),
+    const size_t size = (size_t)a->width * component_size(a->type),
+                 start = gltf_size(g, object, "byteOffset", 0),
                  stride = gltf_size(g, gltf_item(g, LIST_VIEWS, view), "byteStride", 0);
     a->stride = stride > 0 ? stride : size;
     if (view >= 0 && a->count > 0 &&
@@ -65,7 +42,7 @@ static void apply_sparse(Gltf *g, const cJSON *sparse, const Accessor *base, Byt
     values.count = indices.count;
     place(g, where, gltf_required_index(g, where, "bufferView", LIST_VIEWS), &indices);
     place(g, what, gltf_required_index(g, what, "bufferView", LIST_VIEWS), &values);
-    const size_t size = (size_t)base->width * type_size(base->type);
+    const size_t size = (size_t)base->width * component_size(base->type);
     if (g->failed || !gltf_room(g, ARRAY_RESERVE(dense, base->count * size + 1)) || !dense->items)
         return;
     memset(dense->items, 0, base->count * size);
@@ -99,7 +76,7 @@ Accessor gltf_accessor(Gltf *g, int index) {
     entry->loaded = true;
     if (sparse) {
         a.data = entry->bytes.items;
-        a.stride = (size_t)a.width * type_size(a.type);
+        a.stride = (size_t)a.width * component_size(a.type);
     }
     return g->failed ? (Accessor){0} : a;
 }

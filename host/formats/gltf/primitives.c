@@ -1,23 +1,7 @@
-/* From a glTF mesh's primitives to triangles, morphed, skinned and placed. */
-#include "formats/gltf/state.h"
+/* From a glTF mesh's primitives to triangles. */
+#include "formats/gltf/vertices.h"
 
-enum { MODE_TRIANGLES = 4, MODE_STRIP, MODE_FAN, JOINT_SETS_MOST = 4 };
-
-typedef struct {
-    Accessor positions, normals;
-    double weight;
-} Target;
-
-typedef struct {
-    Gltf *g;
-    const cJSON *json, *attributes;
-    const Pose *pose;
-    Affine to_local;
-    Mesh *mesh;
-    Accessor positions, normals, uvs[2], colors, joints[JOINT_SETS_MOST], weights[JOINT_SETS_MOST];
-    ARRAY(Target) targets;
-    bool has_alpha;
-} Primitive;
+enum { MODE_TRIANGLES = 4, MODE_STRIP, MODE_FAN };
 
 static Accessor attribute(const Primitive *p, const char *stem, int set, int width) {
     char name[32];
@@ -61,75 +45,24 @@ static void read_attributes(Primitive *p, Look *look) {
     read_targets(p);
 }
 
-/* False for a vertex that no joint moves. */
-static bool skin_at(const Primitive *p, size_t vertex, Affine *skin) {
-    Affine sum = {0};
-    double total = 0;
-    for (int i = 0; p->pose->joints && i < 4 * JOINT_SETS_MOST; i++) {
-        const double weight = accessor_get(&p->weights[i / 4], vertex, i % 4),
-                     joint = accessor_get(&p->joints[i / 4], vertex, i % 4);
-        if (weight == 0 || !((joint >= 0 && joint < (double)p->pose->joint_count) ||
-                             gltf_fail(p->g, p->json, "vertex %zu names joint %g of %zu", vertex, joint,
-                                       p->pose->joint_count)))
-            continue;
-        affine_add(&sum, &p->pose->joints[(size_t)joint], weight);
-        total += weight;
-    }
-    *skin = (Affine){0};
-    if (total > 0)
-        affine_add(skin, &sum, 1 / total);
-    return total > 0;
-}
-
-static Point uv_at(const Accessor *uvs, size_t vertex) {
-    return point_of(vec3(accessor_get(uvs, vertex, 0), 1 - accessor_get(uvs, vertex, 1), 0));
-}
-
-/* The arrays that only some primitives have are filled up for those before. */
-static bool add_rare_attributes(const Primitive *p, size_t vertex) {
-    Mesh *mesh = p->mesh;
-    const size_t last = mesh->positions.count - 1;
-    bool ok = true;
-    for (size_t i = mesh->colors.count; ok && (p->colors.count > 0 || i > 0) && i <= last; i++)
-        ok = ARRAY_PUSH(
-            &mesh->colors,
-            point_of(i == last && p->colors.count > 0 ? accessor_vector(&p->colors, vertex) : vec_all(-1)));
-    for (size_t i = mesh->alphas.count; ok && p->has_alpha && i <= last; i++)
-        ok = ARRAY_PUSH(&mesh->alphas, i == last ? (float)accessor_get(&p->colors, vertex, 3) : 1);
-    for (size_t i = mesh->second_uvs.count; ok && p->uvs[1].count > 0 && i <= last; i++)
-        ok = ARRAY_PUSH(&mesh->second_uvs, i == last ? uv_at(&p->uvs[1], vertex) : mesh->uvs.items[i]);
-    return ok;
-}
-
-/* Positions and texture coordinates stay in step. */
-static Corner add_vertex(const Primitive *p, size_t vertex) {
-    Mesh *mesh = p->mesh;
-    Vec3 position = accessor_vector(&p->positions, vertex), normal = accessor_vector(&p->normals, vertex);
-    for (size_t i = 0; i < p->targets.count; i++) {
-        const Target *target = &p->targets.items[i];
-        position = vec_along(position, accessor_vector(&target->positions, vertex), target->weight);
-        normal = vec_along(normal, accessor_vector(&target->normals, vertex), target->weight);
-    }
-    Affine skin;
-    const bool skinned = skin_at(p, vertex, &skin);
-    const Affine to_local = skinned ? affine_inverse(&skin) : p->to_local;
-    const Corner corner = {(int)mesh->positions.count, p->normals.count > 0 ? (int)mesh->normals.count : -1,
-                           (int)mesh->uvs.count};
-    gltf_room(p->g,
-              mesh_add_position(mesh, affine_point(skinned ? &skin : &p->pose->to_world, position)) &&
-                  ARRAY_PUSH(&mesh->uvs, uv_at(&p->uvs[0], vertex)) &&
-                  (corner.normal < 0 ||
-                   ARRAY_PUSH(&mesh->normals, point_of(vec_unit(affine_normal_back(&to_local, normal))))) &&
-                  add_rare_attributes(p, vertex));
-    return corner;
-}
-
 /* Which of the primitive's indices a triangle's corner is. */
 static size_t corner_place(size_t mode, size_t triangle, size_t corner) {
     if (mode == MODE_FAN)
         return corner == 2 ? 0 : triangle + 1 + corner;
     return mode == MODE_STRIP ? triangle + (triangle % 2 == 1 && corner > 0 ? 3 - corner : corner)
                               : 3 * triangle + corner;
+}
+
+/* Zero after a failure. */
+static size_t vertex_at(const Primitive *p, const Accessor *indices, size_t place) {
+    if (indices->width == 0)
+        return place;
+    const double vertex = accessor_get(indices, place, 0);
+    return (vertex >= 0 && vertex < (double)p->positions.count) ||
+                   gltf_fail(p->g, p->json, "index %zu names vertex %.0f of %zu", place, vertex,
+                             p->positions.count)
+               ? (size_t)(int64_t)vertex
+               : 0;
 }
 
 /* Only the vertices that are used are kept, because many primitives may share one large accessor. */
@@ -140,26 +73,32 @@ static void add_triangles(const Primitive *p, const Accessor *indices, size_t mo
     const bool mirrored = affine_determinant(p->pose->joints ? p->pose->joints : &p->pose->to_world) < 0;
     if ((g->triangles += triangles) > LIMIT_TRIANGLES)
         gltf_fail(g, p->json, "there are more than %d triangles, the limit", LIMIT_TRIANGLES);
-    Corner *known = g->failed ? NULL : calloc(p->positions.count, sizeof *known); /* with `uv` one too high */
-    for (size_t i = 0; i < triangles && gltf_room(g, known != NULL) && known && !g->failed; i++) {
-        Face face = {.material = look};
+    if (g->failed || triangles == 0)
+        return;
+    Mesh *mesh = p->mesh;
+    const int first = (int)mesh->positions.count, first_normal = (int)mesh->normals.count;
+    int *numbers = calloc(p->positions.count, sizeof *numbers), kept = 0; /* each is one too high */
+    size_t *used = malloc(MIN(p->positions.count, count) * sizeof *used);
+    const bool ok = numbers && used && ARRAY_RESERVE(&mesh->faces, mesh->faces.count + triangles);
+    gltf_room(g, ok);
+    for (size_t i = 0; ok && !g->failed && i < triangles; i++) {
+        Face *face = &mesh->faces.items[mesh->faces.count++];
+        face->material = look;
         for (size_t k = 0; k < 3; k++) {
-            const size_t place = corner_place(mode, i, k);
-            const double vertex = indices->width > 0 ? accessor_get(indices, place, 0) : (double)place;
-            if (!(vertex >= 0 && vertex < (double)p->positions.count) &&
-                !gltf_fail(g, p->json, "index %zu names vertex %.0f of %zu", place, vertex,
-                           p->positions.count))
-                break;
-            Corner *corner = &known[(size_t)vertex];
-            if (corner->uv == 0) {
-                *corner = add_vertex(p, (size_t)vertex);
-                corner->uv++;
+            const size_t vertex = vertex_at(p, indices, corner_place(mode, i, k));
+            if (numbers[vertex] == 0) {
+                used[kept++] = vertex;
+                numbers[vertex] = kept;
             }
-            face.corners[mirrored ? 2 - k : k] = (Corner){corner->position, corner->normal, corner->uv - 1};
+            const int number = numbers[vertex] - 1;
+            face->corners[mirrored ? 2 - k : k] =
+                (Corner){first + number, p->normals.count > 0 ? first_normal + number : -1, first + number};
         }
-        gltf_room(g, ARRAY_PUSH(&p->mesh->faces, face));
     }
-    free(known);
+    if (ok && !g->failed)
+        gltf_add_vertices(p, used, (size_t)kept);
+    free(numbers);
+    free(used);
 }
 
 static void add_primitive(Gltf *g, const cJSON *json, const Pose *pose, Mesh *mesh) {

@@ -5,6 +5,7 @@
 #ifndef FORMATS_GLTF_STATE_H
 #define FORMATS_GLTF_STATE_H
 
+#include "formats/gltf/elements.h"
 #include "formats/json.h"
 #include "formats/models.h"
 
@@ -30,13 +31,6 @@ typedef struct {
     Bytes bytes; /* of a buffer, a view or a sparse accessor, once read; borrowed if it has no capacity */
     bool loaded;
 } Entry;
-
-typedef struct {
-    const unsigned char *data; /* null: all zeros */
-    size_t count, stride;
-    int type, width; /* a componentType, and how many make an element */
-    bool normalized;
-} Accessor;
 
 /* A material as it is read, before its images are. */
 typedef struct {
@@ -110,21 +104,9 @@ Bytes gltf_view(Gltf *g, int index);
 void gltf_decode_meshopt(Gltf *g, const cJSON *extension, Bytes stream, Bytes *decoded);
 
 /* accessors.c. An index of -1 gives an empty one. */
-enum {
-    TYPE_BYTE = 5120,
-    TYPE_UNSIGNED_BYTE,
-    TYPE_SHORT,
-    TYPE_UNSIGNED_SHORT,
-    TYPE_UNSIGNED_INT = 5125,
-    TYPE_FLOAT
-};
 Accessor gltf_accessor(Gltf *g, int index);
 /* The same, failing unless it has at least `count` elements of `width` components. */
 Accessor gltf_accessor_at(Gltf *g, const cJSON *object, const char *key, size_t count, int width);
-double accessor_get(const Accessor *a, size_t element, int component);
-static inline Vec3 accessor_vector(const Accessor *a, size_t element) {
-    return vec3(accessor_get(a, element, 0), accessor_get(a, element, 1), accessor_get(a, element, 2));
-}
 
 /* draco.c */
 void gltf_queue_draco(Gltf *g, const cJSON *primitive);
