@@ -62,11 +62,15 @@ static void unify_line_ends(Bytes *bytes) {
     unsigned char *to = memchr(bytes->items, '\r', bytes->count);
     if (!to)
         return;
-    for (const unsigned char *from = to, *end = bytes->items + bytes->count; from < end; from++) {
-        if (*from != '\r')
-            *to++ = *from;
-        else if (from[1] != '\n' && !(from[1] == '\r' && from[2] == '\n'))
+    const unsigned char *end = bytes->items + bytes->count;
+    for (const unsigned char *from = to, *next; from < end; from = next) {
+        if (from[1] != '\n' && !(from[1] == '\r' && from[2] == '\n'))
             *to++ = '\n';
+        from++;
+        next = memchr(from, '\r', (size_t)(end - from));
+        next = next ? next : end;
+        memmove(to, from, (size_t)(next - from));
+        to += next - from;
     }
     bytes->count = (size_t)(to - bytes->items);
     *to = '\0';
