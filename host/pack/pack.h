@@ -57,7 +57,8 @@ typedef struct {
 /* Rows of one that wait to be copied. */
 typedef struct {
     ImageLevel level;
-    size_t first_word, first_row; /* of the level, and of this band within its border */
+    size_t entry_word, first_word; /* of the level's place in its list, and of its texels */
+    size_t first_row;              /* counted from the border */
 } TexelBand;
 
 /* Zero it, then set the first three fields. */

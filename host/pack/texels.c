@@ -37,26 +37,27 @@ static void copy_band(void *context, size_t index) {
     const TexelBand *band = &pack->bands.items[index];
     const ImageLevel level = band->level;
     const size_t width = level.width, end = MIN(band->first_row + band_rows(width), level.height + 2);
+    uint32_t *words = (uint32_t *)PACK_BUFFER(pack, texels)->data;
+    const PackedLevel entry = {(int)band->first_word, (int)width + 2, (float)width, (float)level.height};
+    if (band->first_row == 0)
+        memcpy(words + band->entry_word, &entry, sizeof entry);
     for (size_t y = band->first_row; y < end; y++) {
         const uint32_t *from = level.from + behind_border(y, level.height, level.flags & STOPS_V) * width;
-        uint32_t *to = (uint32_t *)PACK_BUFFER(pack, texels)->data + band->first_word + y * (width + 2);
+        uint32_t *to = words + band->first_word + y * (width + 2);
         to[0] = from[behind_border(0, width, level.flags & STOPS_U)];
         memcpy(to + 1, from, width * sizeof *from);
         to[width + 1] = from[behind_border(width + 1, width, level.flags & STOPS_U)];
     }
 }
 
-/* Makes room for a level, and enters it in the list that starts at word `list`. Its texels follow in
- * pack_finish_texels, where the threads share all the images at once. */
+/* Makes room for a level, which is to be entered in the list that starts at word `list`. Nothing is written
+ * before pack_finish_texels, where the threads share all the images at once. */
 static bool add_level(Pack *pack, int list, int number, ImageLevel level) {
-    const size_t first = next_word(pack);
-    const PackedLevel entry = {(int)first, (int)level.width + 2, (float)level.width, (float)level.height};
+    const size_t first = next_word(pack), entry = (size_t)list + (size_t)number * LEVEL_WORDS;
     if (!add_words(pack, bordered_words(&level)))
         return false;
-    memcpy((uint32_t *)PACK_BUFFER(pack, texels)->data + list + (size_t)number * LEVEL_WORDS, &entry,
-           sizeof entry);
     for (size_t row = 0; row < level.height + 2; row += band_rows(level.width))
-        if (!ARRAY_PUSH(&pack->bands, ((TexelBand){level, first, row})))
+        if (!ARRAY_PUSH(&pack->bands, ((TexelBand){level, entry, first, row})))
             return false;
     return true;
 }
