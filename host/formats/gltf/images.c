@@ -5,6 +5,8 @@
 #include "formats/gltf/state.h"
 
 typedef struct {
+    size_t index;
+    uint64_t size; /* of its file, or of its bytes */
     bool wanted;
     char *file;  /* null for one inside the model */
     Bytes bytes; /* borrowed if it has no capacity */
@@ -49,9 +51,10 @@ static bool copy_ended(const Bytes *from, Bytes *to) {
     return ok;
 }
 
-static void load(void *context, size_t index) {
+static void load(void *context, size_t place) {
     const Gltf *g = ((const Loading *)context)->g;
-    Source *source = &((const Loading *)context)->sources[index];
+    Source *source = &((const Loading *)context)->sources[place];
+    const size_t index = source->index;
     if (!source->wanted || source->problem)
         return;
     const Path path = source->file ? file_resolve(source->file) : model_image_path(g->path, index);
@@ -83,6 +86,16 @@ static void find_source(Gltf *g, int index, Source *source) {
         gltf_room(g, (source->problem = text_copy(failure.message)) != NULL);
     else if (*path.text)
         gltf_room(g, (source->file = text_copy(path.text)) != NULL);
+    source->index = (size_t)index;
+    source->size = source->bytes.count;
+    if (source->file && !file_measure(source->file, LIMIT_TEXTURE_BYTES, &source->size, &failure))
+        source->size = 0; /* reading it will say why */
+}
+
+static int largest_first(const void *a, const void *b) {
+    const Source *x = a, *y = b;
+    return x->size != y->size ? (x->size < y->size) - (x->size > y->size)
+                              : (x->index > y->index) - (x->index < y->index);
 }
 
 static void finish_look(Gltf *g, Look *look) {
@@ -109,10 +122,11 @@ void gltf_load_images(Gltf *g) {
              g->looks[i].used && image < g->looks[i].images + MAP_KINDS; image++)
             if (*image >= 0 && !sources[*image].wanted)
                 find_source(g, *image, &sources[*image]);
+    qsort(sources, count, sizeof *sources, largest_first); /* so that no long task starts last */
     thread_share(system_threads(), g->failed ? 0 : count, load, &(Loading){g, sources});
     for (size_t i = 0; i < count; i++) {
         if (sources[i].problem)
-            gltf_warn(g, "images[%zu]: %.1000s; going on without it", i, sources[i].problem);
+            gltf_warn(g, "images[%zu]: %.1000s; going on without it", sources[i].index, sources[i].problem);
         free(sources[i].problem);
         free(sources[i].file);
         if (sources[i].bytes.capacity > 0)
