@@ -91,23 +91,36 @@ INLINE vint compress(vint v, int bits) { return NATIVE_COMPRESS(v, bits); }
 #else
 /* The places of a byte's set bits, one in each group of four bits. Each level of the table adds a bit below
  * those that are there already. */
-#define PLACES_0(above) above, (above) << 4
+#define PLACES_0(above) PLACES(above), PLACES((above) << 4)
 #define PLACES_1(above) PLACES_0(above), PLACES_0((above) << 4 | 1)
 #define PLACES_2(above) PLACES_1(above), PLACES_1((above) << 4 | 2)
 #define PLACES_3(above) PLACES_2(above), PLACES_2((above) << 4 | 3)
 #define PLACES_4(above) PLACES_3(above), PLACES_3((above) << 4 | 4)
 #define PLACES_5(above) PLACES_4(above), PLACES_4((above) << 4 | 5)
 #define PLACES_6(above) PLACES_5(above), PLACES_5((above) << 4 | 6)
-CONSTANT unsigned BIT_PLACES[256] = {PLACES_6(0U), PLACES_6(7U)};
+#define PLACES(p)                                                                                            \
+    {                                                                                                        \
+        { (p), (p) >> 4, (p) >> 8, (p) >> 12, (p) >> 16, (p) >> 20, (p) >> 24, (p) >> 28 }                   \
+    }
+
+/* Each row is ready for `permute`, which reads only the low bits. */
+CONSTANT union {
+    unsigned of[8];
+#if LANES <= 8
+    vint lanes;
+#endif
+} BIT_PLACES[256] = {PLACES_6(0U), PLACES_6(7U)};
 
 /* Brings the lanes in `bits` to the front, in their order. */
 INLINE vint compress(vint v, int bits) {
-    const vint low = splat_int((int)BIT_PLACES[bits & 255]) >> (lane_numbers() & 7) * 4;
-    if (LANES <= 8)
-        return permute(v, low);
-    const vint later = lane_numbers() - count_bits(bits & 255);
+#if LANES <= 8
+    return permute(v, BIT_PLACES[(unsigned)bits].lanes);
+#else
+    const vint low = splat_int((int)BIT_PLACES[bits & 255].of[0]) >> (lane_numbers() & 7) * 4,
+               later = lane_numbers() - count_bits(bits & 255);
     return permute(
-        v, pick_int(later < 0, low & 7, splat_int((int)BIT_PLACES[bits >> 8]) >> (later & 7) * 4 | 8));
+        v, pick_int(later < 0, low & 7, splat_int((int)BIT_PLACES[bits >> 8].of[0]) >> (later & 7) * 4 | 8));
+#endif
 }
 #endif
 
