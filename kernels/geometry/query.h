@@ -44,21 +44,20 @@ INLINE vfloat reciprocal(vfloat x) { return 1.0f / with_sign_of(vmax(vabs(x), sp
 
 INLINE vvec reciprocal3(vvec v) { return vec(reciprocal(v.x), reciprocal(v.y), reciprocal(v.z)); }
 
+/* What brings a direction, such as one inside an instance, to about unit length. */
+INLINE vfloat unit_factor(vvec dir) { return 1.0f / largest(abs3(dir)); }
+
 /* Along the direction's largest axis (Woop, Benthin and Wald 2013, "Watertight Ray/Triangle Intersection").
- * Writing the shear as two full vectors lets every lane have its own axis. */
-INLINE Shear shear_make(const Line *line) {
-    const vvec dir = line->dir, size = abs3(dir);
-    const vmask is_x = size.x >= vmax(size.y, size.z), is_y = vnot(is_x) & (size.y >= size.z);
-    const vmask is_z = vnot(is_x | is_y);
-    const vvec slope = scale(dir, -1.0f / pick(is_x, dir.x, pick(is_y, dir.y, dir.z)));
-    const vfloat one = splat(1.0f);
+ * The rows are the direction's cross products with the other two axes, so every lane can have its own. It
+ * must be of about unit length, or the outlines could leave a float's range. */
+INLINE Shear shear_make(vvec origin, vvec dir) {
+    const vvec size = abs3(dir);
+    const vmask is_x = size.x >= vmax(size.y, size.z), is_z = size.z > vmax(size.x, size.y);
     Shear s;
-    s.x = vec(pick(is_x, slope.y, only(is_z, one)), pick(is_y, slope.z, only(is_x, one)),
-              pick(is_z, slope.x, only(is_y, one)));
-    s.y = vec(pick(is_x, slope.z, only(is_y, one)), pick(is_y, slope.x, only(is_z, one)),
-              pick(is_z, slope.y, only(is_x, one)));
-    s.shift_x = -dot3(line->origin, s.x);
-    s.shift_y = -dot3(line->origin, s.y);
+    s.x = vec(only(is_x, -dir.z), only(vnot(is_x), dir.z), pick(is_x, dir.x, -dir.y));
+    s.y = vec(pick(is_z, -dir.z, dir.y), only(vnot(is_z), -dir.x), only(is_z, dir.x));
+    s.shift_x = -dot3(origin, s.x);
+    s.shift_y = -dot3(origin, s.y);
     return s;
 }
 

@@ -4,15 +4,19 @@
 
 #include "kernels/packets/stray_list.h"
 
-/* The rays of LANES pairs. */
-INLINE Line pair_lines(Stray *strays, const int *names, vfloat *reach) {
+/* The rays of LANES pairs, as their strays hold them. */
+typedef struct {
+    Line line;
+    vfloat reach, factor;
+} PairRays;
+
+INLINE PairRays pair_rays(Stray *strays, const int *names) {
 #define STRAY_ORIGIN(lane) load_private_quad(&stray_named(strays, names[lane])->origin.x)
 #define STRAY_DIR(lane) load_private_quad(&stray_named(strays, names[lane])->dir.x)
     const Quad origins[LANES] = {EACH_LANE(STRAY_ORIGIN)}, dirs[LANES] = {EACH_LANE(STRAY_DIR)};
-    const Columns first = columns_of(origins);
-    const Line line = {first.first, columns_of(dirs).first};
-    *reach = first.last;
-    return line;
+    const Columns first = columns_of(origins), second = columns_of(dirs);
+    const PairRays rays = {{first.first, second.first}, first.last, second.last};
+    return rays;
 }
 
 INLINE Corners gather_triangles(const World *world, const int *indices, vvec *normal) {
@@ -30,54 +34,88 @@ INLINE void pairs_pad(StrayList *pairs) {
     store_ints(pairs->links + pairs->count, splat_int(pairs->links[0]));
 }
 
+/* Where LANES pairs' rays pass through their triangles. */
+typedef struct {
+    vfloat t, second, third, area; /* the corners' weights are yet to be divided by the area */
+    vfloat pace;                   /* along the normal */
+    vint owned;                    /* set only for shadow rays in scenes with glass */
+} Passes;
+
+INLINE void stray_pass_triangle(const World *world, Stray *s, int index, const Passes *p, int lane) {
+    const int material = HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, s->instance) : 0;
+    const bool filters = material_filters(world, material);
+    if ((filters || material_is_clear(world, material)) && LANE_INT(p->owned, lane) == 0)
+        return;
+    if (!filters) {
+        stray_dim(world, s, material);
+        return;
+    }
+    const vfloat second = splat(LANE(p->second, lane) / LANE(p->area, lane)),
+                 third = splat(LANE(p->third, lane) / LANE(p->area, lane));
+    filter_triangle(world, s->query, lane_numbers() == s->lane, vec(1.0f - second - third, second, third),
+                    splat(LANE(p->t, lane)), splat(LANE(p->pace, lane)), index, material);
+    stray_shorten(s, true);
+}
+
+INLINE void stray_hit_triangle(const World *world, Stray *s, int index, const Passes *p, int lane) {
+    if (!stray_record(s, LANE(p->t, lane), LEAF(0, index)))
+        return;
+    prefetch_face(world, index);
+    SET_LANE(s->query->u, s->lane, LANE(p->second, lane) / LANE(p->area, lane));
+    SET_LANE(s->query->v, s->lane, LANE(p->third, lane) / LANE(p->area, lane));
+}
+
+/* Returns the pairs, of the LANES from `first` on, whose rays reach their triangles. */
+INLINE int pairs_pass_triangles(const World *world, Stray *strays, const StrayList *pairs, int first,
+                                Passes *p, bool shadow) {
+    const PairRays rays = pair_rays(strays, pairs->names + first);
+    const Line line = rays.line;
+    const Shear shear = shear_make(line.origin, line.dir);
+    vvec normal;
+    const Corners at = gather_triangles(world, pairs->links + first, &normal);
+    const Outline outline = outline_of(&shear, &at);
+    const vfloat area = outline_area(&outline), distance = plane_distance(&line, at.a, normal),
+                 t = COMPILED(FEATURE_INSTANCES) ? distance * rays.factor : distance;
+    p->t = t;
+    p->second = outline.weights.y;
+    p->third = outline.weights.z;
+    p->area = area;
+    if (COMPILED(FEATURE_CUTOUTS))
+        p->pace = dot3(line.dir, normal);
+    if (shadow && HAS(world, FEATURE_TRANSPARENCY))
+        p->owned = outline_owns_hit(&outline);
+    return mask_bits(outline_is_hit(&outline) & (area != 0.0f) & (t > 0.0f) & (t < rays.reach) &
+                     (lane_numbers() < pairs->count - first));
+}
+
+/* Which pairs meet is a toss-up, so they are first listed, without a branch. */
 OUTLINE void test_triangle_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
+    Passes passes[PAIRS_MOST / LANES];
+    int hits[PAIRS_MOST];
+    size_t count = 0;
     pairs_pad(pairs);
     for (int i = 0; i < pairs->count; i += LANES) {
-        vfloat reach;
-        const Line line = pair_lines(strays, pairs->names + i, &reach);
-        const Shear shear = shear_make(&line);
-        vvec normal;
-        const Corners at = gather_triangles(world, pairs->links + i, &normal);
-        const Outline outline = outline_of(&shear, &at);
-        const vfloat area = outline_area(&outline), t = plane_distance(&line, at.a, normal);
-        const vmask met = outline_is_hit(&outline) & (area != 0.0f) & (t > 0.0f) & (t < reach) &
-                          (lane_numbers() < pairs->count - i);
-        if (!any_lane(met))
-            continue;
-        const vfloat u = outline.weights.y / area, v = outline.weights.z / area;
-        const int owned =
-            shadow && HAS(world, FEATURE_TRANSPARENCY) ? mask_bits(outline_owns_hit(&outline)) : 0;
-        FOR_EACH_LANE (pair, mask_bits(met)) {
-            Stray *s = stray_named(strays, pairs->names[i + pair]);
-            const int index = pairs->links[i + pair];
-            if (shadow) {
-                const int material =
-                    HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, s->instance) : 0;
-                if (material_filters(world, material) && (owned >> pair & 1)) {
-                    const vfloat pace = dot3(line.dir, normal), second = splat(LANE(u, pair)),
-                                 third = splat(LANE(v, pair));
-                    filter_triangle(world, s->query, lane_numbers() == s->lane,
-                                    vec(1.0f - second - third, second, third), splat(LANE(t, pair)),
-                                    splat(LANE(pace, pair)), index, material);
-                    stray_shorten(s, true);
-                } else if ((owned >> pair & 1) ||
-                           !(material_is_clear(world, material) || material_filters(world, material))) {
-                    stray_dim(world, s, material);
-                }
-            } else if (stray_record(s, LANE(t, pair), LEAF(0, index))) {
-                prefetch_face(world, index);
-                SET_LANE(s->query->u, s->lane, LANE(u, pair));
-                SET_LANE(s->query->v, s->lane, LANE(v, pair));
-            }
-        }
+        const int met = pairs_pass_triangles(world, strays, pairs, i, &passes[(unsigned)i / LANES], shadow);
+        store_ints(hits + count, compress(lane_numbers() + i, met));
+        count += (unsigned)count_bits(met);
+    }
+    for (size_t i = 0; i < count; i++) {
+        const unsigned pair = (unsigned)hits[i];
+        Stray *s = stray_named(strays, pairs->names[pair]);
+        if (shadow)
+            stray_pass_triangle(world, s, pairs->links[pair], &passes[pair / LANES], (int)(pair % LANES));
+        else
+            stray_hit_triangle(world, s, pairs->links[pair], &passes[pair / LANES], (int)(pair % LANES));
     }
 }
 
 OUTLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
     pairs_pad(pairs);
     for (int i = 0; i < pairs->count; i += LANES) {
-        vfloat reach, middle;
-        const Line line = pair_lines(strays, pairs->names + i, &reach);
+        const PairRays rays = pair_rays(strays, pairs->names + i);
+        const Line line = rays.line;
+        const vfloat reach = rays.reach;
+        vfloat middle;
         const Columns sphere = gather(world->spheres, sizeof(PackedSphere), pairs->links + i, 0);
         const vfloat chord = chord_squared(&line, sphere.first, sphere.last, &middle),
                      half_chord = vsqrt(vmax(chord, splat(0.0f)));
@@ -129,9 +167,9 @@ INLINE void pairs_cross_part(const World *world, Stray *strays, const StrayList 
 OUTLINE void test_shape_pairs(const World *world, Stray *strays, StrayList *pairs, bool shadow) {
     pairs_pad(pairs);
     for (int i = 0; i < pairs->count; i += LANES) {
-        vfloat reach;
-        const Line line = pair_lines(strays, pairs->names + i, &reach),
-                   inside = lines_in_shapes(world, pairs->links + i, &line);
+        const PairRays rays = pair_rays(strays, pairs->names + i);
+        const Line inside = lines_in_shapes(world, pairs->links + i, &rays.line);
+        const vfloat reach = rays.reach;
         const vvec fields =
             gather(world->shapes, sizeof(PackedShape), pairs->links + i, sizeof(PackedAffine)).first;
         for (int todo = lanes_before(pairs->count, i); todo != 0;) {

@@ -14,12 +14,12 @@ enum { STRAY_STACK = 2 * TREE_DEPTH * (LANES - 1) + 2 * LANES + 4 };
 typedef struct __attribute__((aligned(64))) {
     Triple origin; /* this and the next three fields load as two quads */
     float reach;
-    Triple dir;
-    int instance;
+    Triple dir;   /* of about unit length, even inside an instance */
+    float factor; /* that made it so */
     Octant octant;
     Triple inverse, start;
     int top; /* links[top] is where the ray is now */
-    int lane;
+    int lane, instance;
     const Line *line; /* of its packet */
     Query *query;
     int links[STRAY_STACK];
@@ -50,6 +50,7 @@ INLINE void stray_aim(Stray *s, const Line *line, const Aim *aim, int instance) 
     s->inverse = triple_at(&aim->inverse, lane);
     s->start = triple_at(&aim->start, lane);
     s->octant = OCTANTS[LANE_INT(aim->octant, lane)];
+    s->factor = 1.0f;
     s->instance = instance;
 }
 
@@ -73,8 +74,13 @@ INLINE void stray_count(const Stray *s, vfloat *tests, int count) {
     query_count(tests, lane_numbers() == s->lane, count);
 }
 
-/* Stacks the children of a node that the ray meets, the nearest last, and takes the top of the stack. */
-INLINE int stray_step(const World *world, Stray *s, int link, bool shadow) {
+/* A node's children. For a closest hit they are in order, the nearest last. */
+typedef struct {
+    vint links, entries;
+    int met; /* those that the ray meets */
+} Branches;
+
+INLINE Branches stray_branches(const World *world, const Stray *s, int link, bool shadow) {
     GLOBAL const float *node = node_at(world, link);
     const vvec inverse = splat3(s->inverse), start = splat3(s->start);
     const vvec in = plane_times(node_sides(node, s->octant.entries), inverse, start),
@@ -87,11 +93,16 @@ INLINE int stray_step(const World *world, Stray *s, int link, bool shadow) {
         missed = entries < 0;
         links = permute(links, order);
     }
-    const int met = mask_bits(missed) ^ ALL_LANES;
-    const size_t top = (unsigned)s->top, last = top + (size_t)count_bits(met) - 1;
-    store_ints(s->links + top, compress(links, met));
+    const Branches branches = {links, entries, mask_bits(missed) ^ ALL_LANES};
+    return branches;
+}
+
+/* Stacks the children that the ray meets, and takes the top of the stack. */
+INLINE int stray_descend(Stray *s, const Branches *b, bool shadow) {
+    const size_t top = (unsigned)s->top, last = top + (size_t)count_bits(b->met) - 1;
+    store_ints(s->links + top, compress(b->links, b->met));
     if (!shadow)
-        store_ints(s->entries + top, compress(entries, met));
+        store_ints(s->entries + top, compress(b->entries, b->met));
     stray_count(s, &s->query->node_tests, 1);
     s->top = (int)last;
     return s->links[last];
@@ -155,6 +166,10 @@ OUTLINE void stray_cross_instance(const World *world, Stray *s, int leaf) {
     const Line inside = line_in_instance(instance, s->line);
     const Aim aim = aim_of(&inside);
     stray_aim(s, &inside, &aim, LEAF_INDEX(leaf));
+    const vfloat factor = unit_factor(inside.dir);
+    const vvec dir = scale(inside.dir, factor);
+    s->dir = triple_at(&dir, s->lane);
+    s->factor = LANE(factor, s->lane);
     stray_queue(s, LINK_LEAVE);
     stray_queue(s, instance->root);
 }

@@ -17,15 +17,18 @@ INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *wai
         const vint names = load_ints(waiting->names + i), leaves = load_ints(waiting->links + i),
                    tags = LEAF_TAG(leaves);
         const int listed = lanes_before(count, i), going = listed & mask_bits(leaves != LINK_NONE);
+        const int triangles = WITH_TRIANGLES ? listed & mask_bits(tags < TAG_SPHERE) : 0;
+        list_add(idle, listed & ~going, names, leaves);
+        list_add(waiting, going, names, leaves);
         if (WITH_TRIANGLES)
-            list_add(&runs, going & mask_bits(tags < TAG_SPHERE), names, leaves);
+            list_add(&runs, triangles, names, leaves);
+        if (triangles == going)
+            continue;
         list_add(&spheres, going & mask_bits(tags == TAG_SPHERE), names, LEAF_INDEX(leaves));
         if (HAS(world, FEATURE_SHAPES))
             list_add(&shapes, going & mask_bits(tags == TAG_SHAPE), names, LEAF_INDEX(leaves));
         if (HAS(world, FEATURE_INSTANCES))
             list_add(&instances, going & mask_bits(tags >= TAG_INSTANCE), names, leaves);
-        list_add(idle, listed & ~going, names, leaves);
-        list_add(waiting, going, names, leaves);
     }
     for (int i = 0; COMPILED(FEATURE_COST) && i < waiting->count; i++) {
         const Stray *s = stray_named(strays, waiting->names[i]);
@@ -45,14 +48,33 @@ INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *wai
             stray_cross_instance(world, stray_named(strays, instances.names[i]), instances.links[i]);
 }
 
-/* Takes each stray on from a leaf that it is done with or, with `nodes`, through a node. */
-INLINE void strays_move(const World *world, Stray *strays, StrayList *list, bool nodes, bool shadow) {
+INLINE void list_set_link(const World *world, StrayList *list, int place, int link, bool prefetching) {
+    list->links[place] = link;
+    if (prefetching)
+        prefetch_link(world, link);
+}
+
+/* Takes each stray on from a leaf that it is done with. */
+INLINE void strays_pop(const World *world, Stray *strays, StrayList *list) {
     const bool prefetching = wants_prefetch(world);
     for (int i = 0, count = list->count; i < count; i++) {
         Stray *s = stray_named(strays, list->names[i]);
-        list->links[i] = nodes ? stray_step(world, s, list->links[i], shadow) : s->links[--s->top];
-        if (prefetching)
-            prefetch_link(world, list->links[i]);
+        list_set_link(world, list, i, s->links[--s->top], prefetching);
+    }
+}
+
+/* Takes each stray through a node. A step is one long chain of results, so each stray's second half comes
+ * after the next one's first, when what it needs is ready. */
+INLINE void strays_step(const World *world, Stray *strays, StrayList *list, bool shadow) {
+    const bool prefetching = wants_prefetch(world);
+    Branches ready = {splat_int(0), splat_int(0), 0}, next = ready;
+    for (int i = 0, count = list->count; i <= count; i++, ready = next) {
+        if (i < count)
+            next = stray_branches(world, stray_named(strays, list->names[i]), list->links[i], shadow);
+        if (i > 0)
+            list_set_link(world, list, i - 1,
+                          stray_descend(stray_named(strays, list->names[i - 1]), &ready, shadow),
+                          prefetching);
     }
 }
 
@@ -79,7 +101,7 @@ OUTLINE void trace_strays(const World *world, const Line *lines, Query *queries,
     for (int i = 0; i < idle.count; i += LANES)
         store_ints(idle.names + i, (lane_numbers() + i) * (int)sizeof(Stray));
     for (int next = 0;;) {
-        strays_move(world, strays, &at_leaves, false, shadow);
+        strays_pop(world, strays, &at_leaves);
         for (; next < count && idle.count > 0; next++) {
             const int name = idle.names[--idle.count];
             const unsigned ray = (unsigned)todo->rays[next];
@@ -93,11 +115,11 @@ OUTLINE void trace_strays(const World *world, const Line *lines, Query *queries,
             return;
         list_sort(&at_leaves, &at_nodes, true);
         /* Leaves wait until there are enough to fill the lanes. */
-        while (3 * at_nodes.count > busy) {
+        while (4 * at_nodes.count > busy) {
             if (shadow) /* the one loop that is worth compiling for each kind of ray */
-                strays_move(world, strays, &at_nodes, true, true);
+                strays_step(world, strays, &at_nodes, true);
             else
-                strays_move(world, strays, &at_nodes, true, false);
+                strays_step(world, strays, &at_nodes, false);
             list_sort(&at_nodes, &at_leaves, false);
         }
         strays_test_leaves(world, strays, &at_leaves, &idle, shadow);
