@@ -122,6 +122,52 @@ static void the_tree_finds_what_a_full_search_does(void **state) {
     scene_free(&scene);
 }
 
+/* The same loose triangles, stored `size` times as large as they stand. Squashing makes them an instance. */
+static Scene scaled_soup(double size) {
+    Scene scene = scene_from("{'objects': [{'type': 'mesh', 'file': 'models/gem.obj'}]}");
+    Mesh mesh = {0};
+    test_seed = 3;
+    for (int i = 0; i < 3 * OBJECTS; i += 3) {
+        for (int k = 0; k < 3; k++)
+            assert_true(ARRAY_PUSH(&mesh.positions, point_of(vec_scale(random_point(4), size))));
+        REQUIRE(mesh_add_polygon(&mesh, (const Corner[]){{i, -1, -1}, {i + 1, -1, -1}, {i + 2, -1, -1}}, 3, 0,
+                                 &test_error));
+    }
+    REQUIRE(mesh_finish(&mesh, &test_error));
+    scene.objects.items[0].mesh = assets_add_mesh(scene.assets, "soup", &mesh);
+    scene.objects.items[0].scale = vec3(1 / size, 0.5 / size, 1 / size);
+    mesh_clear(&mesh);
+    return scene;
+}
+
+/* Inside such an instance a ray's direction is about as long as the mesh is large. */
+static void an_instance_is_met_alike_whatever_its_scale(void **state) {
+    (void)state;
+    static const double SIZES[] = {1, 0x1p36, 0x1p-36};
+    vfloat expected[WAVES];
+    for (size_t i = 0; i < 2 * COUNT_OF(SIZES); i++) {
+        Scene scene = scaled_soup(SIZES[i / 2]);
+        const Camera camera = camera_first(&scene, &scene.settings);
+        const View view = view_make(&scene, &camera, &scene.settings);
+        Pack pack = {.width = LANES, .accel = i % 2 ? ACCEL_NONE : ACCEL_BVH, .threads = 1};
+        REQUIRE(pack_update(&pack, &scene, &test_error));
+        const World world = pack_world(&pack, &view);
+        int met = 0, unlike = 0;
+        for (int number = 0; number < WAVES; number++) {
+            static Wave wave;
+            random_wave(&wave, false);
+            trace_closest(&world, wave.lines, wave.queries, wave.count, EVERY_ROOT);
+            expected[number] = i == 0 ? wave.queries->t : expected[number];
+            met += count_lanes(wave.queries->leaf != LINK_NONE);
+            unlike += count_lanes(vabs(wave.queries->t - expected[number]) > 1e-3f);
+        }
+        assert_true(met > WAVES / 2);
+        assert_int_equal(unlike, 0);
+        pack_free(&pack);
+        scene_free(&scene);
+    }
+}
+
 /* The rays aim at a corner, which may lie on the ball, from up to a million times the triangle's size away.
  */
 static void culling_keeps_every_packet_that_meets_a_lone_triangle(void **state) {
@@ -151,6 +197,7 @@ static void culling_keeps_every_packet_that_meets_a_lone_triangle(void **state) 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_tree_finds_what_a_full_search_does),
+        cmocka_unit_test(an_instance_is_met_alike_whatever_its_scale),
         cmocka_unit_test(culling_keeps_every_packet_that_meets_a_lone_triangle)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
