@@ -1,0 +1,64 @@
+/* Packets of widths that are not this processor's own, against the reference. */
+#include "support.h"
+
+#include "device/backends.h"
+
+/* Everything is smaller than a packet, so packets part ways, and some only after crossing glass. */
+static Scene clutter(void) {
+    Text objects = {0};
+    test_seed = 1;
+    for (int i = 0; i < 120; i++) {
+        text_printf(&objects, ", {'type': %s, ",
+                    ONE_OF("'sphere'", "'box'", "'mesh', 'file': 'models/cone.obj'"));
+        add_vector(&objects, "position", -2, 2);
+        add_vector(&objects, "rotation", -180, 180);
+        text_printf(&objects, "'scale': 0.25, 'material': {%s}}",
+                    ONE_OF("", "'reflectivity': 0.5", "'transparency': 0.6"));
+    }
+    const Scene scene = scene_from("{'render': {'width': 64, 'height': 48, 'depth': 3, 'samples': 3}, "
+                                   "'cameras': [{'position': [0, 1, 7], "
+                                   "'look_at': [0, 0, 0]}], 'lights': [{'type': 'point', 'position': [0, 9, "
+                                   "0]}], 'objects': [{'type': 'plane', "
+                                   "'position': [0, -2.5, 0]}%s]}",
+                                   text_string(&objects));
+    text_free(&objects);
+    return scene;
+}
+
+/* OpenCL runs 16 lanes on any processor. Two passes make it add to a film that it has been lent. */
+static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
+    (void)state;
+    const RendererOptions widths[] = {
+        {"cpu", {.lanes = 4}},
+        {"cpu"},
+#ifdef GLASSWING_HAS_OPENCL
+        {"cl", {.lanes = 4}},
+        {"cl",
+         {.lanes = 16, .spare_features = cpu_describe().lanes == 16 ? FEATURES_FULL : 0}}, /* built already */
+#endif
+    };
+    Scene scene = clutter();
+    const Camera camera = camera_first(&scene, &scene.settings);
+    const View view = view_make(&scene, &camera, &scene.settings);
+    Renderer renderer;
+    REQUIRE(renderer_open(&renderer, &(RendererOptions){.devices = "reference"}, &test_error));
+    Film truth = draw(&renderer, &scene), film = draw(&renderer, &scene);
+    for (size_t i = 0; i < COUNT_OF(widths); i++) {
+        renderer_close(&renderer);
+        film_clear(&film);
+        REQUIRE(renderer_open(&renderer, &widths[i], &test_error) &&
+                renderer_prepare(&renderer, &scene, &view, &test_error));
+        REQUIRE(renderer_trace(&renderer, &view, &film, 0, 1, NULL, &test_error) == RENDER_DONE);
+        REQUIRE(renderer_trace(&renderer, &view, &film, 1, 3, NULL, &test_error) == RENDER_DONE);
+        ASSERT_NEAR(film_compare(&film, &truth, 0.01, NULL).differing, 0, 0.005);
+    }
+    renderer_close(&renderer);
+    film_free(&film);
+    film_free(&truth);
+    scene_free(&scene);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_width_matches_in_clutter_and_over_two_passes)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
