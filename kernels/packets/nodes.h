@@ -65,6 +65,11 @@ INLINE vvec plane_times(vvec sides, vvec inverse, vvec start) {
                vmad(sides.z, inverse.z, start.z));
 }
 
+INLINE void prefetch_lines(size_t start, size_t count) {
+    for (size_t line = 0; line < count; line++)
+        prefetch_at(start + 64 * line);
+}
+
 INLINE bool wants_prefetch(const World *world) { return (world->frame.flags & FRAME_PREFETCH) != 0; }
 
 /* Starts loading what a link leads to. The address is wrong, but harmless, for leaves other than triangles.
@@ -72,9 +77,7 @@ INLINE bool wants_prefetch(const World *world) { return (world->frame.flags & FR
 INLINE void prefetch_link(const World *world, int link) {
     const size_t node = (size_t)world->nodes + (size_t)link * NODE_WORDS * sizeof(float),
                  triangle = (size_t)world->triangles + (size_t)LEAF_INDEX(link) * sizeof(PackedTriangle);
-    const size_t start = node + (triangle - node) * (link < 0); /* a branch would be a toss-up */
-    for (size_t line = 0; line < 4; line++)
-        prefetch_at(start + 64 * line);
+    prefetch_lines(node + (triangle - node) * (link < 0), 4); /* a branch would be a toss-up */
 }
 
 #endif

@@ -193,12 +193,13 @@ OUTLINE void test_shape_pairs(const World *world, Stray *strays, StrayList *pair
     }
 }
 
-/* Lists a pair for each triangle of each leaf. */
-INLINE void pairs_of_triangles(const StrayList *leaves, StrayList *pairs) {
+/* Lists a pair for each triangle of each leaf, and starts to load the first few, which are wanted soon. */
+INLINE void pairs_of_triangles(const World *world, const StrayList *leaves, StrayList *pairs) {
     size_t count = 0;
     for (int i = 0; i < leaves->count; i++) {
         store_ints(pairs->names + count, splat_int(leaves->names[i]));
         store_ints(pairs->links + count, LEAF_INDEX(splat_int(leaves->links[i])) + lane_numbers());
+        prefetch_lines((size_t)&world->triangles[LEAF_INDEX(leaves->links[i])], 3);
         count += (unsigned)LEAF_TAG(leaves->links[i]) + 1;
     }
     pairs->count = (int)count;

@@ -36,7 +36,7 @@ INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *wai
         stray_count(s, &s->query->primitive_tests, tag < TAG_SPHERE ? tag + 1 : tag < TAG_INSTANCE);
     }
     if (WITH_TRIANGLES && runs.count > 0) {
-        pairs_of_triangles(&runs, &pairs);
+        pairs_of_triangles(world, &runs, &pairs);
         test_triangle_pairs(world, strays, &pairs, shadow);
     }
     if (spheres.count > 0)
@@ -48,33 +48,23 @@ INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *wai
             stray_cross_instance(world, stray_named(strays, instances.names[i]), instances.links[i]);
 }
 
-INLINE void list_set_link(const World *world, StrayList *list, int place, int link, bool prefetching) {
-    list->links[place] = link;
-    if (prefetching)
-        prefetch_link(world, link);
-}
-
 /* Takes each stray on from a leaf that it is done with. */
-INLINE void strays_pop(const World *world, Stray *strays, StrayList *list) {
-    const bool prefetching = wants_prefetch(world);
+INLINE void strays_pop(Stray *strays, StrayList *list) {
     for (int i = 0, count = list->count; i < count; i++) {
         Stray *s = stray_named(strays, list->names[i]);
-        list_set_link(world, list, i, s->links[--s->top], prefetching);
+        list->links[i] = s->links[--s->top];
     }
 }
 
 /* Takes each stray through a node. A step is one long chain of results, so each stray's second half comes
  * after the next one's first, when what it needs is ready. */
 INLINE void strays_step(const World *world, Stray *strays, StrayList *list, bool shadow) {
-    const bool prefetching = wants_prefetch(world);
     Branches ready = {splat_int(0), splat_int(0), 0}, next = ready;
     for (int i = 0, count = list->count; i <= count; i++, ready = next) {
         if (i < count)
             next = stray_branches(world, stray_named(strays, list->names[i]), list->links[i], shadow);
         if (i > 0)
-            list_set_link(world, list, i - 1,
-                          stray_descend(stray_named(strays, list->names[i - 1]), &ready, shadow),
-                          prefetching);
+            list->links[i - 1] = stray_descend(stray_named(strays, list->names[i - 1]), &ready, shadow);
     }
 }
 
@@ -101,7 +91,7 @@ OUTLINE void trace_strays(const World *world, const Line *lines, Query *queries,
     for (int i = 0; i < idle.count; i += LANES)
         store_ints(idle.names + i, (lane_numbers() + i) * (int)sizeof(Stray));
     for (int next = 0;;) {
-        strays_pop(world, strays, &at_leaves);
+        strays_pop(strays, &at_leaves);
         for (; next < count && idle.count > 0; next++) {
             const int name = idle.names[--idle.count];
             const unsigned ray = (unsigned)todo->rays[next];
@@ -116,6 +106,8 @@ OUTLINE void trace_strays(const World *world, const Line *lines, Query *queries,
         list_sort(&at_leaves, &at_nodes, true);
         /* Leaves wait until there are enough to fill the lanes. */
         while (4 * at_nodes.count > busy) {
+            for (int i = 0; wants_prefetch(world) && i < at_nodes.count; i++)
+                prefetch_lines((size_t)node_at(world, at_nodes.links[i]), 4);
             if (shadow) /* the one loop that is worth compiling for each kind of ray */
                 strays_step(world, strays, &at_nodes, true);
             else
