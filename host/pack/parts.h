@@ -41,9 +41,9 @@ bool pack_is_repainted(const Pack *pack, const Scene *scene, const Placement *pl
 static inline const Face *pack_face_ahead(const StoredMesh *stored, size_t triangle) {
     enum { AHEAD = 12 };
     const Face *faces = stored->mesh->faces.items,
-               *far = &faces[stored->order[MIN(triangle + 2 * (size_t)AHEAD, stored->triangles - 1)]];
-    __builtin_prefetch(far);
-    __builtin_prefetch(&far->material);
+               *distant = &faces[stored->order[MIN(triangle + 2 * (size_t)AHEAD, stored->triangles - 1)]];
+    __builtin_prefetch(distant);
+    __builtin_prefetch(&distant->material);
     return &faces[stored->order[MIN(triangle + AHEAD, stored->triangles - 1)]];
 }
 

@@ -63,7 +63,7 @@ static inline Point corner_of(const Filling *f, const Face *face, int corner) {
     return f->positions[face->corners[corner].position];
 }
 
-/* A chunk's items wait where its triangles will be. */
+/* A chunk's items wait in the larger room that its triangles will fill, until all the chunks are counted. */
 static BvhItem *chunk_items(const Filling *f, size_t chunk) { return (void *)(f->triangles + chunk * CHUNK); }
 
 static inline Bounds corner_bounds(const Filling *f, const Face *face, int corner) {
