@@ -132,8 +132,9 @@ INLINE Corners load_triangle(GLOBAL const PackedTriangle *triangle, vvec *normal
 
 INLINE void test_triangles(const World *world, const Line *line, int first, int count, int instance,
                            vmask lanes, Query *query, bool shadow) {
-    const Shear shear = shear_make(
-        line->origin, COMPILED(FEATURE_INSTANCES) ? scale(line->dir, unit_factor(line->dir)) : line->dir);
+    const bool placed = COMPILED(FEATURE_INSTANCES) && instance >= 0;
+    const Shear shear =
+        shear_make(line->origin, placed ? scale(line->dir, unit_factor(line->dir)) : line->dir);
     query_count(&query->primitive_tests, lanes, count);
     for (int i = first; i < first + count; i++) {
         vvec normal;
