@@ -58,11 +58,10 @@ static size_t vertex_at(const Primitive *p, const Accessor *indices, size_t plac
     if (indices->width == 0)
         return place;
     const double vertex = accessor_get(indices, place, 0);
-    return (vertex >= 0 && vertex < (double)p->positions.count) ||
-                   gltf_fail(p->g, p->json, "index %zu names vertex %.0f of %zu", place, vertex,
-                             p->positions.count)
-               ? (size_t)(int64_t)vertex
-               : 0;
+    if (vertex >= 0 && vertex < (double)p->positions.count)
+        return (size_t)(int64_t)vertex;
+    gltf_fail(p->g, p->json, "index %zu names vertex %.0f of %zu", place, vertex, p->positions.count);
+    return 0;
 }
 
 /* Only the vertices that are used are kept, because many primitives may share one large accessor. */
