@@ -114,6 +114,18 @@ INLINE float greatest(vfloat v) { return -least(-v); }
 
 #endif
 
+/* The mask_bits of a < b, and of a <= b. With AVX-512, GCC would take those from a mask register to a vector
+ * and back. */
+#ifdef NATIVE_COMPARE
+INLINE int bits_below(vfloat a, vfloat b) { return NATIVE_COMPARE(a, b, _CMP_LT_OQ); }
+INLINE int bits_within(vfloat a, vfloat b) { return NATIVE_COMPARE(a, b, _CMP_LE_OQ); }
+INLINE int bits_below_int(vint a, vint b) { return NATIVE_BELOW_INT(a, b); }
+#else
+INLINE int bits_below(vfloat a, vfloat b) { return mask_bits(a < b); }
+INLINE int bits_within(vfloat a, vfloat b) { return mask_bits(a <= b); }
+INLINE int bits_below_int(vint a, vint b) { return mask_bits(a < b); }
+#endif
+
 INLINE bool any_lane(vmask m) { return mask_bits(m) != 0; }
 INLINE int count_lanes(vmask m) { return count_bits(mask_bits(m)); }
 

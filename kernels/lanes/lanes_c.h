@@ -185,6 +185,8 @@ INLINE float least4(__m128 v) {
 #define NATIVE_COMPRESS(v, bits) ((vint)_mm512_maskz_compress_epi32((__mmask16)(bits), (__m512i)(v)))
 INLINE int mask_bits(vmask m) { return _mm512_movepi32_mask((__m512i)m); }
 INLINE float least(vfloat v) { return _mm512_reduce_min_ps(v); }
+#define NATIVE_COMPARE _mm512_cmp_ps_mask
+#define NATIVE_BELOW_INT(a, b) _mm512_cmplt_epi32_mask((__m512i)(a), (__m512i)(b))
 #elif LANES == 8
 #define X86(name) _mm256_##name##_ps
 INLINE int mask_bits(vmask m) { return _mm256_movemask_ps((vfloat)m); }

@@ -84,8 +84,8 @@ INLINE int pairs_pass_triangles(const World *world, Stray *strays, const StrayLi
         p->pace = dot3(line.dir, normal);
     if (shadow && HAS(world, FEATURE_TRANSPARENCY))
         p->owned = outline_owns_hit(&outline);
-    return mask_bits(outline_is_hit(&outline) & (area != 0.0f) & (t > 0.0f) & (t < rays.reach) &
-                     (lane_numbers() < pairs->count - first));
+    return mask_bits(outline_is_hit(&outline) & (area != 0.0f)) & bits_below(splat(0.0f), t) &
+           bits_below(t, rays.reach) & lanes_before(pairs->count, first);
 }
 
 /* Which pairs meet is a toss-up, so they are first listed, without a branch. */

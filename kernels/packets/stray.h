@@ -85,15 +85,15 @@ INLINE Branches stray_branches(const World *world, const Stray *s, int link, boo
     const vvec inverse = splat3(s->inverse), start = splat3(s->start);
     const vvec in = plane_times(node_sides(node, s->octant.entries), inverse, start),
                out = plane_times(node_sides(node, s->octant.exits), inverse, start);
-    vint entries = bits_of(vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f)))), links = node_links(node);
-    vmask missed = from_bits(entries) > vmin(vmin(out.x, out.y), vmin(out.z, splat(s->reach))) * SLAB_SLACK;
+    vint entries = bits_of(vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f)))), links = node_links(node),
+         exits = bits_of(vmin(vmin(out.x, out.y), vmin(out.z, splat(s->reach))) * SLAB_SLACK);
     if (!shadow) {
         const vint order = node_order(node, s->octant.reverse_shift);
-        entries = permute(entries | missed, order);
-        missed = entries < 0;
+        entries = permute(entries, order);
+        exits = permute(exits, order);
         links = permute(links, order);
     }
-    const Branches branches = {links, entries, mask_bits(missed) ^ ALL_LANES};
+    const Branches branches = {links, entries, bits_within(from_bits(entries), from_bits(exits))};
     return branches;
 }
 
@@ -108,6 +108,9 @@ INLINE int stray_descend(Stray *s, const Branches *b, bool shadow) {
     return s->links[last];
 }
 
+/* The lanes of a vector read at `at` that lie within `count`. */
+INLINE int lanes_before(int count, int at) { return bits_below_int(lane_numbers(), splat_int(count - at)); }
+
 /* Takes in a change to the ray's query: drops the links that lie beyond its reach. */
 INLINE void stray_shorten(Stray *s, bool shadow) {
     const float reach = LANE(s->query->t, s->lane);
@@ -119,8 +122,7 @@ INLINE void stray_shorten(Stray *s, bool shadow) {
     int kept = 0;
     for (int i = 0; i < s->top; i += LANES) {
         const vint entries = load_ints(s->entries + i), links = load_ints(s->links + i);
-        const int bits =
-            mask_bits((entries <= bits_of(splat(reach * SLAB_SLACK))) & (lane_numbers() < s->top - i));
+        const int bits = bits_within(from_bits(entries), splat(reach * SLAB_SLACK)) & lanes_before(s->top, i);
         store_ints(s->entries + kept, compress(entries, bits));
         store_ints(s->links + kept, compress(links, bits));
         kept += count_bits(bits);

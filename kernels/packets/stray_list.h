@@ -17,9 +17,6 @@ typedef struct {
 
 INLINE Stray *stray_named(Stray *strays, int name) { return (Stray *)((char *)strays + (unsigned)name); }
 
-/* The lanes of a vector read at `at` that lie within `count`. */
-INLINE int lanes_before(int count, int at) { return mask_bits(lane_numbers() < count - at); }
-
 INLINE void list_add(StrayList *list, int bits, vint names, vint links) {
     const int count = list->count;
     store_ints(list->names + count, compress(names, bits));
@@ -33,7 +30,7 @@ INLINE void list_sort(StrayList *from, StrayList *to, bool nodes) {
     from->count = 0;
     for (int i = 0; i < count; i += LANES) {
         const vint names = load_ints(from->names + i), links = load_ints(from->links + i);
-        const int listed = lanes_before(count, i), leaves = mask_bits(links < 0),
+        const int listed = lanes_before(count, i), leaves = bits_below_int(links, splat_int(0)),
                   moving = listed & (nodes ? ~leaves : leaves);
         list_add(to, moving, names, links);
         list_add(from, listed & ~moving, names, links);
