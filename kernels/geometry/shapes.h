@@ -41,9 +41,9 @@ INLINE vmask outline_is_hit(const Outline *o) {
     return (smallest(o->weights) >= 0.0f) | (largest(o->weights) <= 0.0f);
 }
 
-/* Quicker, and true whenever some lane is hit. Adding zero turns a product of -0 into +0. */
+/* Quicker, and true whenever some lane is hit. */
 INLINE bool outline_may_be_hit(const Outline *o) {
-    return mask_bits(bits_of(vmad(smallest(o->weights), largest(o->weights), splat(0.0f))) < 0) != ALL_LANES;
+    return bits_within(splat(0.0f), smallest(o->weights) * largest(o->weights)) != 0;
 }
 
 /* Positive unless the ray is exactly on the edge that runs by (dx, dy), and the edge is the neighbour's. */
@@ -87,13 +87,13 @@ INLINE void prefetch_face(const World *world, int index) {
     prefetch_at((size_t)&world->faces[index].style);
 }
 
-/* In `lanes`, the line passes through triangle `index` at distance `t`. True if some ray gets that far. */
-INLINE bool cross_triangle(const World *world, const Line *line, vfloat t, const Outline *outline, int index,
+/* In `lanes`, the line passes through triangle `index` at distance `t`. */
+INLINE void cross_triangle(const World *world, const Line *line, vfloat t, const Outline *outline, int index,
                            int instance, vmask lanes, Query *query, bool shadow) {
     const vfloat area = outline_area(outline);
     lanes = query_within(query, lanes & (area != 0.0f), t);
-    if (!any_lane(lanes))
-        return false;
+    if ((LANES == 1 || (shadow && HAS(world, FEATURE_TRANSPARENCY))) && !any_lane(lanes))
+        return;
     if (shadow) {
         const int material = HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, instance) : 0;
         if (material_is_clear(world, material) || material_filters(world, material))
@@ -103,7 +103,7 @@ INLINE bool cross_triangle(const World *world, const Line *line, vfloat t, const
                             dot3(line->dir, splat3(world->triangles[index].normal)), index, material);
         else
             query_dim(world, query, lanes, material);
-        return true;
+        return;
     }
     prefetch_face(world, index);
     query_record(query, lanes, t, LEAF(0, index), instance);
@@ -111,7 +111,6 @@ INLINE bool cross_triangle(const World *world, const Line *line, vfloat t, const
         query->u = pick(lanes, outline->weights.y / area, query->u);
         query->v = pick(lanes, outline->weights.z / area, query->v);
     }
-    return true;
 }
 
 /* A GPU reads a triangle as three vectors; packets spread each number from memory. */

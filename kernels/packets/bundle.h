@@ -10,14 +10,29 @@ enum { THIN_PACKET = LANES / 4 };
 #define FLARE_MOST 0.3f
 #define BEAM_WIDTH_MOST 2.0f
 
+/* Leaves wait until they have this many triangles, so that the loops over those are long. */
+enum {
+    BATCH_ENOUGH = 24,
+    BATCH_LEAVES = BATCH_ENOUGH + LANES,
+    BATCH_MOST = BATCH_ENOUGH + LANES * LEAF_TRIANGLES_MOST
+};
+
+/* Triangles that the bundle has come to, and is yet to be tested against. */
+typedef struct {
+    vfloat leaves[BATCH_LEAVES]; /* where each packet's beam leaves a leaf's box */
+    float sizes[BATCH_LEAVES];   /* of a box's coordinates */
+    int packets[BATCH_LEAVES];
+    int triangles[BATCH_MOST + LANES], leaf_of[BATCH_MOST + LANES];
+    int leaf_count, count;
+} LeafBatch;
+
 typedef struct {
     Beam each, all;      /* lane i bounds packet i; every lane bounds them all */
     vfloat reach;        /* of each packet; negative for those that are not, or no longer, in the bundle */
     vfloat girth, flare; /* a beam's width is about girth + flare t */
     Slant slants[LANES];
     Tubes tubes;
-    vfloat leave;            /* where each packet's beam leaves `box` */
-    GLOBAL const float *box; /* the latest that the bundle met; null at the root */
+    LeafBatch batch;
     const Span *span;
     const Line *lines;
     Query *queries;
@@ -92,17 +107,13 @@ OUTLINE void bundle_aim(Bundle *b, const vfloat *reach, int *todo) {
     b->axes[1] = axis == 0 ? 2 : axis - 1;
     b->axes[2] = axis;
     b->has_tubes = false;
-    b->box = 0;
+    b->batch.count = b->batch.leaf_count = 0;
 }
 
-INLINE void bundle_shorten(Bundle *b, int packets, bool shadow) {
-    if (packets == 0)
-        return;
-    FOR_EACH_LANE (packet, packets)
-        b->reach =
-            pick(lane_numbers() == packet, splat(greatest(b->queries[packet].t) * SLAB_SLACK), b->reach);
-    if (!shadow)
-        b->farthest = greatest(b->reach);
+/* Takes in any change to the packets' queries. */
+INLINE void bundle_shorten(Bundle *b) {
+    b->reach = vmin(b->reach, reach_of_each(b->queries, true) * SLAB_SLACK);
+    b->farthest = greatest(b->reach);
 }
 
 INLINE void bundle_part(Bundle *b, int packets) {
@@ -114,38 +125,47 @@ INLINE void bundle_part(Bundle *b, int packets) {
 typedef struct {
     GLOBAL const float *node;
     int children; /* for closest hits, bit i is for the i-th nearest */
+    int runs;     /* those that are runs of triangles */
 } Fork;
 
 INLINE Fork fork_make(const World *world, const Bundle *b, int link, int packets, bool shadow) {
     GLOBAL const float *node = node_at(world, link);
     const Passage p = beam_passage(&b->all, b->straddles, node_sides(node, b->octant.entries),
                                    node_sides(node, b->octant.exits), splat(b->farthest));
-    const vmask met = p.entry <= p.leave;
     FOR_EACH_LANE (packet, COMPILED(FEATURE_COST) ? packets : 0)
         query_count(&b->queries[packet].node_tests, b->queries[packet].t >= 0.0f, 1);
-    FOR_EACH_LANE (child, wants_prefetch(world) ? mask_bits(met) : 0)
-        prefetch_link(world, box_link(node + child));
-    const Fork fork = {node, mask_bits(shadow ? met : permute(met, node_order(node, b->octant.order_shift)))};
+    const vint order = shadow ? lane_numbers() : node_order(node, b->octant.order_shift),
+               links = permute(node_links(node), order);
+    const Fork fork = {
+        node,
+        bits_within(from_bits(permute(bits_of(p.entry), order)), from_bits(permute(bits_of(p.leave), order))),
+        WITH_TRIANGLES ? bits_below_int(links, splat_int(LEAF(TAG_SPHERE, 0))) : 0};
+    FOR_EACH_LANE (child, wants_prefetch(world) ? fork.children & ~bits_below_int(links, splat_int(0)) : 0)
+        node_prefetch(world, LANE_INT(links, child));
     return fork;
+}
+
+INLINE GLOBAL const float *fork_box(const Fork *fork, const Bundle *b, int place, bool shadow) {
+    return fork->node + (shadow ? place : node_child(fork->node, b->octant.order_shift, place));
+}
+
+INLINE Passage bundle_passage(const Bundle *b, GLOBAL const float *box) {
+    return beam_passage(&b->each, b->straddles, box_sides(box, b->octant.entries),
+                        box_sides(box, b->octant.exits), b->reach);
 }
 
 /* Takes the next child from a fork, and returns the packets that go there. */
 INLINE int fork_take(Fork *fork, Bundle *b, int *link, bool shadow) {
-    const int next = first_bit(fork->children);
-    GLOBAL const float *box =
-        fork->node + (shadow ? next : node_child(fork->node, b->octant.order_shift, next));
+    GLOBAL const float *box = fork_box(fork, b, first_bit(fork->children), shadow);
     fork->children &= fork->children - 1;
     *link = box_link(box);
-    const Passage p = beam_passage(&b->each, b->straddles, box_sides(box, b->octant.entries),
-                                   box_sides(box, b->octant.exits), b->reach);
-    const int packets = mask_bits(p.entry <= p.leave);
-    b->leave = p.leave;
-    b->box = box;
+    const Passage p = bundle_passage(b, box);
+    const int packets = bits_within(p.entry, p.leave);
     if (packets == 0 || *link < 0)
         return packets;
     /* A beam much wider than the boxes would meet far more of them than its rays do. */
     const int wide =
-        packets & mask_bits(vmad(b->flare, p.leave, b->girth) > box_width(box) * BEAM_WIDTH_MOST);
+        packets & bits_below(box_width(box) * BEAM_WIDTH_MOST, vmad(b->flare, p.leave, b->girth));
     if (wide != 0)
         bundle_part(b, wide);
     return packets & ~wide;

@@ -23,90 +23,111 @@ INLINE Corners corners_along(GLOBAL const PackedTriangle *triangle, const size_t
     return on;
 }
 
-/* One test of the tubes takes as long as two or three of a packet's rays. */
-enum { TUBES_LEAST = 4 };
-
-/* Pairs of a leaf's triangle and a packet, as triangle * LANES + packet, with their outlines' weights. */
-typedef struct {
-    vvec weights[LANES * LEAF_TRIANGLES_MOST];
-    int pairs[LANES * LEAF_TRIANGLES_MOST];
-    unsigned count;
-} Meetings;
-
-/* Returns the new count, which takes in the pair only if some ray may be within the outline. */
-INLINE unsigned meeting_add(Meetings *m, unsigned count, int pair, const Outline *outline) {
-    m->weights[count] = vec(outline->weights.x, outline->weights.y, outline->weights.z);
-    m->pairs[count] = pair;
-    return count + outline_may_be_hit(outline);
+/* Adds a run of triangles that `packets` have come to, if there are any. */
+INLINE void batch_add(const World *world, LeafBatch *batch, int leaf, int packets, vfloat leave, float size) {
+    const int at = batch->leaf_count, count = batch->count, taken = packets != 0;
+    batch->leaves[at] = leave;
+    batch->sizes[at] = size;
+    batch->packets[at] = packets;
+    store_ints(batch->triangles + count, LEAF_INDEX(splat_int(leaf)) + lane_numbers());
+    store_ints(batch->leaf_of + count, splat_int(at));
+    prefetch_lines((size_t)&world->triangles[LEAF_INDEX(leaf)], 3);
+    batch->leaf_count = at + taken;
+    batch->count = count + (LEAF_TAG(leaf) + 1) * taken;
 }
 
-/* Tests each triangle against all the packets' tubes at once, and then the rays of those that it touches. */
-INLINE void meet_tubes(Bundle *b, GLOBAL const PackedTriangle *first, int triangles, int packets,
-                       const size_t *axes, Meetings *m) {
+/* Moves to the batch those of a fork's runs of triangles that come before any other child. */
+INLINE void batch_runs(const World *world, Bundle *b, Fork *fork, bool shadow) {
+    const int others = fork->children & ~fork->runs,
+              runs = fork->children & fork->runs & (shadow ? -1 : others - 1);
+    fork->children ^= runs;
+    FOR_EACH_LANE (place, runs) {
+        GLOBAL const float *box = fork_box(fork, b, place, shadow);
+        const Passage p = bundle_passage(b, box);
+        const vfloat size = vmax(largest(abs3(box_sides(box, b->octant.entries))),
+                                 largest(abs3(box_sides(box, b->octant.exits))));
+        batch_add(world, &b->batch, box_link(box), bits_within(p.entry, p.leave), p.leave, LANE(size, 0));
+    }
+}
+
+/* Lists the pairs of a triangle and a packet whose tube touches it, as triangle * LANES + packet. */
+INLINE unsigned batch_pairs(const World *world, Bundle *b, const size_t *axes, int *pairs) {
+    const LeafBatch *batch = &b->batch;
     if (!b->has_tubes)
         tubes_make(b->span, b->axes, &b->tubes);
     b->has_tubes = true;
-    const vvec low = box_sides(b->box, b->octant.entries), high = box_sides(b->box, b->octant.exits);
-    const Width width = tubes_width(&b->tubes, b->leave, vmax(largest(abs3(low)), largest(abs3(high))));
     unsigned count = 0;
     int met = 0;
-    for (int i = 0; i < triangles; i++) {
-        const Corners on = corners_along(first + i, axes);
-        const int near = packets & ~mask_bits(tubes_miss(&b->tubes, width, &on));
-        store_ints(m->pairs + count, compress(lane_numbers(), near) + i * LANES);
+    for (int i = 0; i < batch->count; i++) {
+        const unsigned triangle = (unsigned)batch->triangles[i], leaf = (unsigned)batch->leaf_of[i];
+        const Corners on = corners_along(world->triangles + triangle, axes);
+        const Width width = tubes_width(&b->tubes, batch->leaves[leaf], splat(batch->sizes[leaf]));
+        const int near =
+            batch->packets[leaf] & ~(COMPILED(FEATURE_COST) ? 0 : tubes_miss(&b->tubes, width, &on));
+        store_ints(pairs + count, compress(lane_numbers() + (int)(triangle * LANES), near));
         count += (unsigned)count_bits(near);
         met |= near;
     }
     bundle_slant(b, met);
-    m->count = 0;
+    return count;
+}
+
+enum { MEETINGS_MOST = 64 };
+
+/* Pairs in which some ray may be within the triangle's outline, with that outline's weights. */
+typedef struct {
+    vvec weights[MEETINGS_MOST];
+    unsigned pairs[MEETINGS_MOST];
+    unsigned count;
+} Meetings;
+
+INLINE void meetings_find(const World *world, const Bundle *b, const size_t *axes, const int *pairs,
+                          unsigned count, Meetings *m) {
+    unsigned found = 0;
     for (unsigned i = 0; i < count; i++) {
-        const unsigned pair = (unsigned)m->pairs[i];
-        const Corners on = corners_along(first + pair / LANES, axes);
+        const unsigned pair = (unsigned)pairs[i];
+        const Corners on = corners_along(world->triangles + pair / LANES, axes);
         const Outline outline = slant_outline(&b->slants[pair % LANES], &on);
-        m->count = meeting_add(m, m->count, (int)pair, &outline);
+        Query *query = &b->queries[pair % LANES];
+        query_count(&query->primitive_tests, query->t >= 0.0f, 1);
+        m->weights[found] = vec(outline.weights.x, outline.weights.y, outline.weights.z);
+        m->pairs[found] = pair;
+        found += outline_may_be_hit(&outline);
     }
+    m->count = found;
 }
 
-INLINE void meet_rays(Bundle *b, GLOBAL const PackedTriangle *first, int triangles, int packets,
-                      const size_t *axes, Meetings *m) {
-    bundle_slant(b, packets);
-    m->count = 0;
-    for (int i = 0; i < triangles; i++) {
-        const Corners on = corners_along(first + i, axes);
-        FOR_EACH_LANE (packet, packets) {
-            const Outline outline = slant_outline(&b->slants[packet], &on);
-            query_count(&b->queries[packet].primitive_tests, b->queries[packet].t >= 0.0f, 1);
-            m->count = meeting_add(m, m->count, i * LANES + packet, &outline);
-        }
-    }
-}
-
-/* Which packets pass through which triangles is a toss-up, so they are first listed, without a branch. */
-OUTLINE void bundle_triangles(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
-    GLOBAL const PackedTriangle *first = &world->triangles[LEAF_INDEX(leaf)];
-    const size_t axes[3] = {(size_t)b->axes[0], (size_t)b->axes[1], (size_t)b->axes[2]};
-    Meetings m;
-    if (!COMPILED(FEATURE_COST) && b->box && count_bits(packets) >= TUBES_LEAST)
-        meet_tubes(b, first, LEAF_TAG(leaf) + 1, packets, axes, &m);
-    else
-        meet_rays(b, first, LEAF_TAG(leaf) + 1, packets, axes, &m);
-    int touched = 0;
-    for (unsigned i = 0; i < m.count; i++) {
-        const unsigned packet = (unsigned)m.pairs[i] % LANES, which = (unsigned)m.pairs[i] / LANES;
-        GLOBAL const PackedTriangle *t = first + which;
+INLINE void meetings_cross(const World *world, const Bundle *b, const size_t *axes, const Meetings *m,
+                           bool shadow) {
+    for (unsigned i = 0; i < m->count; i++) {
+        const unsigned packet = m->pairs[i] % LANES, index = m->pairs[i] / LANES;
+        GLOBAL const PackedTriangle *t = world->triangles + index;
         const Line *line = &b->lines[packet];
         /* An outline's corners matter only in sharing out an edge. */
-        Outline outline = {zero3(), zero3(), m.weights[i]};
+        Outline outline = {zero3(), zero3(), m->weights[i]};
         if (shadow && HAS(world, FEATURE_TRANSPARENCY) && SELDOM(outline_is_on_edge(&outline))) {
             const Corners on = corners_along(t, axes);
             outline = slant_outline(&b->slants[packet], &on);
         }
-        touched |= cross_triangle(world, line, plane_distance(line, splat3(t->a), splat3(t->normal)),
-                                  &outline, LEAF_INDEX(leaf) + (int)which, b->instance,
-                                  outline_is_hit(&outline), &b->queries[packet], shadow)
-                   << packet;
+        cross_triangle(world, line, plane_distance(line, splat3(t->a), splat3(t->normal)), &outline,
+                       (int)index, b->instance, outline_is_hit(&outline), &b->queries[packet], shadow);
     }
-    bundle_shorten(b, touched, shadow);
+}
+
+/* Which packets pass through which triangles is a toss-up, so each step lists the next one's work, without a
+ * branch. */
+OUTLINE void batch_test(const World *world, Bundle *b, bool shadow) {
+    const size_t axes[3] = {(size_t)b->axes[0], (size_t)b->axes[1], (size_t)b->axes[2]};
+    int pairs[BATCH_MOST * LANES];
+    const unsigned count = batch_pairs(world, b, axes, pairs);
+    for (unsigned first = 0; first < count; first += MEETINGS_MOST) {
+        Meetings m;
+        meetings_find(world, b, axes, pairs + first,
+                      count - first < MEETINGS_MOST ? count - first : MEETINGS_MOST, &m);
+        meetings_cross(world, b, axes, &m, shadow);
+    }
+    b->batch.count = b->batch.leaf_count = 0;
+    bundle_shorten(b);
 }
 
 #endif

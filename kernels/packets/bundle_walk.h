@@ -4,26 +4,26 @@
 /* The beam round the whole bundle culls a node's children in one test. The packets' own beams, one in each
  * lane, then meet each child that is left in another. Rays are looked at only in the leaves. */
 OUTLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) {
-    Fork forks[2 * TREE_DEPTH + 1], fork = {world->nodes, 0};
+    Fork forks[2 * TREE_DEPTH + 1], fork = {world->nodes, 0, 0};
     int depth = 0;
     for (int packets = mask_bits(b->reach >= 0.0f);;) {
-        if (link >= 0) {
+        if (packets != 0 && link >= 0) {
             forks[depth] = fork;
             depth += fork.children != 0;
             fork = fork_make(world, b, link, packets, shadow);
-        } else {
+        } else if (packets != 0) {
             WALK(leaf)(world, b, link, packets, shadow);
-            if (shadow && !any_lane(b->reach >= 0.0f))
-                return;
         }
-        do {
-            if (fork.children == 0) {
-                if (depth == 0)
-                    return;
-                fork = forks[--depth];
-            }
-            packets = fork_take(&fork, b, &link, shadow);
-        } while (packets == 0);
+        if (fork.children == 0 && depth > 0)
+            fork = forks[--depth];
+        if (WITH_TRIANGLES)
+            batch_runs(world, b, &fork, shadow);
+        const bool last = fork.children == 0 && depth == 0;
+        if (WITH_TRIANGLES && b->batch.count >= (last ? 1 : BATCH_ENOUGH))
+            batch_test(world, b, shadow);
+        if (last || b->farthest < 0.0f)
+            return;
+        packets = fork.children == 0 ? 0 : fork_take(&fork, b, &link, shadow);
     }
 }
 

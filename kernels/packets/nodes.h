@@ -4,7 +4,12 @@
 
 #include "kernels/geometry/query.h"
 
-enum { NODE_WORDS = NODE_ROWS * LANES, TREE_DEPTH = TREE_DEPTH_FOR(LANES) };
+enum {
+    LINE_BYTES = 64, /* in a cache */
+    NODE_WORDS = NODE_ROWS * LANES,
+    NODE_LINES = NODE_WORDS * sizeof(float) / LINE_BYTES,
+    TREE_DEPTH = TREE_DEPTH_FOR(LANES)
+};
 
 /* For rays of one octant: where in a node the planes are that they enter and leave by, and where in the order
  * row their order is. */
@@ -67,17 +72,13 @@ INLINE vvec plane_times(vvec sides, vvec inverse, vvec start) {
 
 INLINE void prefetch_lines(size_t start, size_t count) {
     for (size_t line = 0; line < count; line++)
-        prefetch_at(start + 64 * line);
+        prefetch_at(start + LINE_BYTES * line);
 }
 
 INLINE bool wants_prefetch(const World *world) { return (world->frame.flags & FRAME_PREFETCH) != 0; }
 
-/* Starts loading what a link leads to. The address is wrong, but harmless, for leaves other than triangles.
- */
-INLINE void prefetch_link(const World *world, int link) {
-    const size_t node = (size_t)world->nodes + (size_t)link * NODE_WORDS * sizeof(float),
-                 triangle = (size_t)world->triangles + (size_t)LEAF_INDEX(link) * sizeof(PackedTriangle);
-    prefetch_lines(node + (triangle - node) * (link < 0), 4); /* a branch would be a toss-up */
+INLINE void node_prefetch(const World *world, int link) {
+    prefetch_lines((size_t)node_at(world, link), NODE_LINES);
 }
 
 #endif

@@ -17,7 +17,7 @@ INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *wai
         const vint names = load_ints(waiting->names + i), leaves = load_ints(waiting->links + i),
                    tags = LEAF_TAG(leaves);
         const int listed = lanes_before(count, i), going = listed & mask_bits(leaves != LINK_NONE);
-        const int triangles = WITH_TRIANGLES ? listed & mask_bits(tags < TAG_SPHERE) : 0;
+        const int triangles = WITH_TRIANGLES ? listed & bits_below_int(tags, splat_int(TAG_SPHERE)) : 0;
         list_add(idle, listed & ~going, names, leaves);
         list_add(waiting, going, names, leaves);
         if (WITH_TRIANGLES)
@@ -107,7 +107,7 @@ OUTLINE void trace_strays(const World *world, const Line *lines, Query *queries,
         /* Leaves wait until there are enough to fill the lanes. */
         while (4 * at_nodes.count > busy) {
             for (int i = 0; wants_prefetch(world) && i < at_nodes.count; i++)
-                prefetch_lines((size_t)node_at(world, at_nodes.links[i]), 4);
+                node_prefetch(world, at_nodes.links[i]);
             if (shadow) /* the one loop that is worth compiling for each kind of ray */
                 strays_step(world, strays, &at_nodes, true);
             else

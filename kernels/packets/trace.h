@@ -8,8 +8,10 @@
 #include "kernels/packets/strays.h"
 #include "kernels/shading/block.h"
 
+/* Forks see to runs of triangles, so this is for a mesh that has only one, and no box round it. */
 INLINE void mesh_leaf(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
-    bundle_triangles(world, b, leaf, packets, shadow);
+    (void)shadow;
+    batch_add(world, &b->batch, leaf, packets, splat(0.0f), FAR_AWAY);
 }
 
 #define WALK(name) mesh_##name
@@ -31,17 +33,15 @@ OUTLINE void bundle_instance(const World *world, Bundle *b, int index, int packe
     Span span;
     span_of_each(inside, &span);
     const int parted = mesh_packets(world, inside, &span, b->queries, packets, instance->root, index, shadow);
-    bundle_shorten(b, packets, shadow);
+    bundle_shorten(b);
     bundle_part(b, parted);
 }
 
 INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
-    if (WITH_TRIANGLES && LEAF_TAG(leaf) < TAG_SPHERE)
-        mesh_leaf(world, b, leaf, packets, shadow);
-    else if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE)
+    if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE)
         bundle_instance(world, b, LEAF_INDEX(leaf), packets, shadow);
-    else
-        bundle_shorten(b, packets_analytic(world, b->lines, b->queries, packets, leaf, shadow), shadow);
+    else if (packets_analytic(world, b->lines, b->queries, packets, leaf, shadow) != 0)
+        bundle_shorten(b);
 }
 
 #define WALK(name) scene_##name
