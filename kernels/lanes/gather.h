@@ -66,6 +66,16 @@ INLINE vint fill_idle(vint indices, vmask live) {
     return pick_int(live, indices, splat_int(LANE_INT(indices, first_bit(mask_bits(live)))));
 }
 
+/* The same for a number that an index will come of, so that idle lanes load nothing of their own. */
+INLINE vfloat like_live(vfloat x, int live) {
+#if LANES == 1
+    return (void)live, x;
+#else
+    return from_bits(
+        permute(bits_of(x), pick_int(mask_of(live), lane_numbers(), splat_int(first_bit(live)))));
+#endif
+}
+
 /* The same as gather_at, but quicker where the lanes often agree. */
 INLINE Columns gather_alike(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
     const int lead = LANE_INT(indices, 0);

@@ -17,14 +17,14 @@ INLINE Pair sky_place(const World *world, vvec dir) {
 
 /* Blends the two levels round `depth`. A place is within the image already, so clamping it will do; the
  * levels' borders join the seam. */
-OUTLINE void sky_read(const World *world, const Pair *place, const vfloat *depth, vvec *color) {
-    const vfloat coarse = *depth - vfloor(*depth);
+OUTLINE void sky_read(const World *world, const Pair *place, const vfloat *depths, int lanes, vvec *color) {
+    const vfloat u = like_live(place->x, lanes), v = like_live(place->y, lanes),
+                 depth = like_live(*depths, lanes), coarse = depth - vfloor(depth);
     vvec sum = zero3();
     for (int up = 0, levels = any_lane(coarse > 0.0f) ? 2 : 1; up < levels; up++) {
-        const vint number = to_int(vclamp(*depth + (float)up, 0.0f, SKY_IRRADIANCE));
+        const vint number = to_int(vclamp(depth + (float)up, 0.0f, SKY_IRRADIANCE));
         sum = bilinear_add(world, sum, level_at(world, world->frame.sky, number),
-                           TEXELS_HDR | TEXELS_CLAMP_U | TEXELS_CLAMP_V, place->x, place->y,
-                           up ? coarse : 1.0f - coarse);
+                           TEXELS_HDR | TEXELS_CLAMP_U | TEXELS_CLAMP_V, u, v, up ? coarse : 1.0f - coarse);
     }
     *color = mul(sum_in_units(sum, TEXELS_HDR), splat3(world->frame.background));
 }
@@ -34,9 +34,9 @@ INLINE vfloat sky_depth(vfloat roughness) {
     return vmin(10.0f * roughness, vmin(1.0f + 5.0f * roughness, splat(SKY_BLURRED_LEVELS - 1)));
 }
 
-OUTLINE void sky_along(const World *world, const vvec *dir, const vfloat *depth, vvec *color) {
+OUTLINE void sky_along(const World *world, const vvec *dir, const vfloat *depth, int lanes, vvec *color) {
     const Pair place = sky_place(world, *dir);
-    sky_read(world, &place, depth, color);
+    sky_read(world, &place, depth, lanes, color);
 }
 
 /* A cell among cumulative chances that start with a 0: where it starts, and its own chance. */
@@ -89,7 +89,7 @@ OUTLINE void sample_sky(const World *world, const ShadingPoint *r, const Sampler
                ring = on_circle(meridian.y, turn - vfloor(turn), sharp);
     lit->dir = unit(vec(-ring.y, -meridian.x, ring.x));
     lit->lanes = r->live;
-    sky_read(world, &place, &sharp, &lit->color);
+    sky_read(world, &place, &sharp, ALL_LANES, &lit->color);
     light_sample_weigh(world, r, sky_density_of(world, chance, meridian.y), lit);
 }
 

@@ -101,8 +101,9 @@ OUTLINE void surroundings_reflected(const World *world, const Ray *ray, const Su
             layer == 0 ? r->normal : mix3(mirrored, r->normal, roughness * roughness * roughness * roughness);
         const vfloat depth = layer == 0 ? splat(SKY_IRRADIANCE) : sky_depth(roughness);
         vvec light = splat3(world->frame.background);
-        if (has_panorama(world) && any_lane(r->live & (largest(albedo) * (1.0f - traced) > 0.0f)))
-            sky_along(world, &dir, &depth, &light);
+        const int lit = mask_bits(r->live) & bits_below(splat(0.0f), largest(albedo) * (1.0f - traced));
+        if (has_panorama(world) && lit != 0)
+            sky_along(world, &dir, &depth, lit, &light);
         sum = along(sum, mul(albedo, light), 1.0f - traced);
         /* One ray serves both layers, and goes the stronger one's way. */
         const vmask stronger = largest(albedo) * traced > largest(bsdf->mirror) + bsdf->transparency;

@@ -27,10 +27,10 @@ INLINE vfloat with_mirroring(vfloat depth, vfloat share) {
     return only(depth > 0.0f, vmax(depth, marked));
 }
 
-OUTLINE void panorama_seen(const World *world, const Ray *ray, vvec *color) {
+OUTLINE void panorama_seen(const World *world, const Ray *ray, int lanes, vvec *color) {
     const Pair place = sky_place(world, ray->line.dir);
     const vfloat depth = COMPILED(FEATURE_PHYSICAL) ? sky_depth(ray->rich.blur) : splat(0.0f);
-    sky_read(world, &place, &depth, color);
+    sky_read(world, &place, &depth, lanes, color);
     if (HAS(world, FEATURE_PATH) && any_lane(ray->rich.density != 0.0f))
         *color = scale(*color, bounce_weight(ray, sky_density(world, place, ray->line.dir)));
 }
@@ -39,12 +39,12 @@ INLINE bool shows_backdrop(const World *world) {
     return HAS(world, FEATURE_ENVIRONMENT) && (world->frame.flags & FRAME_BACKDROP) != 0;
 }
 
-INLINE vvec background_seen(const World *world, const Ray *ray) {
+INLINE vvec background_seen(const World *world, const Ray *ray, vmask lanes) {
     vvec color = splat3(world->frame.background);
     if (shows_backdrop(world) && ray->depth == 1)
         color = splat3(world->frame.backdrop);
     else if (has_panorama(world))
-        panorama_seen(world, ray, &color);
+        panorama_seen(world, ray, mask_bits(lanes), &color);
     return color;
 }
 
@@ -89,8 +89,9 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
     if (HAS(world, FEATURE_CUTOUTS)) {
         const vmask caught = r->live & pass_holes(world, ray, s, varied(varying, ROLE_OPACITY, splat(1.0f)),
                                                   boundary, stack, sample);
-        const vvec behind =
-            any_lane(caught) ? only3(caught, mul(ray->throughput, background_seen(world, ray))) : zero3();
+        const vvec behind = any_lane(caught)
+                                ? only3(caught, mul(ray->throughput, background_seen(world, ray, caught)))
+                                : zero3();
         sample->color = along(sample->color, behind, splat(1.0f - CATCHER_STRENGTH));
         r->rich.caught = scale(behind, splat(CATCHER_STRENGTH / CATCHER_RAYS));
         if (HAS(world, FEATURE_DISTANCE) && ray->depth == 1)
@@ -225,7 +226,8 @@ INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, Pixe
     const vmask met = hit->leaf != LINK_NONE, missed = (hit->leaf == LINK_NONE) & (hit->t >= 0.0f);
     count_tests(sample, hit);
     if (any_lane(missed))
-        sample->color = add(sample->color, only3(missed, mul(top->throughput, background_seen(world, top))));
+        sample->color =
+            add(sample->color, only3(missed, mul(top->throughput, background_seen(world, top, missed))));
     if (!any_lane(met))
         return false;
     if (top->depth == 1)

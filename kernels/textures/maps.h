@@ -2,7 +2,7 @@
 #ifndef KERNELS_TEXTURES_MAPS_H
 #define KERNELS_TEXTURES_MAPS_H
 
-#include "kernels/textures/texels.h"
+#include "kernels/textures/lookahead.h"
 
 /* Where taps lie along a footprint's long axis, when there are four and when there are two. */
 enum { TEXTURE_TAPS = 4 };
@@ -41,9 +41,9 @@ INLINE vfloat texels_squared(GLOBAL const PackedMap *map, vfloat u, vfloat v) {
 
 /* The mean over a patch. Only a surface's colour is worth several taps: two, or four where the patch is over
  * twice as long as it is wide. A lane that needs fewer than its neighbours takes its own again. */
-INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patch p, vmask lanes, int flags) {
-    const vfloat long_square = only(lanes, texels_squared(map, p.long_u, p.long_v)),
-                 cross_square = vmax(only(lanes, texels_squared(map, p.cross_u, p.cross_v)), splat(1.0f));
+INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patch p, int flags) {
+    const vfloat long_square = texels_squared(map, p.long_u, p.long_v),
+                 cross_square = vmax(texels_squared(map, p.cross_u, p.cross_v), splat(1.0f));
     const vmask spread = mask_of(map->role == ROLE_COLOR ? ALL_LANES : 0) & (long_square > 1.0f),
                 slanted = spread & (long_square > 4.0f * cross_square);
     const int taps = any_lane(slanted) ? TEXTURE_TAPS : any_lane(spread) ? 2 : 1;
@@ -58,6 +58,7 @@ INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patc
     for (int up = 0, levels = any_lane((square > 1.0f) & (finer < last)) ? 2 : 1; up < levels; up++) {
         const Level level = level_at(world, map->texels, to_int(vmin(finer + (float)up, last)));
         const vfloat weight = (up ? coarse : 1.0f - coarse) * (1.0f / (float)taps);
+        level_prefetch(world, level, p.u, p.v);
         for (int tap = 0; tap < taps; tap++) {
             const vfloat step = pick(slanted, splat(FOUR_TAPS[tap]), splat(TWO_TAPS[tap]));
             sum = bilinear_add(world, sum, level, flags, vmad(step, step_u, p.u), vmad(step, step_v, p.v),
@@ -67,14 +68,17 @@ INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patc
     return sum_in_units(sum, flags);
 }
 
-/* The commonest kinds of image get code of their own, with no choices left in its loop. */
+/* The commonest kind of image gets code of its own, with no choices left in its loop. */
 OUTLINE void map_filtered(const World *world, GLOBAL const PackedMap *map, const Patch *patch, int lanes,
                           vvec *read) {
     const int flags = map->flags & ~(TEXELS_SECOND_UV | TEXELS_AS_BEFORE);
+    const Patch p = {like_live(patch->u, lanes),       like_live(patch->v, lanes),
+                     like_live(patch->long_u, lanes),  like_live(patch->long_v, lanes),
+                     like_live(patch->cross_u, lanes), like_live(patch->cross_v, lanes)};
     if (LANES > 1 && flags == TEXELS_ROOTS)
-        *read = map_over_patch(world, map, *patch, mask_of(lanes), TEXELS_ROOTS);
+        *read = map_over_patch(world, map, p, TEXELS_ROOTS);
     else
-        *read = map_over_patch(world, map, *patch, mask_of(lanes), flags);
+        *read = map_over_patch(world, map, p, flags);
 }
 
 #endif
