@@ -104,14 +104,15 @@ static float urgency(const Builder *b, const Run *run, bool balance) {
     return run->size <= (b->plan->links ? 1 : LEAF_ENOUGH) ? -1 : balance ? (float)run->count : run_area(run);
 }
 
-/* Where each item will be a child anyway, only their order is left to find. It is that of their centres along
- * each octant's diagonal. */
+/* Where each item can be a child of its own, only their order is left to find. It is that of their centres
+ * along each octant's diagonal. */
 static void list_children(const Builder *b, const Run *run, Children *c) {
     static const Quad SIGNS_X = {1, -1, 1, -1}, SIGNS_Y = {1, 1, -1, -1};
     Quad keys[WIDTH_MOST];
     c->count = (int)run->count;
     for (int i = 0; i < c->count; i++) {
         c->runs[i] = run_measure(b->items, run->begin + (size_t)i, 1);
+        c->runs[i].first = i == 0 ? run->first : c->runs[i - 1].first + c->runs[i - 1].size;
         const Quad centre = c->runs[i].centres.low;
         keys[i] = SIGNS_X * centre[0] + SIGNS_Y * centre[1] + centre[2];
     }
@@ -132,7 +133,7 @@ static void list_children(const Builder *b, const Run *run, Children *c) {
 
 /* Splits the largest child until the node is full. */
 static void make_children(const Builder *b, const Run *run, int depth, int threads, Children *c) {
-    if (b->plan->links && run->count <= (size_t)b->plan->width) {
+    if (run->count <= (size_t)b->plan->width) {
         list_children(b, run, c);
         return;
     }

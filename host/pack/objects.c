@@ -263,7 +263,9 @@ bool pack_objects(Pack *pack, const Scene *scene) {
         buffer_drop_tail(&pack->buffers[REWRITTEN[i]]);
     pack->object_features = 0;
     pack->leaves.count = 0;
-    bool ok = ARRAY_RESERVE(&p.items, scene->objects.count);
+    bool ok = ARRAY_RESERVE(&p.items, scene->objects.count) &&
+              ARRAY_RESERVE(&p.links, scene->objects.count) &&
+              ARRAY_RESERVE(&pack->leaves, scene->objects.count);
     for (size_t i = 0; ok && i < scene->objects.count; i++)
         ok = add_object(&p, &scene->objects.items[i]) && ARRAY_PUSH(&pack->leaves, p.leaf);
     ok = ok && link_items(&p);
