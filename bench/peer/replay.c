@@ -28,7 +28,8 @@ void recording_add_bounces(const World *world, Recording *recording) {
             if (!any_lane(met))
                 continue;
             Surface s;
-            surface_make(world, eye.lines[k].origin, eye.lines[k].dir, &eye.queries[k], met, &s);
+            Triad triangles;
+            surface_make(world, eye.lines[k].origin, eye.lines[k].dir, &eye.queries[k], met, &triangles, &s);
             const vfloat spread = random_lanes(&seed);
             const vvec dir =
                 unit(around(s.at.face, on_circle(vsqrt(spread), random_lanes(&seed), vsqrt(1.0f - spread))));

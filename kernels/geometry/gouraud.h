@@ -30,7 +30,8 @@ INLINE void gouraud_make(const World *world, const Query *hit, const Surface *s,
         return;
     g->eye = eye;
     g->weights = hit_weights(hit);
-    load_corners(world, hit, s->gouraud, &g->corners, &g->normals);
+    g->corners = triangles_load(world, triangles_met(hit, s->gouraud)).corners;
+    g->normals = normals_load(world, triangles_met(hit, s->gouraud));
     g->normals.a = scale(g->normals.a, s->side);
     g->normals.b = scale(g->normals.b, s->side);
     g->normals.c = scale(g->normals.c, s->side);

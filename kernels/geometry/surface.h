@@ -96,35 +96,19 @@ INLINE void surface_fetch(const World *world, const Query *hit, int leaf, vmask 
 
 /* The same for triangles, which are left in their mesh's space. It comes first, and fills the other lanes
  * too. */
-INLINE void surface_fetch_triangles(const World *world, const Query *hit, vmask lanes, Surface *s) {
-    const vint indices = fill_idle(LEAF_INDEX(hit->leaf), lanes);
-    const vvec corner = gather_alike(world->triangles, sizeof(PackedTriangle), indices, 0).first;
-    const Columns last = gather_alike(world->triangles, sizeof(PackedTriangle), indices, 32);
-    s->at.face = unit(vec(last.first.y, last.first.z, last.last));
-    s->at.gap = dot3(abs3(corner), abs3(s->at.face));
+INLINE void surface_fetch_triangles(const World *world, vint indices, Triad *triangles, Surface *s) {
+    *triangles = triangles_load(world, indices);
+    s->at.face = unit(triangles->end);
+    s->at.gap = dot3(abs3(triangles->corners.a), abs3(s->at.face));
     s->at.style =
         bits_of(gather_alike(world->faces, sizeof(PackedFace), indices, sizeof(PackedFace) - 16).last);
 }
 
-/* Loads the corners and normals of the triangles that `lanes` met. Other lanes get a copy of one. */
-INLINE void load_corners(const World *world, const Query *hit, vmask lanes, Corners *corners,
-                         Corners *normals) {
-    const int lead = LANE_INT(hit->leaf, first_bit(mask_bits(lanes)));
-#if LANES > 1
-    if (any_lane(lanes & (hit->leaf != lead))) {
-        int indices[LANES];
-        spill_ints(&indices, LEAF_INDEX(pick_int(lanes, hit->leaf, splat_int(lead))));
-        *corners = gather_corners(world->triangles, sizeof(PackedTriangle), indices);
-        *normals = gather_corners(world->faces, sizeof(PackedFace), indices);
-        return;
-    }
-#endif
-    GLOBAL const PackedTriangle *t = &world->triangles[LEAF_INDEX(lead)];
-    GLOBAL const PackedFace *f = &world->faces[LEAF_INDEX(lead)];
-    const Corners p = {splat3(t->a), splat3(t->b), splat3(t->c)},
-                  n = {splat3(f->a), splat3(f->b), splat3(f->c)};
-    *corners = p;
-    *normals = n;
+/* The triangles that `lanes` met. Other lanes get a copy of one. */
+INLINE vint triangles_met(const Query *hit, vmask lanes) { return fill_idle(LEAF_INDEX(hit->leaf), lanes); }
+
+INLINE Corners normals_load(const World *world, vint triangles) {
+    return gather_triad(world->faces, sizeof(PackedFace), triangles).corners;
 }
 
 INLINE vvec hit_weights(const Query *hit) { return vec(1.0f - hit->u - hit->v, hit->u, hit->v); }
@@ -162,8 +146,9 @@ INLINE void surface_place(GLOBAL const PackedInstance *instance, vmask lanes, bo
     s->lift = pick3(lanes, map_vector(&instance->to_world, s->lift), s->lift);
 }
 
+/* Also sets `triangles`, if some lane met one. */
 INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query *hit, vmask live,
-                         Surface *s) {
+                         Triad *triangles, Surface *s) {
     const vfloat t = only(live, hit->t);
     vmask lanes;
     s->at.point = along(origin, dir, t);
@@ -173,7 +158,7 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
     s->at.style = splat_int(SHADE_FLAT);
     const vmask flat = live & (LEAF_TAG(hit->leaf) < TAG_SPHERE);
     if (WITH_TRIANGLES && any_lane(flat))
-        surface_fetch_triangles(world, hit, flat, s);
+        surface_fetch_triangles(world, triangles_met(hit, flat), triangles, s);
     for (int todo = mask_bits(live & vnot(flat)); todo != 0;) {
         const int leaf = take_alike(&todo, hit->leaf, &lanes);
         surface_fetch(world, hit, leaf, lanes, s);
@@ -189,8 +174,9 @@ INLINE void surface_make(const World *world, vvec origin, vvec dir, const Query 
     s->at.outside = dot3(local_dir, s->at.face) < 0.0f;
     const bool smooth = HAS(world, FEATURE_SMOOTH) && any_lane(shading != SHADE_FLAT);
     if (smooth) {
-        Corners corners, normals;
-        load_corners(world, hit, shading != SHADE_FLAT, &corners, &normals);
+        const vint indices = triangles_met(hit, shading != SHADE_FLAT);
+        const Corners corners = triangles_again(world, indices, triangles).corners,
+                      normals = normals_load(world, indices);
         surface_interpolate(&corners, &normals, hit_weights(hit), s);
     }
     for (int todo = placed; todo != 0;) {

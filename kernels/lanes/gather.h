@@ -76,17 +76,50 @@ INLINE vfloat like_live(vfloat x, int live) {
 #endif
 }
 
-/* The same as gather_at, but quicker where the lanes often agree. */
-INLINE Columns gather_alike(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
-    const int lead = LANE_INT(indices, 0);
-    if (LANES == 1 || any_lane(indices != lead))
-        return gather_at(records, size, indices, offset);
+INLINE bool lanes_agree(vint indices) { return LANES > 1 && !any_lane(indices != LANE_INT(indices, 0)); }
+
+/* What gather_at gives where the lanes agree. */
+INLINE Columns spread_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
     GLOBAL const int *words =
-        (GLOBAL const int *)((GLOBAL const char *)records + (unsigned)lead * size + offset);
+        (GLOBAL const int *)((GLOBAL const char *)records + (unsigned)LANE_INT(indices, 0) * size + offset);
     const Columns columns = {
         vec(from_bits(splat_int(words[0])), from_bits(splat_int(words[1])), from_bits(splat_int(words[2]))),
         from_bits(splat_int(words[3]))};
     return columns;
+}
+
+/* The same as gather_at, but quicker where the lanes often agree. */
+INLINE Columns gather_alike(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
+    return lanes_agree(indices) ? spread_at(records, size, indices, offset)
+                                : gather_at(records, size, indices, offset);
+}
+
+/* A record that starts with three points, and the three words that it ends in. */
+typedef struct {
+    Corners corners;
+    vvec end;
+} Triad;
+
+/* `last` is the record's last 16 bytes, which overlap `q` in one of 40. */
+INLINE Triad triad_of(Columns p, Columns q, Columns last, size_t size) {
+    const Triad triad = {{p.first, vec(p.last, q.first.x, q.first.y),
+                          vec(q.first.z, q.last, size == 48 ? last.first.x : last.first.z)},
+                         vec(last.first.y, last.first.z, last.last)};
+    return triad;
+}
+
+/* For records of 40 or 48 bytes. */
+INLINE Triad gather_triad(GLOBAL const void *records, size_t size, vint indices) {
+#if LANES > 1
+    if (!lanes_agree(indices)) {
+        int places[LANES];
+        spill_ints(&places, indices);
+        return triad_of(gather(records, size, places, 0), gather(records, size, places, 16),
+                        gather(records, size, places, size - 16), size);
+    }
+#endif
+    return triad_of(spread_at(records, size, indices, 0), spread_at(records, size, indices, 16),
+                    spread_at(records, size, indices, size - 16), size);
 }
 
 /* The first of `count` rising floats, `stride` words apart from `first`, that is over `x`; else the last. */

@@ -78,14 +78,6 @@ INLINE Columns gather(GLOBAL const void *records, size_t size, const int *indice
     return columns_of(rows);
 }
 
-/* The nine floats that each record starts with. */
-INLINE Corners gather_corners(GLOBAL const void *records, size_t size, const int *indices) {
-    const Columns p = gather(records, size, indices, 0), q = gather(records, size, indices, 16),
-                  r = gather(records, size, indices, 20);
-    const Corners corners = {p.first, vec(p.last, q.first.x, q.first.y), vec(q.first.z, q.last, r.last)};
-    return corners;
-}
-
 #ifdef NATIVE_COMPRESS
 INLINE vint compress(vint v, int bits) { return NATIVE_COMPRESS(v, bits); }
 #else

@@ -143,7 +143,8 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
 INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
                   PixelSample *sample, ShadingPoint *r) {
     Surface s;
-    surface_make(world, ray->line.origin, ray->line.dir, hit, live, STORED(&s));
+    Triad triangles;
+    surface_make(world, ray->line.origin, ray->line.dir, hit, live, &triangles, STORED(&s));
     /* Each part of the shading point is set as soon as it is known, which frees a GPU's registers. */
     r->live = live;
     r->depth = ray->depth;
@@ -172,7 +173,7 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
         surface_point_copy(&at, &s.at);
         const Footprint patch = footprint_make(&at, ray->line.dir, width);
         varying_begin(world, &at, &varying);
-        paint_surface(world, STORED(&at), STORED(&patch), STORED(hit), painted, STORED(&varying));
+        paint_surface(world, STORED(&at), STORED(&patch), STORED(hit), &triangles, painted, STORED(&varying));
     }
     Bsdf bsdf;
     bsdf_make(world, s.at.material, live, &bsdf);

@@ -4,6 +4,16 @@
 
 #include "kernels/lanes/gather.h"
 
+/* The corners and the normal of each lane's triangle. */
+INLINE Triad triangles_load(const World *world, vint triangles) {
+    return gather_triad(world->triangles, sizeof(PackedTriangle), triangles);
+}
+
+/* The same, where packets have `kept` them. One lane loads them again, which spares its registers. */
+INLINE Triad triangles_again(const World *world, vint triangles, const Triad *kept) {
+    return LANES == 1 ? triangles_load(world, triangles) : *kept;
+}
+
 /* The coordinates at a point, and their gradients in the world's space. */
 typedef struct {
     vfloat u, v;
@@ -80,13 +90,10 @@ INLINE void corner_uvs(const World *world, vint triangles, int flags, vvec *u, v
 }
 
 /* The gradients are left in the triangles' own space. */
-INLINE Chart triangle_chart(const World *world, vint triangles, int flags, vvec weights) {
-    const Columns p = gather_alike(world->triangles, sizeof(PackedTriangle), triangles, 0),
-                  q = gather_alike(world->triangles, sizeof(PackedTriangle), triangles, 16),
-                  r = gather_alike(world->triangles, sizeof(PackedTriangle), triangles, 32);
-    const vvec ab = sub(vec(p.last, q.first.x, q.first.y), p.first),
-               ac = sub(vec(q.first.z, q.last, r.first.x), p.first),
-               normal = vec(r.first.y, r.first.z, r.last), across = cross3(ac, normal);
+INLINE Chart triangle_chart(const World *world, vint triangles, const Triad *kept, int flags, vvec weights) {
+    const Triad t = triangles_again(world, triangles, kept);
+    const vvec ab = sub(t.corners.b, t.corners.a), ac = sub(t.corners.c, t.corners.a), normal = t.end,
+               across = cross3(ac, normal);
     const vfloat inverse = 1.0f / dot3(ab, across);
     const vvec to_b = scale(across, inverse), to_c = scale(cross3(normal, ab), inverse);
     vvec u, v;

@@ -80,12 +80,12 @@ INLINE vvec checker_at(const World *world, GLOBAL const PackedMaterial *m, const
     return color;
 }
 
-INLINE void chart_make(const World *world, const SurfacePoint *s, const Query *hit, vmask lanes, int flags,
-                       Chart *chart) {
+INLINE void chart_make(const World *world, const SurfacePoint *s, const Query *hit, const Triad *triangles,
+                       vmask lanes, int flags, Chart *chart) {
     const vmask flat = lanes & (LEAF_TAG(hit->leaf) < TAG_SPHERE);
     *chart = chart_linear(zero3(), zero3(), zero3(), 0.0f);
     if (WITH_TRIANGLES && any_lane(flat))
-        *chart = triangle_chart(world, fill_idle(LEAF_INDEX(hit->leaf), flat), flags, hit_weights(hit));
+        *chart = triangle_chart(world, triangles_met(hit, flat), triangles, flags, hit_weights(hit));
     for (int todo = HAS(world, FEATURE_INSTANCES) ? mask_bits(flat & (hit->instance >= 0)) : 0; todo != 0;) {
         vmask placed;
         GLOBAL const PackedAffine *to_local =
@@ -131,13 +131,15 @@ INLINE void varying_begin(const World *world, const SurfacePoint *s, Varying *va
 }
 
 INLINE void maps_apply(const World *world, GLOBAL const PackedMaterial *m, const SurfacePoint *s,
-                       const Footprint *f, const Query *hit, vmask lanes, Varying *out) {
+                       const Footprint *f, const Query *hit, const Triad *triangles, vmask lanes,
+                       Varying *out) {
     Chart chart;
     vvec read = zero3();
     for (int i = 0, charted = -1; i < m->map_count; i++) {
         GLOBAL const PackedMap *map = &world->maps[m->first_map + i];
         if (charted != (map->flags & TEXELS_SECOND_UV))
-            chart_make(world, s, hit, lanes, charted = map->flags & TEXELS_SECOND_UV, STORED(&chart));
+            chart_make(world, s, hit, triangles, lanes, charted = map->flags & TEXELS_SECOND_UV,
+                       STORED(&chart));
         const vvec du = map_gradient(map->u, &chart), dv = map_gradient(map->v, &chart);
         /* An opacity is read at a point, as shadow rays read it. */
         const vfloat size = splat(COMPILED(FEATURE_MAPS) && map->role == ROLE_OPACITY ? 0.0f : 1.0f);
@@ -166,7 +168,7 @@ INLINE void maps_apply(const World *world, GLOBAL const PackedMaterial *m, const
 
 INLINE void vertex_colors_apply(const World *world, const Query *hit, vmask lanes, vint materials,
                                 Varying *out) {
-    const vint triangles = fill_idle(LEAF_INDEX(hit->leaf), lanes);
+    const vint triangles = triangles_met(hit, lanes);
 #define EXTRA(n)                                                                                             \
     gather_alike(world->extras, sizeof(PackedExtras), triangles, (2 + (n)) * sizeof(Triple)).first
     const vvec tint = abs3(blend(EXTRA(0), EXTRA(1), EXTRA(2), hit_weights(hit)));
@@ -190,7 +192,7 @@ INLINE int painted_lanes(const World *world, vint materials, vmask live) {
 }
 
 OUTLINE void paint_surface(const World *world, const SurfacePoint *s, const Footprint *patch,
-                           const Query *hit, int painted, Varying *out) {
+                           const Query *hit, const Triad *triangles, int painted, Varying *out) {
     for (int todo = painted; todo != 0;) {
         vmask lanes;
         GLOBAL const PackedMaterial *m = &world->materials[take_alike(&todo, s->material, &lanes)];
@@ -198,7 +200,7 @@ OUTLINE void paint_surface(const World *world, const SurfacePoint *s, const Foot
             lanes, m->paint == PAINT_CHECKER ? checker_at(world, m, s, *patch, hit, lanes) : splat3(m->color),
             out->color);
         if (HAS(world, FEATURE_IMAGES))
-            maps_apply(world, m, STORED(s), STORED(patch), STORED(hit), lanes, STORED(out));
+            maps_apply(world, m, STORED(s), STORED(patch), STORED(hit), triangles, lanes, STORED(out));
     }
     const vmask tinted = mask_of(painted) & ((s->style & FACE_COLORED) != 0);
     if (WITH_TRIANGLES && any_lane(tinted))
