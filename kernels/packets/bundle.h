@@ -12,7 +12,7 @@ enum { THIN_PACKET = LANES / 4 };
 
 /* Leaves wait until they have this many triangles, so that the loops over those are long. */
 enum {
-    BATCH_ENOUGH = 24,
+    BATCH_ENOUGH = LANES,
     BATCH_LEAVES = BATCH_ENOUGH + LANES,
     BATCH_MOST = BATCH_ENOUGH + LANES * LEAF_TRIANGLES_MOST
 };
@@ -23,7 +23,7 @@ typedef struct {
     float sizes[BATCH_LEAVES];   /* of a box's coordinates */
     int packets[BATCH_LEAVES];
     int triangles[BATCH_MOST + LANES], leaf_of[BATCH_MOST + LANES];
-    int leaf_count, count;
+    int leaf_count, count, pair_count; /* the last is of a triangle and a packet */
 } LeafBatch;
 
 typedef struct {
@@ -107,7 +107,7 @@ OUTLINE void bundle_aim(Bundle *b, const vfloat *reach, int *todo) {
     b->axes[1] = axis == 0 ? 2 : axis - 1;
     b->axes[2] = axis;
     b->has_tubes = false;
-    b->batch.count = b->batch.leaf_count = 0;
+    b->batch.count = b->batch.leaf_count = b->batch.pair_count = 0;
 }
 
 /* Takes in any change to the packets' queries. */

@@ -34,37 +34,51 @@ INLINE void batch_add(const World *world, LeafBatch *batch, int leaf, int packet
     prefetch_lines((size_t)&world->triangles[LEAF_INDEX(leaf)], 3);
     batch->leaf_count = at + taken;
     batch->count = count + (LEAF_TAG(leaf) + 1) * taken;
+    batch->pair_count += (LEAF_TAG(leaf) + 1) * count_bits(packets);
 }
 
 /* Moves to the batch those of a fork's runs of triangles that come before any other child. */
 INLINE void batch_runs(const World *world, Bundle *b, Fork *fork, bool shadow) {
     const int others = fork->children & ~fork->runs,
               runs = fork->children & fork->runs & (shadow ? -1 : others - 1);
+    if (runs == 0)
+        return;
+    const vfloat sizes = largest(greater3(abs3(node_sides(fork->node, b->octant.entries)),
+                                          abs3(node_sides(fork->node, b->octant.exits))));
     fork->children ^= runs;
     FOR_EACH_LANE (place, runs) {
         GLOBAL const float *box = fork_box(fork, b, place, shadow);
         const Passage p = bundle_passage(b, box);
-        const vfloat size = vmax(largest(abs3(box_sides(box, b->octant.entries))),
-                                 largest(abs3(box_sides(box, b->octant.exits))));
-        batch_add(world, &b->batch, box_link(box), bits_within(p.entry, p.leave), p.leave, LANE(size, 0));
+        batch_add(world, &b->batch, box_link(box), bits_within(p.entry, p.leave), p.leave,
+                  LANE(sizes, (int)(box - fork->node)));
     }
 }
 
-/* Lists the pairs of a triangle and a packet whose tube touches it, as triangle * LANES + packet. */
+/* A test of the tubes takes as long as two of a packet's rays, so it pays only where a triangle has this many
+ * packets. */
+enum { TUBES_LEAST = 4 };
+
+/* The packets whose tubes miss the batch's triangle `i`. */
+INLINE int batch_misses(const World *world, const Bundle *b, const size_t *axes, int i) {
+    const unsigned leaf = (unsigned)b->batch.leaf_of[i];
+    const Corners on = corners_along(world->triangles + (unsigned)b->batch.triangles[i], axes);
+    return tubes_miss(&b->tubes, tubes_width(&b->tubes, b->batch.leaves[leaf], splat(b->batch.sizes[leaf])),
+                      &on);
+}
+
+/* Lists the pairs of a triangle and a packet that may touch it, as triangle * LANES + packet. */
 INLINE unsigned batch_pairs(const World *world, Bundle *b, const size_t *axes, int *pairs) {
     const LeafBatch *batch = &b->batch;
-    if (!b->has_tubes)
+    const bool by_tubes = !COMPILED(FEATURE_COST) && batch->pair_count >= TUBES_LEAST * batch->count;
+    if (by_tubes && !b->has_tubes)
         tubes_make(b->span, b->axes, &b->tubes);
-    b->has_tubes = true;
+    b->has_tubes |= by_tubes;
     unsigned count = 0;
     int met = 0;
     for (int i = 0; i < batch->count; i++) {
-        const unsigned triangle = (unsigned)batch->triangles[i], leaf = (unsigned)batch->leaf_of[i];
-        const Corners on = corners_along(world->triangles + triangle, axes);
-        const Width width = tubes_width(&b->tubes, batch->leaves[leaf], splat(batch->sizes[leaf]));
         const int near =
-            batch->packets[leaf] & ~(COMPILED(FEATURE_COST) ? 0 : tubes_miss(&b->tubes, width, &on));
-        store_ints(pairs + count, compress(lane_numbers() + (int)(triangle * LANES), near));
+            batch->packets[batch->leaf_of[i]] & ~(by_tubes ? batch_misses(world, b, axes, i) : 0);
+        store_ints(pairs + count, compress(lane_numbers() + batch->triangles[i] * LANES, near));
         count += (unsigned)count_bits(near);
         met |= near;
     }
@@ -126,7 +140,7 @@ OUTLINE void batch_test(const World *world, Bundle *b, bool shadow) {
                       count - first < MEETINGS_MOST ? count - first : MEETINGS_MOST, &m);
         meetings_cross(world, b, axes, &m, shadow);
     }
-    b->batch.count = b->batch.leaf_count = 0;
+    b->batch.count = b->batch.leaf_count = b->batch.pair_count = 0;
     bundle_shorten(b);
 }
 
