@@ -18,6 +18,9 @@ enum {
                                                           : 8)
 };
 
+/* In a scene with no tree, fewer packets are quicker to trace than their shadow rays are to cull. */
+enum { CULLED_LEAST = 8 };
+
 /* Packets to be traced, and whose they are. */
 typedef struct {
     Line lines[BLOCK_PACKETS];
@@ -39,11 +42,13 @@ OUTLINE void shadows_finish(const World *world, Wave *shadows) {
 OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *const *paths, int count,
                          Wave *shadows) {
     Starts starts;
-    starts_bound(world, points, count, &starts);
+    const bool culled = HAS(world, FEATURE_TREES) || count >= CULLED_LEAST;
+    if (culled)
+        starts_bound(world, points, count, &starts);
     for (Source source = source_first_of(0); source_exists(world, &source);
          source = source_after(world, source)) {
         const Triple position = source_position(world, &source, paths[0]->sample.sampler.index);
-        const RootSet roots = shaft_roots(world, &starts, &source, position);
+        const RootSet roots = culled ? shaft_roots(world, &starts, &source, position) : EVERY_ROOT;
         if (roots != 0 && shadows->count + count > BLOCK_PACKETS)
             shadows_finish(world, shadows);
         shadows->roots |= roots;
