@@ -168,6 +168,66 @@ static void an_instance_is_met_alike_whatever_its_scale(void **state) {
     }
 }
 
+enum { PILES = 8 };
+#define PANE_GAP 0.01
+
+/* Piles of `panes` triangles each, one under another from z = 0 down. Squashing makes them instances. */
+static Scene piles_of_panes(int panes) {
+    Text objects = {0};
+    for (int i = 0; i < PILES; i++)
+        text_printf(
+            &objects,
+            "%s{'type': 'mesh', 'file': 'models/gem.obj', 'position': [0, 0, %.2f], 'scale': [1, 0.5, 1], "
+            "'material': {'color': [1, 1, 1], 'transparency': 0.998, 'ior': 1}}",
+            i > 0 ? ", " : "", -PANE_GAP * i * panes);
+    Scene scene = scene_from("{'objects': [%s]}", text_string(&objects));
+    text_free(&objects);
+    Mesh mesh = {0};
+    for (int i = 0; i < panes; i++) {
+        const double z = -PANE_GAP * i;
+        assert_true(mesh_add_position(&mesh, vec3(-9, -9, z)) && mesh_add_position(&mesh, vec3(9, -9, z)) &&
+                    mesh_add_position(&mesh, vec3(0, 9, z)));
+        REQUIRE(mesh_add_polygon(&mesh,
+                                 (const Corner[]){{3 * i, -1, -1}, {3 * i + 1, -1, -1}, {3 * i + 2, -1, -1}},
+                                 3, 0, &test_error));
+    }
+    REQUIRE(mesh_finish(&mesh, &test_error));
+    const Mesh *pile = assets_add_mesh(scene.assets, "pile", &mesh);
+    for (int i = 0; i < PILES; i++)
+        scene.objects.items[i].mesh = pile;
+    mesh_clear(&mesh);
+    return scene;
+}
+
+/* Every packet meets every triangle, so a bundle's batches are as full as they can be. The least pile has no
+ * node at all. */
+static void a_bundle_crosses_each_pane_of_a_pile_once(void **state) {
+    (void)state;
+    test_seed = 4;
+    for (int panes = 1; panes < 100; panes += 7) {
+        Scene scene = piles_of_panes(panes);
+        const Camera camera = camera_first(&scene, &scene.settings);
+        const View view = view_make(&scene, &camera, &scene.settings);
+        Pack pack = {.width = LANES, .threads = 1};
+        REQUIRE(pack_update(&pack, &scene, &test_error));
+        const World world = pack_world(&pack, &view);
+        for (int shadow = 0; shadow < 2; shadow++) {
+            static Wave wave;
+            for (int i = 0; i < BLOCK_PACKETS; i++) {
+                wave.lines[i] = (Line){vec(spread_about(0, 0.1), spread_about(0, 0.1), splat(1)),
+                                       vec(splat(0), splat(0), splat(-1))};
+                query_begin(&wave.queries[i], mask_of(ALL_LANES), splat(99), shadow);
+            }
+            trace(&world, wave.lines, wave.queries, BLOCK_PACKETS, EVERY_ROOT, shadow);
+            for (int ray = 0; ray < BLOCK_PACKETS * LANES; ray++)
+                ASSERT_NEAR(outcome(&wave.queries[ray / LANES], shadow)[ray % LANES],
+                            shadow ? pow(0.998, PILES * panes) : 1, 1e-4);
+        }
+        pack_free(&pack);
+        scene_free(&scene);
+    }
+}
+
 /* The rays aim at a corner, which may lie on the ball, from up to a million times the triangle's size away.
  */
 static void culling_keeps_every_packet_that_meets_a_lone_triangle(void **state) {
@@ -198,6 +258,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_tree_finds_what_a_full_search_does),
         cmocka_unit_test(an_instance_is_met_alike_whatever_its_scale),
+        cmocka_unit_test(a_bundle_crosses_each_pane_of_a_pile_once),
         cmocka_unit_test(culling_keeps_every_packet_that_meets_a_lone_triangle)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,4 @@
-/* Tests a bundle against a leaf of triangles. */
+/* Tests a bundle against its leaves of triangles, a batch of them at a time. */
 #ifndef KERNELS_PACKETS_BUNDLE_LEAF_H
 #define KERNELS_PACKETS_BUNDLE_LEAF_H
 
@@ -86,7 +86,7 @@ INLINE unsigned batch_pairs(const World *world, Bundle *b, const size_t *axes, i
     return count;
 }
 
-enum { MEETINGS_MOST = 64 };
+enum { MEETINGS_MOST = 4 * LANES }; /* at once, which keeps their weights in the nearest cache */
 
 /* Pairs in which some ray may be within the triangle's outline, with that outline's weights. */
 typedef struct {
