@@ -29,20 +29,23 @@ static Point uv_at(const Accessor *uvs, size_t vertex) {
     return point_of(vec3(accessor_get(uvs, vertex, 0), 1 - accessor_get(uvs, vertex, 1), 0));
 }
 
+/* A vertex's position or normal, with the morph targets added. */
+static Vec3 morphed(const Primitive *p, size_t vertex, bool normal) {
+    Vec3 sum = accessor_vector(normal ? &p->normals : &p->positions, vertex);
+    for (size_t i = 0; i < p->targets.count; i++) {
+        const Target *target = &p->targets.items[i];
+        sum = vec_along(sum, accessor_vector(normal ? &target->normals : &target->positions, vertex),
+                        target->weight);
+    }
+    return sum;
+}
+
 static Vec3 placed_position(const Primitive *p, size_t vertex, const Affine *to_world) {
-    Vec3 position = accessor_vector(&p->positions, vertex);
-    for (size_t i = 0; i < p->targets.count; i++)
-        position = vec_along(position, accessor_vector(&p->targets.items[i].positions, vertex),
-                             p->targets.items[i].weight);
-    return affine_point(to_world, position);
+    return affine_point(to_world, morphed(p, vertex, false));
 }
 
 static Vec3 placed_normal(const Primitive *p, size_t vertex, const Affine *to_local) {
-    Vec3 normal = accessor_vector(&p->normals, vertex);
-    for (size_t i = 0; i < p->targets.count; i++)
-        normal = vec_along(normal, accessor_vector(&p->targets.items[i].normals, vertex),
-                           p->targets.items[i].weight);
-    return vec_unit(affine_normal_back(to_local, normal));
+    return vec_unit(affine_normal_back(to_local, morphed(p, vertex, true)));
 }
 
 /* They are the last `count` in each of the mesh's arrays that they belong in. */
