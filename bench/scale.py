@@ -71,7 +71,9 @@ def short_frame() -> str:
         results = json.loads((WORK / "threads/results.json").read_text())
         return [cell["trace_seconds"] for cell in results["runs"][0]["cells"]]
 
-    side = round(600 * (0.05 / median(seconds(600, [1], 6)[0])) ** 0.5)
+    side = 600
+    for _ in range(3):  # a larger picture's rays are more alike, so its time grows more slowly than its area
+        side = round(side * (0.05 / median(seconds(side, [1], 20)[0])) ** 0.5)
     one, two, many = seconds(side, [1, 2, 64], 200)
     busy, work = map(float, run(BUILD / "bench/thread-use", ROOT / "scenes/threads.json", side).output.split())
     return (f"On a frame that takes one thread {1e3 * median(one):.0f} ms, two threads are "
