@@ -92,6 +92,8 @@ INLINE void cross_triangle(const World *world, const Line *line, vfloat t, const
                            int instance, vmask lanes, Query *query, bool shadow) {
     const vfloat area = outline_area(outline);
     lanes = query_within(query, lanes & (area != 0.0f), t);
+    /* For a packet this is a toss-up, and going on costs less than a wrong guess, unless it loads a material.
+     */
     if ((LANES == 1 || (shadow && HAS(world, FEATURE_TRANSPARENCY))) && !any_lane(lanes))
         return;
     if (shadow) {

@@ -2,7 +2,8 @@
  * once for the scene's: WALK(name) names its functions, and WALK(leaf) tests a leaf. */
 
 /* The beam round the whole bundle culls a node's children in one test. The packets' own beams, one in each
- * lane, then meet each child that is left in another. Rays are looked at only in the leaves. */
+ * lane, then meet each child that is left in another. Rays are looked at only in the leaves, and those of
+ * triangles wait in the batch. */
 OUTLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) {
     Fork forks[2 * TREE_DEPTH + 1], fork = {world->nodes, 0, 0};
     int depth = 0;
