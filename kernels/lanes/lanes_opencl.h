@@ -44,10 +44,14 @@ INLINE vint bits_of(vfloat x) { return WIDE(as_int)(x); }
 INLINE vfloat from_bits(vint x) { return WIDE(as_float)(x); }
 INLINE vuint unsigned_of(vint x) { return WIDE(as_uint)(x); }
 INLINE vint signed_of(vuint x) { return WIDE(as_int)(x); }
-INLINE vfloat to_float(vint x) { return WIDE(convert_float)(x); }
 #if LANES == 1
+INLINE vfloat to_float(vint x) { return convert_float(x); }
 INLINE vint to_int(vfloat x) { return (int)x; } /* AMD's convert_int also clamps */
+#elif defined(__clang__)
+INLINE vfloat to_float(vint x) { return __builtin_convertvector(x, vfloat); }
+INLINE vint to_int(vfloat x) { return __builtin_convertvector(x, vint); }
 #else
+INLINE vfloat to_float(vint x) { return WIDE(convert_float)(x); }
 INLINE vint to_int(vfloat x) { return WIDE(convert_int)(x); }
 #endif
 INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return m ? a : b; }
@@ -68,16 +72,35 @@ INLINE vfloat vmax(vfloat a, vfloat b) { return a > b ? a : b; }
 #if LANES > 1
 INLINE vfloat load_row(GLOBAL const float *row) { return *(GLOBAL const vfloat *)row; }
 
-INLINE vint load_ints(const int *from) { return WIDE(vload)(0, from); }
-INLINE void store_ints(int *to, vint v) { WIDE(vstore)(v, 0, to); }
+/* A driver's vload and vstore are calls until it links, and PoCL's then move a vector in pieces. Clang can do
+ * without them, through types that need only a word's alignment. */
+#ifdef __clang__
+#define LOOSE __attribute__((aligned(4), may_alias))
+typedef vint LooseInts LOOSE;
+typedef float4 LooseQuad LOOSE;
+typedef float2 LooseHalf LOOSE;
+#define LOAD(space, type, width, from) (*(space const type *)(from))
+#define STORE(space, type, width, to, value) (*(space type *)(to) = (value))
+#else
+#define LOAD(space, type, width, from) PASTE(vload, width)(0, from)
+#define STORE(space, type, width, to, value) PASTE(vstore, width)(value, 0, to)
+#endif
+
+INLINE vint load_ints(const int *from) { return LOAD(__private, LooseInts, LANES, from); }
+INLINE void store_ints(int *to, vint v) { STORE(__private, LooseInts, LANES, to, v); }
 INLINE void spill_ints(int (*to)[LANES], vint v) { store_ints(*to, v); }
 
-INLINE Quad load_quad(GLOBAL const void *from) { return vload4(0, (GLOBAL const float *)from); }
-INLINE Quad load_private_quad(const void *from) { return vload4(0, (const float *)from); }
-INLINE Quad load_halves(GLOBAL const void *low, GLOBAL const void *high) {
-    return (Quad)(vload2(0, (GLOBAL const float *)low), vload2(0, (GLOBAL const float *)high));
+INLINE Quad load_quad(GLOBAL const void *from) {
+    return LOAD(GLOBAL, LooseQuad, 4, (GLOBAL const float *)from);
 }
-INLINE void store_quad(GLOBAL float *to, vfloat v, int quad) { vstore4(((const Quad *)&v)[quad], 0, to); }
+INLINE Quad load_private_quad(const void *from) { return LOAD(__private, LooseQuad, 4, (const float *)from); }
+INLINE Quad load_halves(GLOBAL const void *low, GLOBAL const void *high) {
+    return (Quad)(LOAD(GLOBAL, LooseHalf, 2, (GLOBAL const float *)low),
+                  LOAD(GLOBAL, LooseHalf, 2, (GLOBAL const float *)high));
+}
+INLINE void store_quad(GLOBAL float *to, vfloat v, int quad) {
+    STORE(GLOBAL, LooseQuad, 4, to, ((const Quad *)&v)[quad]);
+}
 
 /* Every fourth of `quads`, end to end. */
 INLINE vfloat join_quads(const Quad *quads) {
