@@ -35,9 +35,9 @@ INLINE Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
 
 /* The 16 bytes at `offset` in each lane's record. */
 INLINE Columns gather_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
-    int places[LANES];
-    spill_ints(&places, indices);
-    return gather(records, size, places, offset);
+    Places places;
+    places_set(&places, indices, size);
+    return gather(records, &places, offset);
 }
 
 INLINE vint gather_word(GLOBAL const void *words, vint indices) {
@@ -112,10 +112,10 @@ INLINE Triad triad_of(Columns p, Columns q, Columns last, size_t size) {
 INLINE Triad gather_triad(GLOBAL const void *records, size_t size, vint indices) {
 #if LANES > 1
     if (!lanes_agree(indices)) {
-        int places[LANES];
-        spill_ints(&places, indices);
-        return triad_of(gather(records, size, places, 0), gather(records, size, places, 16),
-                        gather(records, size, places, size - 16), size);
+        Places places;
+        places_set(&places, indices, size);
+        return triad_of(gather(records, &places, 0), gather(records, &places, 16),
+                        gather(records, &places, size - 16), size);
     }
 #endif
     return triad_of(spread_at(records, size, indices, 0), spread_at(records, size, indices, 16),

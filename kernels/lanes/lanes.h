@@ -27,6 +27,13 @@
 #define OUTLINE static __attribute__((noinline, unused))
 #endif
 
+/* A long step with many callers. An OpenCL driver compiles while the user waits, so it gets one copy. */
+#ifdef __OPENCL_C_VERSION__
+#define SHARED OUTLINE
+#else
+#define SHARED INLINE
+#endif
+
 #define SELDOM(condition) __builtin_expect(condition, 0)
 
 enum { ALL_LANES = (1 << LANES) - 1 };

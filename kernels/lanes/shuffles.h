@@ -71,9 +71,20 @@ INLINE Columns columns_of(const Quad *rows) {
     return columns;
 }
 
-/* The 16 bytes at `offset` in record `indices[lane]` of an array of records of `size` bytes. */
-INLINE Columns gather(GLOBAL const void *records, size_t size, const int *indices, size_t offset) {
-#define GATHERED(lane) load_quad((GLOBAL const char *)records + (unsigned)indices[lane] * size + offset)
+/* Where each lane's record starts in an array, in words. */
+typedef struct {
+    int of[LANES];
+} Places;
+
+/* For records of `size` bytes. An index has LINK_INDEX_BITS at most, which leaves room for 32 words. */
+INLINE void places_set(Places *places, vint indices, size_t size) {
+    spill_ints(&places->of, indices * (int)(size / sizeof(float)));
+}
+
+/* The 16 bytes at `offset` in each lane's record. */
+SHARED Columns gather(GLOBAL const void *records, const Places *places, size_t offset) {
+    GLOBAL const float *words = (GLOBAL const float *)((GLOBAL const char *)records + offset);
+#define GATHERED(lane) load_quad(words + (unsigned)places->of[lane])
     const Quad rows[LANES] = {EACH_LANE(GATHERED)};
     return columns_of(rows);
 }

@@ -58,9 +58,10 @@ typedef struct {
     int packets, thin; /* the second have too few rays to go in a bundle */
 } Survey;
 
-INLINE vfloat reach_of_each(const Query *queries, bool most) {
-    return extreme_of_each(&queries->t, sizeof(Query) / sizeof(vfloat), most);
-}
+enum { QUERY_STRIDE = sizeof(Query) / sizeof(vfloat) };
+
+/* Lane i gets the longest reach of packet i. */
+SHARED vfloat reach_of_each(const Query *queries) { return extreme_of_each(&queries->t, QUERY_STRIDE, true); }
 
 /* Also fills the idle lanes, and the places from `count` to LANES. */
 OUTLINE void survey_make(Line *lines, Query *queries, int count, Survey *survey) {
@@ -70,7 +71,7 @@ OUTLINE void survey_make(Line *lines, Query *queries, int count, Survey *survey)
     }
     const int all = (1 << count) - 1;
     survey->thin = 0;
-    FOR_EACH_LANE (i, all & mask_bits(reach_of_each(queries, false) < 0.0f)) {
+    FOR_EACH_LANE (i, all & mask_bits(extreme_of_each(&queries->t, QUERY_STRIDE, false) < 0.0f)) {
         const vmask live = queries[i].t >= 0.0f;
         if (count_lanes(live) <= THIN_PACKET)
             survey->thin |= 1 << i;
@@ -112,7 +113,7 @@ OUTLINE void bundle_aim(Bundle *b, const vfloat *reach, int *todo) {
 
 /* Takes in any change to the packets' queries. */
 INLINE void bundle_shorten(Bundle *b) {
-    b->reach = vmin(b->reach, reach_of_each(b->queries, true) * SLAB_SLACK);
+    b->reach = vmin(b->reach, reach_of_each(b->queries) * SLAB_SLACK);
     b->farthest = greatest(b->reach);
 }
 

@@ -32,7 +32,7 @@ OUTLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) 
  * unfinished because their rays are too far apart. */
 INLINE int WALK(packets)(const World *world, const Line *lines, const Span *span, Query *queries, int packets,
                          int root, int instance, bool shadow) {
-    const vfloat reach = reach_of_each(queries, true);
+    const vfloat reach = reach_of_each(queries);
     Bundle b;
     b.span = span;
     b.lines = lines;

@@ -10,7 +10,7 @@ typedef struct {
     vfloat reach, factor;
 } PairRays;
 
-INLINE PairRays pair_rays(Stray *strays, const int *names) {
+SHARED PairRays pair_rays(Stray *strays, const int *names) {
 #define STRAY_ORIGIN(lane) load_private_quad(&stray_named(strays, names[lane])->origin.x)
 #define STRAY_DIR(lane) load_private_quad(&stray_named(strays, names[lane])->dir.x)
     const Quad origins[LANES] = {EACH_LANE(STRAY_ORIGIN)}, dirs[LANES] = {EACH_LANE(STRAY_DIR)};
@@ -20,9 +20,10 @@ INLINE PairRays pair_rays(Stray *strays, const int *names) {
 }
 
 INLINE Corners gather_triangles(const World *world, const int *indices, vvec *normal) {
-    const Columns p = gather(world->triangles, sizeof(PackedTriangle), indices, 0),
-                  q = gather(world->triangles, sizeof(PackedTriangle), indices, 16),
-                  r = gather(world->triangles, sizeof(PackedTriangle), indices, 32);
+    Places places;
+    places_set(&places, load_ints(indices), sizeof(PackedTriangle));
+    const Columns p = gather(world->triangles, &places, 0), q = gather(world->triangles, &places, 16),
+                  r = gather(world->triangles, &places, 32);
     const Corners at = {p.first, vec(p.last, q.first.x, q.first.y), vec(q.first.z, q.last, r.first.x)};
     *normal = vec(r.first.y, r.first.z, r.last);
     return at;
@@ -116,7 +117,8 @@ OUTLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pai
         const Line line = rays.line;
         const vfloat reach = rays.reach;
         vfloat middle;
-        const Columns sphere = gather(world->spheres, sizeof(PackedSphere), pairs->links + i, 0);
+        const Columns sphere =
+            gather_at(world->spheres, sizeof(PackedSphere), load_ints(pairs->links + i), 0);
         const vfloat chord = chord_squared(&line, sphere.first, sphere.last, &middle),
                      half_chord = vsqrt(vmax(chord, splat(0.0f)));
         const vfloat entry = middle - half_chord, leave = middle + half_chord,
@@ -139,11 +141,10 @@ OUTLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pai
     }
 }
 
-/* Takes each line into the space of shape `indices[lane]`. */
-INLINE Line lines_in_shapes(const World *world, const int *indices, const Line *line) {
-    const Columns p = gather(world->shapes, sizeof(PackedShape), indices, 0),
-                  q = gather(world->shapes, sizeof(PackedShape), indices, 16),
-                  r = gather(world->shapes, sizeof(PackedShape), indices, 32);
+/* Takes each line into the space of its lane's shape. */
+INLINE Line lines_in_shapes(const World *world, const Places *places, const Line *line) {
+    const Columns p = gather(world->shapes, places, 0), q = gather(world->shapes, places, 16),
+                  r = gather(world->shapes, places, 32);
     const vvec x = p.first, y = vec(p.last, q.first.x, q.first.y), z = vec(q.first.z, q.last, r.first.x),
                offset = vec(r.first.y, r.first.z, r.last), o = line->origin, d = line->dir;
     const Line inside = {add(vec(dot3(x, o), dot3(y, o), dot3(z, o)), offset),
@@ -168,10 +169,11 @@ OUTLINE void test_shape_pairs(const World *world, Stray *strays, StrayList *pair
     pairs_pad(pairs);
     for (int i = 0; i < pairs->count; i += LANES) {
         const PairRays rays = pair_rays(strays, pairs->names + i);
-        const Line inside = lines_in_shapes(world, pairs->links + i, &rays.line);
+        Places places;
+        places_set(&places, load_ints(pairs->links + i), sizeof(PackedShape));
+        const Line inside = lines_in_shapes(world, &places, &rays.line);
         const vfloat reach = rays.reach;
-        const vvec fields =
-            gather(world->shapes, sizeof(PackedShape), pairs->links + i, sizeof(PackedAffine)).first;
+        const vvec fields = gather(world->shapes, &places, sizeof(PackedAffine)).first;
         for (int todo = lanes_before(pairs->count, i); todo != 0;) {
             vmask lanes;
             const Form form = {take_alike(&todo, bits_of(fields.x), &lanes), fields.y, fields.z};

@@ -64,7 +64,7 @@ INLINE int packets_at_plane(GLOBAL const PackedShape *plane, const Line *lines, 
                             const Survey *survey, int packets, bool shadow) {
     if (COMPILED(FEATURE_TREES) && survey && survey->packets != 0)
         return packets & ~(survey->packets &
-                           mask_bits(span_avoids_plane(&survey->span, plane, reach_of_each(queries, true))));
+                           mask_bits(span_avoids_plane(&survey->span, plane, reach_of_each(queries))));
     FOR_EACH_LANE (packet, shadow ? packets : 0)
         packets ^= !any_lane(query_within(&queries[packet], mask_of(ALL_LANES),
                                           plane_crossing(plane, &lines[packet])))
