@@ -41,6 +41,13 @@ enum { ALL_LANES = (1 << LANES) - 1 };
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)
 #define WITH_TRIANGLES (LANES == 1 || COMPILED(FEATURE_TRIANGLES))
 
+/* Planes apart, a scene with a tree seldom has lone primitives. A driver is spared their shortcuts. */
+#ifdef __OPENCL_C_VERSION__
+#define WITH_LONE_SHORTCUTS (!COMPILED(FEATURE_TREES))
+#else
+#define WITH_LONE_SHORTCUTS 1
+#endif
+
 /* Sets a volatile pointer. PoCL 7 garbles stores through one that is set only once. */
 #if defined(__x86_64__) || defined(__aarch64__)
 #define SET_KEPT(kept, pointer) ((kept) = 0, (kept) = (pointer))

@@ -93,7 +93,7 @@ OUTLINE RootSet span_roots(const World *world, const Span *span, float reach) {
             met = beam_meets_leaf(world, &beam, straddles, octant, splat(reach * SLAB_SLACK), root);
         } else if (LEAF_TAG(root) == TAG_PLANE) {
             met = !any_lane(span_avoids_plane(span, &world->shapes[LEAF_INDEX(root)], splat(reach)));
-        } else if (LEAF_TAG(root) != TAG_SHAPE) {
+        } else if (WITH_LONE_SHORTCUTS && LEAF_TAG(root) != TAG_SHAPE) {
             const Range box = lone_box(world, root);
             const Passage p = beam_passage(&beam, straddles, range_back(&box, octant),
                                            range_front(&box, octant), splat(reach * SLAB_SLACK));

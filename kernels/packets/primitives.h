@@ -88,13 +88,14 @@ INLINE void packets_at_root(const World *world, const Line *lines, Query *querie
     int packets = (1 << count) - 1;
     if (LEAF_TAG(root) == TAG_PLANE && !COMPILED(FEATURE_COST))
         packets = packets_at_plane(&world->shapes[LEAF_INDEX(root)], lines, queries, survey, packets, shadow);
-    if (WITH_TRIANGLES && !COMPILED(FEATURE_COST) && LEAF_TAG(root) == 0)
+    if (WITH_LONE_SHORTCUTS && WITH_TRIANGLES && !COMPILED(FEATURE_COST) && LEAF_TAG(root) == 0)
         packets = packets_at_triangle(&world->triangles[LEAF_INDEX(root)], lines, queries, packets);
     if (WITH_TRIANGLES && (LEAF_TAG(root) < TAG_SPHERE || LEAF_TAG(root) == TAG_INSTANCE))
         packets_triangles(world, lines, queries, packets, root, shadow);
-    else if (LEAF_TAG(root) == TAG_SPHERE && !shadow)
+    else if (WITH_LONE_SHORTCUTS && LEAF_TAG(root) == TAG_SPHERE && !shadow)
         packets_at_sphere(world, lines, queries, count, root, false);
-    else if (LEAF_TAG(root) == TAG_SPHERE && !material_filters(world, analytic_material(world, root)))
+    else if (WITH_LONE_SHORTCUTS && LEAF_TAG(root) == TAG_SPHERE &&
+             !material_filters(world, analytic_material(world, root)))
         packets_at_sphere(world, lines, queries, count, root, true);
     else if (packets != 0)
         packets_analytic(world, lines, queries, packets, root, shadow);
