@@ -52,7 +52,7 @@ INLINE vvec octant_signs(int octant) {
 
 /* The beams that keep to one side of a plane as far as `reach`. The sums are those of plane_crossing, so they
  * round as each ray's would. */
-INLINE vmask span_avoids_plane(const Span *span, GLOBAL const PackedShape *plane, vfloat reach) {
+SHARED vmask span_avoids_plane(const Span *span, GLOBAL const PackedShape *plane, vfloat reach) {
     const Triple n = plane->to_local.y;
     const int octant = (n.x < 0.0f) | (n.y < 0.0f) << 1 | (n.z < 0.0f) << 2;
     const vvec normal = splat3(n);

@@ -84,7 +84,7 @@ INLINE void wave_gather(Wave *wave, Path *paths, int count) {
 }
 
 /* Leaves in `wave` only the paths that met something, in step with `points`. */
-OUTLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
+INLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     int met = 0;
     for (int i = 0; i < wave->count; i++) {
         Path *path = wave->paths[i];
@@ -94,7 +94,7 @@ OUTLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     wave->count = met;
 }
 
-OUTLINE void paths_end(const World *world, const Targets *targets, const Path *paths, int count) {
+INLINE void paths_end(const World *world, const Targets *targets, const Path *paths, int count) {
     for (int i = 0; i < count; i++)
         packet_end(world, *targets, paths[i].x, paths[i].y, &paths[i].sample);
 }
@@ -144,7 +144,7 @@ INLINE void block_fill(const World *world, Targets targets, int left, int top, u
 }
 
 /* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
-INLINE void render_block(const World *world, Targets targets, int left, int top, unsigned sample,
+SHARED void render_block(const World *world, Targets targets, int left, int top, unsigned sample,
                          RayCounts *counts) {
     Ray pool[RAY_POOL];
     Path paths[BLOCK_PACKETS];

@@ -118,8 +118,8 @@ INLINE vvec mean_with(vvec mean, unsigned count, vvec color) {
 }
 
 /* Adds sample number `sample` to the packet whose top left pixel is (x, y) within the tile. */
-INLINE void film_add(const World *world, Targets targets, int x, int y, int live, unsigned sample, vvec color,
-                     vfloat distance) {
+OUTLINE void film_add(const World *world, Targets targets, int x, int y, int live, unsigned sample,
+                      vvec color, vfloat distance) {
     const PackedFrame *f = &world->frame;
     const bool last = sample + 1 == f->end_sample;
     color = tidy3(color);

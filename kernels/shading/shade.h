@@ -221,8 +221,8 @@ INLINE void count_tests(PixelSample *sample, const Query *query) {
 
 /* Takes the top ray off the stack, with the result of its search. True if some lane met a surface that needs
  * its light sources, for which `r` is then set. */
-INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, PixelSample *sample,
-                     ShadingPoint *r) {
+OUTLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, PixelSample *sample,
+                      ShadingPoint *r) {
     const Ray *top = &stack->rays[--stack->size];
     const vmask met = hit->leaf != LINK_NONE, missed = (hit->leaf == LINK_NONE) & (hit->t >= 0.0f);
     count_tests(sample, hit);
