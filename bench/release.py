@@ -9,6 +9,7 @@ from statistics import geometric_mean, median
 from common import BUILD, ROOT, WORK, publish, render, run, table
 
 COMMIT = "7dc4c20"
+COMPILES = 3
 OLD = BUILD / "release-1"
 PROGRAMS = (OLD / "build/glasswing", BUILD / "glasswing")
 
@@ -33,11 +34,18 @@ def speed(scene: Path, rounds: int, *options: object, cache: str = "") -> float:
     return median(old / new for old, new in pairs)
 
 
+def compile_time(scene: Path, cache: str) -> float:
+    """This build's first compile over the release's, given an empty cache, which it fills."""
+    old, new = (seconds(program, scene, "compile", "--device", "cl", "--size", "1280x720", "--samples", 1,
+                        cache=cache) for program in PROGRAMS)
+    return new / old
+
+
 def on_opencl(scene: Path, rounds: int) -> list[float]:
-    with tempfile.TemporaryDirectory() as cache:
-        old, new = (seconds(program, scene, "compile", "--device", "cl", "--size", "1280x720", "--samples", 1,
-                            cache=cache) for program in PROGRAMS)
-        return [speed(scene, rounds, "--device", "cl", cache=cache), new / old]
+    with tempfile.TemporaryDirectory() as folder:
+        caches = [tempfile.mkdtemp(dir=folder) for _ in range(COMPILES)]
+        compiling = median(compile_time(scene, cache) for cache in caches)
+        return [speed(scene, rounds, "--device", "cl", cache=caches[0]), compiling]
 
 
 def main() -> None:
