@@ -76,7 +76,7 @@ typedef struct {
     int of[LANES];
 } Places;
 
-/* For records of `size` bytes. An index has LINK_INDEX_BITS at most, which leaves room for 32 words. */
+/* For records of `size` bytes, in an array of under 8 GiB. */
 INLINE void places_set(Places *places, vint indices, size_t size) {
     spill_ints(&places->of, indices * (int)(size / sizeof(float)));
 }
