@@ -34,6 +34,14 @@
 #define SHARED INLINE
 #endif
 
+/* For a short loop of fixed length. PoCL unrolls none unless it is asked, and its vectors then pass through
+ * memory. */
+#if defined(__OPENCL_C_VERSION__) && defined(__clang__) && LANES > 1
+#define UNROLLED _Pragma("unroll")
+#else
+#define UNROLLED
+#endif
+
 #define SELDOM(condition) __builtin_expect(condition, 0)
 
 enum { ALL_LANES = (1 << LANES) - 1 };

@@ -47,6 +47,7 @@ INLINE vfloat extreme_of_each(const vfloat *v, size_t stride, bool high) {
  */
 INLINE vfloat fold_into_quads(vfloat x, vfloat y, vfloat z, bool high) {
     vfloat all = fold_lanes(fold_lanes(x, y, high), fold_lanes(z, z, high), high);
+    UNROLLED
     for (int quads = LANES / 4; quads > 1; quads /= 2)
         all = fold_quads(all, all, high);
     return all;

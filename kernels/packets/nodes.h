@@ -71,6 +71,7 @@ INLINE vvec plane_times(vvec sides, vvec inverse, vvec start) {
 }
 
 INLINE void prefetch_lines(size_t start, size_t count) {
+    UNROLLED
     for (size_t line = 0; line < count; line++)
         prefetch_at(start + LINE_BYTES * line);
 }

@@ -41,14 +41,17 @@ INLINE size_t pixel_offset(int x, int y, int lane, int stride) {
 
 /* A block's rows lie far apart in memory, where the processor would not foresee them. */
 INLINE void film_prefetch(GLOBAL const float *corner, int stride) {
-    for (int y = 0; y < BLOCK_SIDE; y++)
+    for (int y = 0; y < BLOCK_SIDE; y++) {
+        UNROLLED
         for (size_t byte = 0; byte <= sizeof(Triple) * BLOCK_SIDE; byte += 64)
             prefetch_at((size_t)corner + sizeof(Triple) * pixel_offset(0, y, 0, stride) + byte);
+    }
 }
 
 #if LANES >= 8 /* a row of the packet is then a quad of lanes */
 /* A whole packet's colours, in the film's order. `corner` is its top left pixel. */
 INLINE void store_interleaved(GLOBAL float *corner, int stride, vvec mixed) {
+    UNROLLED
     for (int row = 0; row < PACKET_HEIGHT; row++, corner += 3 * (size_t)stride) {
         store_quad(corner, mixed.x, row);
         store_quad(corner + 4, mixed.y, row);
@@ -58,6 +61,7 @@ INLINE void store_interleaved(GLOBAL float *corner, int stride, vvec mixed) {
 
 INLINE vvec load_interleaved(GLOBAL const float *corner, int stride) {
     Quad quads[LANES];
+    UNROLLED
     for (int row = 0; row < PACKET_HEIGHT; row++, corner += 3 * (size_t)stride) {
         quads[4 * row] = load_quad(corner);
         quads[4 * row + 1] = load_quad(corner + 4);
@@ -100,10 +104,14 @@ INLINE void store_display(const World *world, Targets targets, int x, int y, int
     const vint rgb =
         display_byte(world, color.x) | display_byte(world, color.y) << 8 | display_byte(world, color.z) << 16;
 #if LANES >= 8
-    for (int row = 0; live == ALL_LANES && row < PACKET_HEIGHT; row++)
-        store_quad((GLOBAL float *)targets.display + pixel_offset(x, y + row, 0, world->frame.display_stride),
-                   from_bits(signed_of(unsigned_of(rgb) | 0xff000000U)), row);
-    live = live == ALL_LANES ? 0 : live;
+    if (live == ALL_LANES) {
+        UNROLLED
+        for (int row = 0; row < PACKET_HEIGHT; row++)
+            store_quad((GLOBAL float *)targets.display +
+                           pixel_offset(x, y + row, 0, world->frame.display_stride),
+                       from_bits(signed_of(unsigned_of(rgb) | 0xff000000U)), row);
+        return;
+    }
 #endif
     FOR_EACH_LANE (lane, live)
         targets.display[pixel_offset(x, y, lane, world->frame.display_stride)] =

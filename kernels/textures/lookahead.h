@@ -29,6 +29,7 @@ INLINE void level_prefetch(const World *world, Level level, vfloat u, vfloat v) 
     const vint row = to_int(a_block_on(v) * level.height) + (lane_numbers() & 1);
     int places[LANES];
     spill_ints(&places, level.first + row * level.stride + to_int(a_block_on(u) * level.width));
+    UNROLLED
     for (int lane = 0; lane < LANES; lane++)
         prefetch_at((size_t)world->texels + sizeof(unsigned) * (unsigned)places[lane]);
 }
