@@ -11,6 +11,7 @@ import generate
 from common import BUILD, ROOT, SHARED, WORK, publish, render, run, table
 
 CPU = ("--device", "cpu")
+FRAME_SECONDS = 0.05
 
 
 def model(triangles: int) -> Path:
@@ -72,9 +73,12 @@ def short_frame() -> str:
         return [cell["trace_seconds"] for cell in results["runs"][0]["cells"]]
 
     side = 600
-    for _ in range(3):  # a larger picture's rays are more alike, so its time grows more slowly than its area
-        side = round(side * (0.05 / median(seconds(side, [1], 20)[0])) ** 0.5)
-    one, two, many = seconds(side, [1, 2, 64], 200)
+    one = seconds(side, [1], 20)[0]
+    for _ in range(6):  # a larger picture's rays are more alike, and the machine's speed drifts
+        side = round(side * (FRAME_SECONDS / median(one)) ** 0.5)
+        one, two, many = seconds(side, [1, 2, 64], 200)
+        if abs(median(one) / FRAME_SECONDS - 1) < 0.1:
+            break
     busy, work = map(float, run(BUILD / "bench/thread-use", ROOT / "scenes/threads.json", side).output.split())
     return (f"On a frame that takes one thread {1e3 * median(one):.0f} ms, two threads are "
             f"{median(a / b for a, b in zip(one, two)):.2f} times as fast. Between the fastest run of each, which "
