@@ -11,7 +11,7 @@ from typing import Any
 
 from common import BUILD, ROOT, SHARED, WORK, machine, publish, render, run, table
 
-ROUNDS = 7
+ROUNDS = 21
 FRAME = ("--size", "1280x720", "--samples", 2)
 WORK_LEAST = 0.02  # seconds on the discrete model, below which a frame is mostly latency
 

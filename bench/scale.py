@@ -118,8 +118,8 @@ def ranks() -> str:
             BUILD / "glasswing", "render", scene, "-o", "picture.png", "--stats", "stats.json", *long)
         return float(json.loads((WORK / "stats.json").read_text())["seconds"]["trace"])
 
-    gain = median(render(scene, *long)[1]["seconds"]["trace"] / two_ranks() for _ in range(3))
-    return f"Two single-thread MPI ranks trace {gain:.2f} times as fast as one (3 pairs, 32 samples).\n"
+    gain = median(render(scene, *long)[1]["seconds"]["trace"] / two_ranks() for _ in range(11))
+    return f"Two single-thread MPI ranks trace {gain:.2f} times as fast as one (11 pairs, 32 samples).\n"
 
 
 def huge_picture() -> str:
