@@ -108,15 +108,21 @@ INLINE Triad triad_of(Columns p, Columns q, Columns last, size_t size) {
     return triad;
 }
 
+#if LANES > 1
 /* For records of 40 or 48 bytes. */
+INLINE Triad gather_triad_at(GLOBAL const void *records, size_t size, vint indices) {
+    Places places;
+    places_set(&places, indices, size);
+    return triad_of(gather(records, &places, 0), gather(records, &places, 16),
+                    gather(records, &places, size - 16), size);
+}
+#endif
+
+/* The same, but quicker where the lanes often agree. */
 INLINE Triad gather_triad(GLOBAL const void *records, size_t size, vint indices) {
 #if LANES > 1
-    if (!lanes_agree(indices)) {
-        Places places;
-        places_set(&places, indices, size);
-        return triad_of(gather(records, &places, 0), gather(records, &places, 16),
-                        gather(records, &places, size - 16), size);
-    }
+    if (!lanes_agree(indices))
+        return gather_triad_at(records, size, indices);
 #endif
     return triad_of(spread_at(records, size, indices, 0), spread_at(records, size, indices, 16),
                     spread_at(records, size, indices, size - 16), size);

@@ -19,16 +19,6 @@ SHARED PairRays pair_rays(Stray *strays, const int *names) {
     return rays;
 }
 
-INLINE Corners gather_triangles(const World *world, const int *indices, vvec *normal) {
-    Places places;
-    places_set(&places, load_ints(indices), sizeof(PackedTriangle));
-    const Columns p = gather(world->triangles, &places, 0), q = gather(world->triangles, &places, 16),
-                  r = gather(world->triangles, &places, 32);
-    const Corners at = {p.first, vec(p.last, q.first.x, q.first.y), vec(q.first.z, q.last, r.first.x)};
-    *normal = vec(r.first.y, r.first.z, r.last);
-    return at;
-}
-
 /* Repeats the first pair past the end, so that every lane has something real to load. */
 INLINE void pairs_pad(StrayList *pairs) {
     store_ints(pairs->names + pairs->count, splat_int(pairs->names[0]));
@@ -72,10 +62,11 @@ INLINE int pairs_pass_triangles(const World *world, Stray *strays, const StrayLi
     const PairRays rays = pair_rays(strays, pairs->names + first);
     const Line line = rays.line;
     const Shear shear = shear_make(line.origin, line.dir);
-    vvec normal;
-    const Corners at = gather_triangles(world, pairs->links + first, &normal);
-    const Outline outline = outline_of(&shear, &at);
-    const vfloat area = outline_area(&outline), distance = plane_distance(&line, at.a, normal),
+    const Triad triangles =
+        gather_triad_at(world->triangles, sizeof(PackedTriangle), load_ints(pairs->links + first));
+    const vvec normal = triangles.end;
+    const Outline outline = outline_of(&shear, &triangles.corners);
+    const vfloat area = outline_area(&outline), distance = plane_distance(&line, triangles.corners.a, normal),
                  t = COMPILED(FEATURE_INSTANCES) ? distance * rays.factor : distance;
     p->t = t;
     p->second = outline.weights.y;
