@@ -94,9 +94,9 @@ INLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     wave->count = met;
 }
 
-INLINE void paths_end(const World *world, const Targets *targets, const Path *paths, int count) {
+INLINE void paths_end(const World *world, Targets targets, const Path *paths, int count) {
     for (int i = 0; i < count; i++)
-        packet_end(world, *targets, paths[i].x, paths[i].y, &paths[i].sample);
+        packet_end(world, targets, paths[i].x, paths[i].y, &paths[i].sample);
 }
 
 /* `roots` are those that the eye rays may meet. */
@@ -121,7 +121,7 @@ INLINE void paths_finish(const World *world, Targets targets, Path *paths, int c
     shadows_finish(world, &shadows);
     if (COMPILED(FEATURE_PATH))
         colors_go_home(paths, &moves);
-    paths_end(world, &targets, paths, count);
+    paths_end(world, targets, paths, count);
 }
 
 INLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
@@ -140,7 +140,7 @@ INLINE void block_fill(const World *world, Targets targets, int left, int top, u
             counts->of[COUNT_EYE] += (unsigned)count_lanes(packet_in_tile(world, x, y));
         }
     }
-    paths_end(world, &targets, paths, count);
+    paths_end(world, targets, paths, count);
 }
 
 /* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
