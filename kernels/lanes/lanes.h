@@ -27,7 +27,8 @@
 #define OUTLINE static __attribute__((noinline, unused))
 #endif
 
-/* A long step with many callers. An OpenCL driver compiles while the user waits, so it gets one copy. */
+/* A long step that C inlines. An OpenCL driver compiles while the user waits, and would optimise it again in
+ * each caller, so there it stays a function. */
 #ifdef __OPENCL_C_VERSION__
 #define SHARED OUTLINE
 #else
