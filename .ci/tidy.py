@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,8 @@ commands = [c for c in json.loads((build / "compile_commands.json").read_text())
             if not c["file"].startswith(f"{build}/")
             and "glasswing-preview" not in c["command"]
             and ("FEATURE_SET=" not in c["command"] or any(name in c["command"] for name in CHECKED_BUILDS))]
+for command in commands:
+    command["command"] = re.sub(r" -m(move|store)-max=\d+", "", command["command"])  # which only GCC knows
 (build / "tidy").mkdir(exist_ok=True)
 (build / "tidy/compile_commands.json").write_text(json.dumps(commands))
 

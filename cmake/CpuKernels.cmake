@@ -18,6 +18,14 @@ endif()
 # under the same flag that they are read under.
 set(kernel_flags -ffp-contract=off $<$<C_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
+# Left to itself, GCC copies a struct in 16-byte pieces, and a load of a whole vector then waits for them to reach the
+# cache. These limits never go past the instruction set's own width.
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-mmove-max=512 HAS_MOVE_MAX)
+if(HAS_MOVE_MAX)
+  list(APPEND kernel_flags -mmove-max=512 -mstore-max=512)
+endif()
+
 set(kernel_sets PLAIN CLASSIC FULL ALL)
 if(GLASSWING_ONE_FEATURE_SET)
   set(kernel_sets ALL)
