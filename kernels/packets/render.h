@@ -54,7 +54,7 @@ OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *c
         shadows->roots |= roots;
         for (int i = 0; i < count; i++) {
             const LightSample lit =
-                sample_source(world, &source, position, &points[i], &paths[i]->sample.sampler);
+                sample_source(world, &source, position, &points[i], &paths[i]->sample.sampler, roots != 0);
             if (!any_lane(lit.lanes))
                 continue;
             if (roots == 0) {

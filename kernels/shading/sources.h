@@ -100,15 +100,17 @@ OUTLINE void sample_chosen_lamp(const World *world, const ShadingPoint *r, const
     }
 }
 
+/* Unless it is to be `traced`, the sample's direction may be left out. */
 INLINE LightSample sample_source(const World *world, const Source *source, Triple position,
-                                 const ShadingPoint *r, const Sampler *sampler) {
+                                 const ShadingPoint *r, const Sampler *sampler, bool traced) {
     if (source_is_lamp(world, source))
         return sample_lamp(world, &world->lights[source->light], position, r);
     LightSample lit = light_sample_none();
     if (source->light >= sky_end(world)) {
         lit.color = r->rich.caught;
-        lit.dir = around(r->normal, splat3(position));
         lit.lanes = largest(lit.color) > 0.0f;
+        if (LANES == 1 || (traced && any_lane(lit.lanes)))
+            lit.dir = around(r->normal, splat3(position));
     } else if (COMPILED(FEATURE_PATH) && source->light < lamps_end(world)) {
         sample_chosen_lamp(world, r, sampler, &lit);
     } else if (COMPILED(FEATURE_PATH) && r->depth < world->frame.depth) {

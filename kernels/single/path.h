@@ -38,7 +38,7 @@ INLINE bool path_next_ray(const World *world, Path *p, Walk *walk, Query *query)
     if (shadow) {
         const LightSample lit =
             sample_source(world, &p->source, source_position(world, &p->source, p->sample.sampler.index),
-                          &p->shading, &p->sample.sampler);
+                          &p->shading, &p->sample.sampler, true);
         line.origin = p->shading.start;
         line.dir = lit.dir;
         shadow_begin(world, &lit, query, &p->sample);
