@@ -120,16 +120,18 @@ INLINE vfloat vexp2(vfloat x) {
 /* max(0, x)^n */
 INLINE vfloat vpow(vfloat x, vfloat n) { return only(x > 0.0f, vexp2(n * vlog2(vmax(x, splat(1e-30f))))); }
 
-/* atan2(y, x) in turns. The angle is brought within 22.5 degrees of zero, where Taylor's series is quick. */
+/* atan2(y, x) in turns, by a minimax fit that is within 4e-8 of the angle from the nearest axis. A processor
+ * waits for each step, so the terms are summed in a tree, and the axis is found beside them. */
 INLINE vfloat turns(vfloat y, vfloat x) {
-    const vfloat low = vmin(vabs(x), vabs(y)), high = vmax(vmax(vabs(x), vabs(y)), splat(1e-30f));
-    const vmask wide = low > 0.41421356f * high;
-    const vfloat z = pick(wide, low - high, low) / pick(wide, low + high, high), z2 = z * z;
-    vfloat series = vmad(vmad(z2, splat(-1.0f / 11.0f), splat(1.0f / 9.0f)), z2, splat(-1.0f / 7.0f));
-    series = vmad(vmad(vmad(series, z2, splat(0.2f)), z2, splat(-1.0f / 3.0f)), z2, splat(1.0f));
-    vfloat angle = vmad(z * series, splat(0.5f / PI_F), only(wide, splat(0.125f)));
-    angle = pick(vabs(y) > vabs(x), 0.25f - angle, angle);
-    return with_sign_of(pick(x < 0.0f, 0.5f - angle, angle), y);
+    const vmask steep = vabs(y) > vabs(x), back = x < 0.0f;
+    const vfloat z = vmin(vabs(x), vabs(y)) / vmax(vmax(vabs(x), vabs(y)), splat(1e-30f)),
+                 axis = with_sign_of(pick(steep, splat(0.25f), only(back, splat(0.5f))), y),
+                 turned = with_sign_of(z, pick(steep ^ back, -y, y)), z2 = z * z, z4 = z2 * z2;
+    const vfloat low = vmad(vmad(z2, splat(-0.0210615137f), splat(0.0315251165f)), z4,
+                            vmad(z2, splat(-0.053026238f), splat(0.159154324f))),
+                 high =
+                     vmad(z4, splat(0.00108412809f), vmad(z2, splat(-0.00534827046f), splat(0.0126724928f)));
+    return vmad(turned, vmad(high, z4 * z4, low), axis);
 }
 
 /* The point at `radius` and `turn` (0 to 1) about the z axis. */
