@@ -63,6 +63,8 @@ INLINE Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
 
 /* Gives the idle lanes the index of a live one. */
 INLINE vint fill_idle(vint indices, vmask live) {
+    if (mask_bits(live) == ALL_LANES)
+        return indices;
     return pick_int(live, indices, splat_int(LANE_INT(indices, first_bit(mask_bits(live)))));
 }
 
@@ -71,6 +73,8 @@ INLINE vfloat like_live(vfloat x, int live) {
 #if LANES == 1
     return (void)live, x;
 #else
+    if (live == ALL_LANES)
+        return x;
     return from_bits(
         permute(bits_of(x), pick_int(mask_of(live), lane_numbers(), splat_int(first_bit(live)))));
 #endif
