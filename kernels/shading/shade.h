@@ -108,13 +108,17 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
     const vmask physical = r->live & ((terms.flags & MATERIAL_PHYSICAL) != 0),
                 unlit = (terms.flags & MATERIAL_UNLIT) != 0;
     r->rich.coat_normal = varying ? varying->of[ROLE_COAT_NORMAL] : s->normal;
+    vmask turned = mask_of(0);
     if (varying || any_lane(physical)) {
         const vvec normal = varying ? varying->of[ROLE_NORMAL] : s->normal;
-        const vmask turned = physical | (largest(abs3(sub(normal, s->normal))) > 0.0f);
+        turned = physical | (largest(abs3(sub(normal, s->normal))) > 0.0f);
         s->normal = r->normal = pick3(turned, normal_in_sight(normal, sub(zero3(), ray->line.dir)), normal);
-        const vvec mirrored = mirror_in(ray->line.dir, s->normal);
-        r->mirrored = pick3(turned, folded_out(mirrored, s->face), unit_again(mirrored));
     }
+    vvec mirrored = mirror_in(ray->line.dir, s->normal);
+    const vfloat height = dot3(mirrored, s->face);
+    if (any_lane(turned & (height < 0.0f)))
+        mirrored = along(mirrored, s->face, only(turned & (height < 0.0f), -2.0f * height));
+    r->mirrored = unit_again(mirrored);
     bsdf->albedo = zero3();
     bsdf->coat_albedo = bsdf->roughness = bsdf->coat_roughness = bsdf->mirror_blur = bsdf->pass_blur =
         splat(0.0f);
@@ -153,7 +157,6 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     r->point = s.at.point;
     r->normal = s.at.normal;
     r->start = along(add(s.at.point, s.lift), s.at.face, s.at.gap);
-    r->mirrored = unit_again(mirror_in(ray->line.dir, s.at.normal));
     if (HAS(world, FEATURE_GOURAUD))
         gouraud_make(world, hit, &s, ray->line.origin, &r->gouraud);
     if (HAS(world, FEATURE_DISTANCE) && !HAS(world, FEATURE_CUTOUTS) && ray->depth == 1)
@@ -194,6 +197,8 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
         if (!any_lane(r->live))
             return HAS(world, FEATURE_CUTOUTS) && any_lane(largest(r->rich.caught) > 0.0f);
     } else {
+        if (LANES == 1 || any_lane(bsdf.specular + bsdf.transparency + largest(bsdf.mirror) > 0.0f))
+            r->mirrored = unit_again(mirror_in(ray->line.dir, s.at.normal));
         sample->color =
             add(sample->color,
                 mul(landed.throughput,
@@ -206,7 +211,8 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     if (HAS(world, FEATURE_DISTANCE) && landed.depth == 1)
         sample->distance =
             with_mirroring(sample->distance, only(r->live, largest(bsdf.mirror) + largest(bsdf.pass)));
-    if (landed.depth < world->frame.depth)
+    if (landed.depth < world->frame.depth &&
+        (LANES == 1 || HAS(world, FEATURE_PATH) || any_lane(bsdf.transparency + largest(bsdf.mirror) > 0.0f)))
         scatter(world, STORED(&landed), STORED(&s.at), STORED(&bsdf), STORED(&boundary), STORED(r), stack,
                 sample);
     return true;
