@@ -107,6 +107,13 @@ INLINE vfloat vlog2(vfloat x) {
     return vmad(z, series, to_float(exponent));
 }
 
+/* Within 0.001, and exact at powers of two. */
+INLINE vfloat rough_log2(vfloat x) {
+    const vfloat part = from_bits((bits_of(x) & 0x7fffff) | bits_of(splat(1.0f))) - 1.0f;
+    return vmad(vmad(part, -part, part), vmad(part, splat(-0.159220174f), splat(0.422865365f)),
+                to_float(bits_of(x) - bits_of(splat(1.0f))) * 0x1p-23f);
+}
+
 /* Clamped at 2^-60, so that later products stay clear of slow denormal numbers. */
 INLINE vfloat vexp2(vfloat x) {
     x = vclamp(x, -60.0f, 60.0f);

@@ -52,8 +52,8 @@ INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patc
     /* The finer level is half of the square's exponent, so its texels need not wait for the logarithm. */
     const vfloat last = splat((float)(map->levels - 1)),
                  finer = vmin(to_float((bits_of(square) - bits_of(splat(1.0f))) >> 24), last),
-                 coarse = vmin(0.5f * vlog2(vmin(square, splat(1e18f))), last) - finer,
-                 step_u = only(spread, p.long_u), step_v = only(spread, p.long_v);
+                 coarse = vmin(0.5f * rough_log2(square), last) - finer, step_u = only(spread, p.long_u),
+                 step_v = only(spread, p.long_v);
     vvec sum = zero3();
     for (int up = 0, levels = any_lane((square > 1.0f) & (finer < last)) ? 2 : 1; up < levels; up++) {
         const Level level = level_at(world, map->texels, to_int(vmin(finer + (float)up, last)));
