@@ -17,7 +17,7 @@ INLINE Pair sky_place(const World *world, vvec dir) {
 
 /* Blends the two levels round `depth`. A place is within the image already, so clamping it will do; the
  * levels' borders join the seam. */
-OUTLINE void sky_read(const World *world, const Pair *place, const vfloat *depths, int lanes, vvec *color) {
+SHARED void sky_read(const World *world, const Pair *place, const vfloat *depths, int lanes, vvec *color) {
     const vfloat u = like_live(place->x, lanes), v = like_live(place->y, lanes),
                  depth = like_live(*depths, lanes), coarse = depth - vfloor(depth);
     vvec sum = zero3();
