@@ -88,6 +88,32 @@ static void shared_work_is_done_once_by_any_number_of_threads(void **state) {
     }
 }
 
+typedef struct {
+    atomic_int calls[8];
+    int own_calls;
+    pthread_t own_thread;
+} Beside;
+
+static void count_own_call(void *context) {
+    Beside *b = context;
+    b->own_calls++;
+    b->own_thread = pthread_self();
+}
+
+/* Readers give their warnings there, and a program's handler expects them on its own thread. */
+static void work_beside_shared_tasks_is_done_once_by_the_caller(void **state) {
+    (void)state;
+    for (int threads = 0; threads < 5; threads++) {
+        for (size_t count = 0; count < 8; count++) {
+            Beside b = {0};
+            thread_share_beside(count_own_call, threads, count, count_call, &b);
+            assert_true(b.own_calls == 1 && pthread_equal(b.own_thread, pthread_self()));
+            for (size_t i = 0; i < COUNT_OF(b.calls); i++)
+                assert_int_equal(b.calls[i], i < count);
+        }
+    }
+}
+
 /* Two flipped signs must not cancel, as they would in a sum. */
 static void the_quick_hash_notices_any_two_changed_bits(void **state) {
     (void)state;
@@ -126,6 +152,7 @@ int main(void) {
                                        cmocka_unit_test(the_rank_test_counts_orderings),
                                        cmocka_unit_test(fits_recover_their_laws),
                                        cmocka_unit_test(shared_work_is_done_once_by_any_number_of_threads),
+                                       cmocka_unit_test(work_beside_shared_tasks_is_done_once_by_the_caller),
                                        cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),
                                        cmocka_unit_test(numbers_read_back_exactly),
                                        cmocka_unit_test(a_file_that_is_read_in_pieces_comes_back_whole),

@@ -45,7 +45,8 @@ typedef struct {
 
 typedef struct {
     Share *share;
-    int threads; /* itself, and those that it is to start */
+    int threads;                /* itself, and those that it is to start */
+    void (*own)(void *context); /* or null */
 } Team;
 
 /* Each thread starts the leaders of half its team, of a quarter, and so on. So sixty-four are at work after
@@ -61,15 +62,23 @@ static void lead(void *context) {
         teams[started] = (Team){share, rest / 2};
         started += thread_start(&leaders[started], lead, &teams[started]);
     }
+    if (team->own)
+        team->own(share->context);
     for (size_t index; (index = atomic_fetch_add(&share->next, 1)) < share->count;)
         share->task(share->context, index);
     for (int i = 0; i < started; i++)
         thread_join(&leaders[i]);
 }
 
-void thread_share(int threads, size_t count, void (*task)(void *context, size_t index), void *context) {
+void thread_share_beside(void (*own)(void *context), int threads, size_t count,
+                         void (*task)(void *context, size_t index), void *context) {
     Share share = {task, context, count, 0};
-    lead(&(Team){&share, (int)MIN((size_t)CLAMP(threads, 1, 1 << HALVINGS_MOST), count)});
+    lead(
+        &(Team){&share, (int)MIN((size_t)CLAMP(threads, 1, 1 << HALVINGS_MOST), count + (own != NULL)), own});
+}
+
+void thread_share(int threads, size_t count, void (*task)(void *context, size_t index), void *context) {
+    thread_share_beside(NULL, threads, count, task, context);
 }
 
 void monitor_init(Monitor *monitor) {

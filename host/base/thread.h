@@ -22,6 +22,10 @@ void thread_join(Thread *thread);
 /* Calls `task` for each index below `count`, on up to `threads` threads, the caller's among them. */
 void thread_share(int threads, size_t count, void (*task)(void *context, size_t index), void *context);
 
+/* The same, but the caller does `own` before it takes any task. */
+void thread_share_beside(void (*own)(void *context), int threads, size_t count,
+                         void (*task)(void *context, size_t index), void *context);
+
 /* A mutex with one condition to wait on. */
 typedef struct {
     pthread_mutex_t mutex;
