@@ -16,6 +16,8 @@ typedef struct {
 typedef struct {
     const Gltf *g;
     Source *sources;
+    void (*meanwhile)(void *context);
+    void *context;
 } Loading;
 
 /* Roughness from glossiness, which is in the alpha channel. */
@@ -36,6 +38,13 @@ static bool attach(const Gltf *g, size_t number, int kind, const Pixels *pixels,
     else if (!(map->image = assets_find_texture(g->assets, path, map_texture_kind(kind))))
         map->image = assets_add_texture(g->assets, path, texture_create(pixels, map_texture_kind(kind)));
     return map->image != NULL;
+}
+
+static bool gives_opacity(const Gltf *g, size_t image) {
+    bool found = false;
+    for (size_t i = 0; i <= g->lists[LIST_MATERIALS].count; i++)
+        found |= g->looks[i].used && g->looks[i].images[MAP_OPACITY] == (int)image;
+    return found;
 }
 
 static bool has_alpha(const Pixels *pixels) {
@@ -64,7 +73,7 @@ static void load(void *context, size_t place) {
     bool ok = (source->file ? file_read(source->file, LIMIT_TEXTURE_BYTES, &own, &failure)
                             : copy_ended(&source->bytes, &own) || FAIL_MEMORY(&failure)) &&
               pixels_decode(&own, LIMIT_TEXTURE_SIDE, &pixels, &failure);
-    const bool has_holes = ok && has_alpha(&pixels);
+    const bool has_holes = ok && gives_opacity(g, index) && has_alpha(&pixels);
     for (size_t i = 0; i <= g->lists[LIST_MATERIALS].count; i++)
         for (int kind = 0; ok && g->looks[i].used && kind < MAP_KINDS; kind++)
             if (g->looks[i].images[kind] == (int)index && (kind != MAP_OPACITY || has_holes))
@@ -112,7 +121,12 @@ static void finish_look(Gltf *g, Look *look) {
         gltf_warn(g, "the material \"%.80s\" has an alpha that makes it invisible", m->name);
 }
 
-void gltf_load_images(Gltf *g) {
+static void go_on(void *context) {
+    const Loading *loading = context;
+    loading->meanwhile(loading->context);
+}
+
+void gltf_load_images(Gltf *g, void (*meanwhile)(void *context), void *context) {
     const size_t count = g->lists[LIST_IMAGES].count, looks = g->lists[LIST_MATERIALS].count + 1;
     Source *sources = calloc(count + 1, sizeof *sources);
     if (!gltf_room(g, sources != NULL) || !sources)
@@ -123,7 +137,8 @@ void gltf_load_images(Gltf *g) {
             if (*image >= 0 && !sources[*image].wanted)
                 find_source(g, *image, &sources[*image]);
     qsort(sources, count, sizeof *sources, largest_first); /* so that no long task starts last */
-    thread_share(system_threads(), g->failed ? 0 : count, load, &(Loading){g, sources});
+    thread_share_beside(go_on, system_threads(), g->failed ? 0 : count, load,
+                        &(Loading){g, sources, meanwhile, context});
     for (size_t i = 0; i < count; i++) {
         if (sources[i].problem)
             gltf_warn(g, "images[%zu]: %.1000s; going on without it", sources[i].index, sources[i].problem);

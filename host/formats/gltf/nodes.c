@@ -14,11 +14,12 @@ typedef struct {
 typedef struct {
     int node, mesh;
     Affine to_world;
+    bool is_part;
 } Use;
 
 typedef struct {
     size_t uses, indices;
-    bool built;
+    Mesh *mesh;       /* until it becomes the part */
     const Mesh *part; /* null if it has no triangles */
 } Shared;
 
@@ -218,7 +219,7 @@ static void add_part(Tree *t, const Mesh *part, const Affine *to_world) {
     gltf_room(t->g, ARRAY_PUSH(&t->model->parts, ((Part){part, affine_chain(to_world, &from_origin)})));
 }
 
-static void build_use(Tree *t, const Use *use) {
+static void build_use(Tree *t, Use *use) {
     Gltf *g = t->g;
     Shared *shared = &t->shared[use->mesh];
     const cJSON *node = gltf_item(g, LIST_NODES, use->node), *source = gltf_item(g, LIST_MESHES, use->mesh);
@@ -232,14 +233,28 @@ static void build_use(Tree *t, const Use *use) {
         merge(t, use);
         return;
     }
-    if (!shared->built) {
-        Mesh mesh = {0};
+    use->is_part = true;
+    if (!shared->mesh && gltf_room(g, (shared->mesh = calloc(1, sizeof *shared->mesh)) != NULL))
         gltf_add_mesh(g, source, &(Pose){affine_identity(), gltf_member(g, source, "weights", cJSON_Array)},
-                      &mesh);
-        shared->part = keep_part(g, &mesh);
-        shared->built = true;
+                      shared->mesh);
+}
+
+static void build_uses(void *context) {
+    Tree *t = context;
+    for (size_t i = 0; !t->g->failed && i < t->uses.count; i++)
+        build_use(t, &t->uses.items[i]);
+}
+
+/* A part takes copies of its materials, so this waits for their images. */
+static void place_parts(Tree *t) {
+    for (size_t i = 0; i < t->g->lists[LIST_MESHES].count; i++) {
+        Shared *shared = &t->shared[i];
+        shared->part = shared->mesh ? keep_part(t->g, shared->mesh) : NULL;
+        free(shared->mesh);
     }
-    add_part(t, shared->part, &use->to_world);
+    for (size_t i = 0; !t->g->failed && i < t->uses.count; i++)
+        if (t->uses.items[i].is_part)
+            add_part(t, t->shared[t->uses.items[i].mesh].part, &t->uses.items[i].to_world);
 }
 
 static void assemble(Tree *t) {
@@ -271,9 +286,8 @@ static void build(Tree *t) {
     choose_scene(t);
     list_uses(t);
     gltf_decode_draco(t->g);
-    gltf_load_images(t->g);
-    for (size_t i = 0; !t->g->failed && i < t->uses.count; i++)
-        build_use(t, &t->uses.items[i]);
+    gltf_load_images(t->g, build_uses, t);
+    place_parts(t);
     assemble(t);
 }
 

@@ -116,7 +116,8 @@ bool gltf_draco_accessor(Gltf *g, const cJSON *primitive, const char *name, Acce
 
 /* materials.c and images.c */
 void gltf_read_look(Gltf *g, size_t index);
-void gltf_load_images(Gltf *g);
+/* Calls `meanwhile` on this thread while others decode. The looks' materials get their maps afterwards. */
+void gltf_load_images(Gltf *g, void (*meanwhile)(void *context), void *context);
 static inline size_t gltf_look_of(Gltf *g, const cJSON *primitive) {
     const int index = gltf_index(g, primitive, "material", LIST_MATERIALS);
     return index >= 0 ? (size_t)index : g->lists[LIST_MATERIALS].count;
