@@ -235,18 +235,12 @@ static bool take_statement(Obj *obj, const ObjStatement *s) {
     }
 }
 
-static bool read_statements(Obj *obj) {
-    ObjScan scan = obj_scan_begin(&obj->lexer);
-    bool ok = true;
-    while (ok && obj_scan_more(&scan)) {
-        for (const ObjStretch *stretch = scan.stretches; stretch < scan.stretches + scan.count; stretch++) {
-            ok = ok && (!stretch->out_of_memory || out_of_memory(obj));
-            for (size_t i = 0; ok && i < stretch->statements.count; i++)
-                ok = take_statement(obj, &stretch->statements.items[i]);
-        }
-    }
-    obj->lexer.at = scan.end;
-    obj_scan_free(&scan);
+static bool take_stretch(void *context, const ObjStretch *stretch) {
+    Obj *obj = context;
+    bool ok = !stretch->out_of_memory || out_of_memory(obj);
+    for (size_t i = 0; ok && i < stretch->statements.count; i++)
+        ok = take_statement(obj, &stretch->statements.items[i]);
+    obj->lexer.at = stretch->end;
     return ok;
 }
 
@@ -286,7 +280,7 @@ bool obj_read(const char *path, Assets *assets, Mesh *mesh, Error *error) {
     bool ok = lexer_open(&obj.lexer, path, error);
     ok = ok && ((ARRAY_PUSH(&mesh->materials, MATERIAL_DEFAULT) && ARRAY_PUSH(&obj.uses, (Use){0})) ||
                 out_of_memory(&obj));
-    ok = ok && read_statements(&obj) &&
+    ok = ok && obj_scan(obj.lexer.text, take_stretch, &obj) &&
          (mesh->faces.count > 0 ||
           LEXER_FAIL(&obj.lexer, "there are no faces; points and lines cannot be rendered")) &&
          resolve_materials(&obj);

@@ -7,7 +7,20 @@
 
 #include <limits.h>
 
-enum { STRETCH_BYTES = 1 << 18 };
+enum { STRETCH_BYTES = 1 << 18, STRETCHES_MOST = 16 };
+
+typedef struct {
+    ObjStretch stretches[STRETCHES_MOST];
+    size_t count;
+} Round;
+
+typedef struct {
+    const char *text;
+    Round *scanning, *scanned;
+    bool (*take)(void *context, const ObjStretch *stretch);
+    void *context;
+    bool ok;
+} Scan;
 
 static inline const char *scan_index(const char *at, int *index) {
     const bool backwards = *at == '-';
@@ -66,8 +79,9 @@ static const char *scan_statement(const char *at, ObjStatement *s) {
 
 /* Every stretch but the first starts at the end of a line. */
 static void scan_stretch(void *context, size_t index) {
-    ObjScan *scan = context;
-    ObjStretch stretch = scan->stretches[index]; /* a copy, as its neighbours share its cache lines */
+    const Scan *scan = context;
+    ObjStretch stretch =
+        scan->scanning->stretches[index]; /* a copy, as its neighbours share its cache lines */
     Lexer lexer = {.at = stretch.start};
     stretch.statements.count = 0;
     for (bool first = lexer.at == scan->text; first || (lexer.at < stretch.end && lexer_next_line(&lexer));
@@ -80,28 +94,42 @@ static void scan_stretch(void *context, size_t index) {
         }
         lexer_skip_line(&lexer);
     }
-    scan->stretches[index] = stretch;
+    scan->scanning->stretches[index] = stretch;
 }
 
-ObjScan obj_scan_begin(const Lexer *lexer) {
-    return (ObjScan){lexer->text, lexer->text, lexer->text + strlen(lexer->text)};
+static void take_round(void *context) {
+    Scan *scan = context;
+    for (size_t i = 0; scan->ok && i < scan->scanned->count; i++)
+        scan->ok = scan->take(scan->context, &scan->scanned->stretches[i]);
 }
 
-bool obj_scan_more(ObjScan *scan) {
-    const int threads = system_threads();
-    for (scan->count = 0;
-         scan->next < scan->end && scan->count < (size_t)MIN(4 * threads, OBJ_STRETCHES_MOST);
-         scan->count++) {
-        ObjStretch *stretch = &scan->stretches[scan->count];
-        stretch->start = scan->next;
-        scan->next += MIN(scan->end - scan->next, STRETCH_BYTES);
-        stretch->end = scan->next += strcspn(scan->next, "\n");
+/* Marks out up to `most` stretches from `next` on, and returns where they end. */
+static const char *round_mark(Round *round, size_t most, const char *next, const char *end) {
+    for (round->count = 0; next < end && round->count < most; round->count++) {
+        ObjStretch *stretch = &round->stretches[round->count];
+        stretch->start = next;
+        next += MIN(end - next, STRETCH_BYTES);
+        stretch->end = next += strcspn(next, "\n");
     }
-    thread_share(threads, scan->count, scan_stretch, scan);
-    return scan->count > 0;
+    return next;
 }
 
-void obj_scan_free(ObjScan *scan) {
-    for (size_t i = 0; i < OBJ_STRETCHES_MOST; i++)
-        free(scan->stretches[i].statements.items);
+bool obj_scan(const char *text, bool (*take)(void *context, const ObjStretch *stretch), void *context) {
+    const int threads = system_threads();
+    const char *next = text, *end = text + strlen(text);
+    Round rounds[2] = {0};
+    Scan scan = {text, &rounds[0], &rounds[1], take, context, true};
+    do {
+        Round *spare = scan.scanned;
+        scan.scanned = scan.scanning;
+        scan.scanning = spare;
+        next = round_mark(spare, (size_t)MIN(4 * threads, STRETCHES_MOST), next, end);
+        thread_share_beside(scan.scanned->count > 0 ? take_round : NULL, threads, spare->count, scan_stretch,
+                            &scan);
+    } while (scan.ok && scan.scanning->count > 0);
+    for (size_t i = 0; i < STRETCHES_MOST; i++) {
+        free(rounds[0].stretches[i].statements.items);
+        free(rounds[1].stretches[i].statements.items);
+    }
+    return scan.ok;
 }

@@ -5,7 +5,7 @@
 
 #include "formats/lexer.h"
 
-enum { OBJ_NUMBERS_MOST = 7, OBJ_CORNERS_MOST = 4, OBJ_STRETCHES_MOST = 16 };
+enum { OBJ_NUMBERS_MOST = 7, OBJ_CORNERS_MOST = 4 };
 
 typedef enum { OBJ_TEXT, OBJ_VERTEX, OBJ_NORMAL, OBJ_UV, OBJ_FACE } ObjKind;
 
@@ -32,16 +32,9 @@ typedef struct {
     bool out_of_memory;
 } ObjStretch;
 
-typedef struct {
-    const char *text, *next, *end;
-    ObjStretch stretches[OBJ_STRETCHES_MOST];
-    size_t count;
-} ObjScan;
-
-ObjScan obj_scan_begin(const Lexer *lexer);
-/* Scans the next few stretches; false at the end of the file. */
-bool obj_scan_more(ObjScan *scan);
-void obj_scan_free(ObjScan *scan);
+/* Gives `take` each stretch of `text` in turn, on this thread, while others scan the next few. Stops once
+ * that returns false, and does the same. */
+bool obj_scan(const char *text, bool (*take)(void *context, const ObjStretch *stretch), void *context);
 
 /* Reads as much of a corner as there is, and returns where that ends. */
 const char *obj_scan_corner(const char *at, ObjCorner *corner);
