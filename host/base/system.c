@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <signal.h>
+#include <stdint.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -118,6 +119,7 @@ void *system_load_symbol(const char *library, const char *symbol, Error *error) 
     return address;
 }
 
+void system_prefer_huge_pages(void *memory, size_t size) { (void)memory, (void)size; }
 void *system_alloc_aligned(size_t size) { return _aligned_malloc(size, CACHE_LINE); }
 void system_free_aligned(void *memory) { _aligned_free(memory); }
 
@@ -143,15 +145,26 @@ void *system_load_symbol(const char *library, const char *symbol, Error *error) 
     return address;
 }
 
+enum { HUGE_PAGE = 2 << 20 };
+
+/* The advice starts at the block's first page. Otherwise it would split the block's mapping, which `realloc`
+ * could then move only by copying. */
+void system_prefer_huge_pages(void *memory, size_t size) {
+#ifdef MADV_HUGEPAGE
+    if (size >= HUGE_PAGE) {
+        const size_t before = (uintptr_t)memory % (size_t)sysconf(_SC_PAGESIZE);
+        madvise((char *)memory - before, before + size, MADV_HUGEPAGE);
+    }
+#else
+    (void)memory, (void)size;
+#endif
+}
+
 void *system_alloc_aligned(size_t size) {
-    enum { HUGE_PAGE = 2 << 20 };
     void *memory = NULL;
     if (posix_memalign(&memory, size >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE, size) != 0)
         return NULL;
-#ifdef MADV_HUGEPAGE
-    if (size >= HUGE_PAGE)
-        madvise(memory, size, MADV_HUGEPAGE);
-#endif
+    system_prefer_huge_pages(memory, size);
     return memory;
 }
 

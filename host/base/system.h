@@ -58,6 +58,9 @@ bool system_leave_own_console(void);
 /* Shows a message in a box, if the console was closed. */
 void system_alert(const char *message);
 
+/* Asks for huge pages under a large block, which then fills with far fewer faults. */
+void system_prefer_huge_pages(void *memory, size_t size);
+
 /* Aligned to a cache line and, when large, on huge pages where the system has them. */
 void *system_alloc_aligned(size_t size);
 void system_free_aligned(void *memory);
