@@ -3,17 +3,11 @@
 #include "base/array.h"
 #include "base/thread.h"
 #include "kernels/layout.h"
-#include "pack/split.h"
+#include "pack/children.h"
 
 enum {
-    WIDTH_MOST = 16,
-    OCTANTS = 8,
     LINK_LOCAL = 1 << 30, /* marks a link that counts from its task's root */
-    /* A run of more triangles than the node's width, held between this and LEAF_TRIANGLES_MOST, gets a node
-       of its own. */
-    LEAF_FEW = 3,
-    LEAF_ENOUGH = 2,   /* a node's spare places split runs down to this */
-    TASK_LEAST = 1024, /* items that are worth a task of their own */
+    TASK_LEAST = 1024,    /* items that are worth a task of their own */
     TASKS_WANTED = 64,
     COPY_LEAST = 1 << 20 /* bytes that are worth starting a thread for */
 };
@@ -46,10 +40,6 @@ typedef struct {
     Word *finished;
 } Builder;
 
-static bool is_leaf(const Builder *b, const Run *run) {
-    return run->size <= (size_t)(b->plan->links ? 1 : CLAMP(b->plan->width, LEAF_FEW, LEAF_TRIANGLES_MOST));
-}
-
 static int make_leaf(const Builder *b, const Run *run) {
     const BvhItem *item = &b->items[run->begin];
     if (b->plan->links)
@@ -61,112 +51,6 @@ static int make_leaf(const Builder *b, const Run *run) {
         ids += size;
     }
     return LEAF(run->size - 1, b->plan->first_triangle + run->first);
-}
-
-/* Whether only even splits from here down can keep within the depth that the kernel's stacks allow. */
-static bool must_balance(const Builder *b, const Run *run, int depth) {
-    size_t reach = 1;
-    for (int level = depth + 1; level < TREE_DEPTH_FOR(b->plan->width) && reach < run->count; level++)
-        reach *= (size_t)b->plan->width;
-    return reach < run->count;
-}
-
-typedef signed char Ranks __attribute__((vector_size(OCTANTS)));
-
-/* A node's children while it is being made. */
-typedef struct {
-    Run runs[WIDTH_MOST];
-    Ranks ranks[WIDTH_MOST]; /* each one's place in the order of each octant's rays */
-    int count;
-} Children;
-
-/* Child `old` has been split, and its upper half is the newest. They take its place, the nearer first. */
-static void rank_halves(Children *c, int old) {
-    const int newest = c->count - 1;
-    const Quad gap = (c->runs[newest].centres.low + c->runs[newest].centres.high) -
-                     (c->runs[old].centres.low + c->runs[old].centres.high);
-    const Quad clear = c->runs[newest].centres.low - c->runs[old].centres.high;
-    int axis = 0;
-    for (int i = 1; i < 3; i++) /* the axis of the cut, on which the halves' centres do not overlap */
-        if ((clear[i] >= 0) != (clear[axis] >= 0) ? clear[i] >= 0 : gap[i] > gap[axis])
-            axis = i;
-    static const Ranks FALLING[3] = {
-        {0, 1, 0, 1, 0, 1, 0, 1}, {0, 0, 1, 1, 0, 0, 1, 1}, {0, 0, 0, 0, 1, 1, 1, 1}};
-    const Ranks place = c->ranks[old];
-    for (int i = 0; i < newest; i++)
-        c->ranks[i] -= (Ranks)(c->ranks[i] > place); /* true is -1 */
-    c->ranks[old] = place + FALLING[axis];
-    c->ranks[newest] = place + (FALLING[axis] ^ 1);
-}
-
-/* The child with the greatest is split next. Negative for one that is split no further. */
-static float urgency(const Builder *b, const Run *run, bool balance) {
-    return run->size <= (b->plan->links ? 1 : LEAF_ENOUGH) ? -1 : balance ? (float)run->count : run_area(run);
-}
-
-/* Where each item can be a child of its own, only their order is left to find. It is that of their centres
- * along each octant's diagonal. */
-static void list_children(const Builder *b, const Run *run, Children *c) {
-    static const Quad SIGNS_X = {1, -1, 1, -1}, SIGNS_Y = {1, 1, -1, -1};
-    Quad keys[WIDTH_MOST];
-    c->count = (int)run->count;
-    for (int i = 0; i < c->count; i++) {
-        c->runs[i] = run_measure(b->items, run->begin + (size_t)i, 1);
-        c->runs[i].first = i == 0 ? run->first : c->runs[i - 1].first + c->runs[i - 1].size;
-        const Quad centre = c->runs[i].centres.low;
-        keys[i] = SIGNS_X * centre[0] + SIGNS_Y * centre[1] + centre[2];
-    }
-    typedef int Counts __attribute__((vector_size(sizeof(Quad))));
-    Counts before[WIDTH_MOST] = {{0}};
-    for (int i = 0; i < c->count; i++) {
-        for (int k = i + 1; k < c->count; k++) {
-            const Counts first = keys[k] < keys[i]; /* true is -1 */
-            before[i] -= first;
-            before[k] += first + 1;
-        }
-        for (int octant = 0; octant < OCTANTS / 2; octant++) {
-            c->ranks[i][octant] = (signed char)before[i][octant];
-            c->ranks[i][OCTANTS - 1 - octant] = (signed char)(c->count - 1 - before[i][octant]);
-        }
-    }
-}
-
-/* Splits the largest child until the node is full. */
-static void make_children(const Builder *b, const Run *run, int depth, int threads, Children *c) {
-    if (run->count <= (size_t)b->plan->width) {
-        list_children(b, run, c);
-        return;
-    }
-    Run *children = c->runs;
-    float urgencies[WIDTH_MOST];
-    c->ranks[0] = (Ranks){0};
-    const bool balance = must_balance(b, run, depth);
-    c->count = 1;
-    children[0] = *run;
-    urgencies[0] = urgency(b, run, balance);
-    while (c->count < b->plan->width) {
-        int chosen = 0;
-        float greatest = urgencies[0];
-        for (int i = 1; i < c->count; i++) {
-            chosen = urgencies[i] > greatest ? i : chosen;
-            greatest = MAX(urgencies[i], greatest);
-        }
-        if (greatest < 0)
-            break;
-        const Run whole = children[chosen];
-        Run *upper = &children[c->count++];
-        if (balance)
-            split_at_median(b->items, &whole, &children[chosen], upper);
-        else if (whole.count <= LEAF_FEW + 1)
-            split_in_middle(b->items, &whole, &children[chosen], upper);
-        else
-            split_by_area(b->items, &whole, &children[chosen], upper, threads);
-        children[chosen].first = whole.first;
-        upper->first = whole.first + children[chosen].size;
-        rank_halves(c, chosen);
-        urgencies[chosen] = urgency(b, &children[chosen], balance);
-        urgencies[c->count - 1] = urgency(b, &children[c->count - 1], balance);
-    }
 }
 
 static void write_box(Word *box, size_t width, Bounds bounds, int link) {
@@ -202,7 +86,7 @@ static bool add_node(const Builder *b, Task *task, const Children *c) {
     const size_t width = (size_t)b->plan->width;
     for (int i = 0; i < c->count; i++)
         write_box(node + i, width, run_padded(&c->runs[i]),
-                  is_leaf(b, &c->runs[i]) ? make_leaf(b, &c->runs[i]) : LINK_NONE);
+                  run_is_leaf(b->plan, &c->runs[i]) ? make_leaf(b, &c->runs[i]) : LINK_NONE);
     for (int i = c->count; i < b->plan->width; i++)
         write_box(node + i, width, (Bounds){(Quad){0} + EMPTY_SIDE, (Quad){0} - EMPTY_SIDE}, LINK_NONE);
     write_order(node + NODE_ORDER_ROW * width, b->plan->width, c);
@@ -211,11 +95,11 @@ static bool add_node(const Builder *b, Task *task, const Children *c) {
 
 static bool build_subtree(const Builder *b, Task *task, const Run *run, int depth) {
     Children c;
-    make_children(b, run, depth, 1, &c);
+    children_make(b->items, b->plan, run, depth, 1, &c);
     const size_t width = (size_t)b->plan->width, links = task->words.count + NODE_LINK_ROW * width;
     bool ok = add_node(b, task, &c);
     for (size_t i = 0; ok && i < (size_t)c.count; i++) {
-        if (is_leaf(b, &c.runs[i]))
+        if (run_is_leaf(b->plan, &c.runs[i]))
             continue;
         task->words.items[links + i].link = LINK_LOCAL | (int)(task->words.count / b->node_words);
         ok = build_subtree(b, task, &c.runs[i], depth + 1);
@@ -233,11 +117,11 @@ static void run_task(void *context, size_t index) {
         return;
     }
     Children c;
-    make_children(b, &task->run, task->depth,
+    children_make(b->items, b->plan, &task->run, task->depth,
                   (int)(1 + (size_t)b->plan->threads * (task->run.count - 1) / b->count), &c);
     task->ok = add_node(b, task, &c);
     for (size_t i = 0; i < (size_t)c.count; i++)
-        if (!is_leaf(b, &c.runs[i]))
+        if (!run_is_leaf(b->plan, &c.runs[i]))
             b->tasks.items[task->first_child + i] =
                 (Task){.run = c.runs[i],
                        .depth = task->depth + 1,
@@ -303,7 +187,7 @@ bool bvh_build(BvhItem *items, size_t count, const BvhPlan *plan, Buffer *nodes,
                  .node_words = NODE_ROWS * (size_t)plan->width,
                  .task_size = MAX(count / TASKS_WANTED, TASK_LEAST)};
     const Task top = {.run = run_measure(items, 0, count)};
-    if (is_leaf(&b, &top.run)) {
+    if (run_is_leaf(plan, &top.run)) {
         *root = make_leaf(&b, &top.run);
         return true;
     }

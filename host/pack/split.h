@@ -2,6 +2,7 @@
 #ifndef PACK_SPLIT_H
 #define PACK_SPLIT_H
 
+#include "base/array.h"
 #include "kernels/layout.h"
 #include "pack/bvh.h"
 
@@ -18,6 +19,22 @@ typedef struct {
     size_t begin, count; /* in items */
     size_t first, size;  /* in the ids that they stand for; a split leaves `first` to its caller */
 } Run;
+
+enum {
+    WIDTH_MOST = 16,
+    /* A run of more triangles than the node's width, held between this and LEAF_TRIANGLES_MOST, gets a node
+       of its own. */
+    LEAF_FEW = 3,
+    LEAF_ENOUGH = 2 /* a node's spare places split runs down to this */
+};
+
+static inline bool run_is_leaf(const BvhPlan *plan, const Run *run) {
+    return run->size <= (size_t)(plan->links ? 1 : CLAMP(plan->width, LEAF_FEW, LEAF_TRIANGLES_MOST));
+}
+
+static inline bool run_stays_whole(const BvhPlan *plan, const Run *run) {
+    return run->size <= (plan->links ? 1 : LEAF_ENOUGH);
+}
 
 Run run_measure(const BvhItem *items, size_t begin, size_t count);
 
