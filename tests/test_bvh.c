@@ -1,4 +1,5 @@
 /* The BVH builder. */
+#include "pack/children.h"
 #include "pack/pairing.h"
 #include "support.h"
 
@@ -142,11 +143,70 @@ static void a_very_long_run_gives_one_sound_tree_on_any_threads(void **state) {
     buffer_free(&nodes[1]);
 }
 
+/* By the surface area heuristic. Without a `cut`, each node splits its largest child until it is full. */
+static double tree_cost(BvhItem *items, const BvhPlan *plan, const Run *run, const Cut *cut) {
+    if (run_is_leaf(plan, run))
+        return leaf_cost(run);
+    Children c;
+    children_make(items, plan, run, cut, 0, 1, &c);
+    double cost = run_area(run);
+    for (int i = 0; i < c.count; i++)
+        cost += tree_cost(items, plan, &c.runs[i], c.cuts[i]);
+    return cost;
+}
+
+static void cutting_a_run_up_first_makes_a_cheaper_tree(void **state) {
+    (void)state;
+    static BvhItem items[CUT_ITEMS_MOST];
+    static Cut cuts[2 * CUT_ITEMS_MOST];
+    test_seed = 3;
+    for (int width = 8; width <= WIDTH_MOST; width *= 2) {
+        const BvhPlan plan = {width, 1};
+        double greedy = 0, chosen = 0;
+        for (size_t count = 50; count <= CUT_ITEMS_MOST; count += 50) {
+            for (size_t i = 0; i < count; i++)
+                items[i] = bvh_item(
+                    box_around(vec3(between(0, 1), between(0, 1), between(0, 1)), vec_all(between(0, 0.05))),
+                    i);
+            const Run run = run_measure(items, 0, count);
+            greedy += tree_cost(items, &plan, &run, NULL);
+            cuts_make(items, &plan, &run, cuts);
+            assert_true(fabs(tree_cost(items, &plan, &run, cuts) / cut_costs(cuts)[1] - 1) < 1e-5);
+            chosen += cut_costs(cuts)[1];
+        }
+        assert_true(chosen < 0.95 * greedy);
+    }
+}
+
+/* Short, lopsided or flat runs, which are cut up whole before any node is made. */
+static void every_short_run_gives_a_sound_tree(void **state) {
+    (void)state;
+    static Box boxes[1500];
+    static BvhItem items[COUNT_OF(boxes)];
+    test_seed = 11;
+    for (int trial = 0; trial < 120; trial++) {
+        const size_t count = 9 + (size_t)pow(COUNT_OF(boxes) - 9, between(0, 1));
+        const int width = 8 << trial % 2, shape = trial / 2 % 4;
+        for (size_t i = 0; i < count; i++) {
+            const double far = shape == 0 ? pow(1.7, (double)(i % 100) - 50) : shape == 1 ? 0 : between(0, 9);
+            boxes[i] =
+                box_around(vec3(far, shape == 3 ? between(0, 9) : 0, 0), vec_all(shape == 2 ? 0 : far / 9));
+        }
+        Buffer nodes = {0};
+        for (size_t i = 0; i < count; i++)
+            items[i] = bvh_item(boxes[i], i);
+        check_tree(&nodes, width, build(items, count, width, 1, &nodes), boxes, count);
+        buffer_free(&nodes);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(coincident_and_uneven_items_keep_within_the_stacks),
         cmocka_unit_test(one_large_item_among_many_is_set_apart_at_the_root),
         cmocka_unit_test(boxes_pair_only_with_their_like_and_each_keeps_a_place),
+        cmocka_unit_test(cutting_a_run_up_first_makes_a_cheaper_tree),
+        cmocka_unit_test(every_short_run_gives_a_sound_tree),
         cmocka_unit_test(a_very_long_run_gives_one_sound_tree_on_any_threads)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

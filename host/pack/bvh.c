@@ -1,6 +1,7 @@
 #include "pack/bvh.h"
 
 #include "base/array.h"
+#include "base/system.h"
 #include "base/thread.h"
 #include "kernels/layout.h"
 #include "pack/children.h"
@@ -93,17 +94,33 @@ static bool add_node(const Builder *b, Task *task, const Children *c) {
     return true;
 }
 
-static bool build_subtree(const Builder *b, Task *task, const Run *run, int depth) {
+/* `cut` is the run's, or null. `room` is for the cuts of a short run, and is null while they are in use. */
+static bool build_subtree(const Builder *b, Task *task, const Run *run, const Cut *cut, Cut *room,
+                          int depth) {
+    if (room && run->count <= CUT_ITEMS_MOST) {
+        cuts_make(b->items, b->plan, run, room);
+        cut = room;
+        room = NULL;
+    }
     Children c;
-    children_make(b->items, b->plan, run, depth, 1, &c);
+    children_make(b->items, b->plan, run, cut, depth, 1, &c);
     const size_t width = (size_t)b->plan->width, links = task->words.count + NODE_LINK_ROW * width;
     bool ok = add_node(b, task, &c);
     for (size_t i = 0; ok && i < (size_t)c.count; i++) {
         if (run_is_leaf(b->plan, &c.runs[i]))
             continue;
         task->words.items[links + i].link = LINK_LOCAL | (int)(task->words.count / b->node_words);
-        ok = build_subtree(b, task, &c.runs[i], depth + 1);
+        ok = build_subtree(b, task, &c.runs[i], c.cuts[i], room, depth + 1);
     }
+    return ok;
+}
+
+/* Narrow nodes have too few places for the sharing of them to matter. */
+static bool build_small_task(const Builder *b, Task *task) {
+    const bool wide = b->plan->width > 4;
+    Cut *room = wide ? system_alloc_aligned(2 * MIN(task->run.count, CUT_ITEMS_MOST) * sizeof *room) : NULL;
+    const bool ok = (room || !wide) && build_subtree(b, task, &task->run, NULL, room, task->depth);
+    system_free_aligned(room);
     return ok;
 }
 
@@ -113,11 +130,11 @@ static void run_task(void *context, size_t index) {
     const Builder *b = context;
     Task *task = &b->tasks.items[b->wave + index];
     if (task->run.count <= b->task_size) {
-        task->ok = task->run.count == 0 || build_subtree(b, task, &task->run, task->depth);
+        task->ok = task->run.count == 0 || build_small_task(b, task);
         return;
     }
     Children c;
-    children_make(b->items, b->plan, &task->run, task->depth,
+    children_make(b->items, b->plan, &task->run, NULL, task->depth,
                   (int)(1 + (size_t)b->plan->threads * (task->run.count - 1) / b->count), &c);
     task->ok = add_node(b, task, &c);
     for (size_t i = 0; i < (size_t)c.count; i++)

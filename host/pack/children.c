@@ -1,5 +1,7 @@
 #include "pack/children.h"
 
+enum { LEAF_ENOUGH = 2 }; /* a node's spare places split runs down to this */
+
 /* Whether only even splits from here down can keep within the depth that the kernel's stacks allow. */
 static bool must_balance(const BvhPlan *plan, const Run *run, int depth) {
     size_t reach = 1;
@@ -29,7 +31,7 @@ static void rank_halves(Children *c, int old) {
 
 /* The child with the greatest is split next. Negative for one that is split no further. */
 static float urgency(const BvhPlan *plan, const Run *run, bool balance) {
-    return run_stays_whole(plan, run) ? -1 : balance ? (float)run->count : run_area(run);
+    return run->size <= (plan->links ? 1 : LEAF_ENOUGH) ? -1 : balance ? (float)run->count : run_area(run);
 }
 
 /* Where each item can be a child of its own, only their order is left to find. It is that of their centres
@@ -59,18 +61,26 @@ static void list_children(const BvhItem *items, const Run *run, Children *c) {
     }
 }
 
-void children_make(BvhItem *items, const BvhPlan *plan, const Run *run, int depth, int threads, Children *c) {
-    if (run->count <= (size_t)plan->width) {
-        list_children(items, run, c);
-        return;
-    }
+/* Shares `places` between the halves of child `old`. */
+static void follow_cut(Children *c, int old, int places) {
+    const Cut *cut = c->cuts[old];
+    const int newest = c->count++, first = cut_share(cut, places);
+    c->cuts[old] = &cut->halves[0];
+    c->cuts[newest] = &cut->halves[1];
+    c->runs[old] = cut->halves[0].run;
+    c->runs[newest] = cut->halves[1].run;
+    rank_halves(c, old);
+    if (!cut_stays_whole(&cut->halves[0], first))
+        follow_cut(c, old, first);
+    if (!cut_stays_whole(&cut->halves[1], places - first))
+        follow_cut(c, newest, places - first);
+}
+
+/* Splits the largest child until the node is full. */
+static void split_largest(BvhItem *items, const BvhPlan *plan, bool balance, int threads, Children *c) {
     Run *children = c->runs;
     float urgencies[WIDTH_MOST];
-    c->ranks[0] = (Ranks){0};
-    const bool balance = must_balance(plan, run, depth);
-    c->count = 1;
-    children[0] = *run;
-    urgencies[0] = urgency(plan, run, balance);
+    urgencies[0] = urgency(plan, children, balance);
     while (c->count < plan->width) {
         int chosen = 0;
         float greatest = urgencies[0];
@@ -93,5 +103,24 @@ void children_make(BvhItem *items, const BvhPlan *plan, const Run *run, int dept
         rank_halves(c, chosen);
         urgencies[chosen] = urgency(plan, &children[chosen], balance);
         urgencies[c->count - 1] = urgency(plan, &children[c->count - 1], balance);
+    }
+}
+
+void children_make(BvhItem *items, const BvhPlan *plan, const Run *run, const Cut *cut, int depth,
+                   int threads, Children *c) {
+    memset(c->cuts, 0, sizeof c->cuts);
+    if (!cut && run->count <= (size_t)plan->width) {
+        list_children(items, run, c);
+        return;
+    }
+    const bool balance = must_balance(plan, run, depth);
+    c->count = 1;
+    c->runs[0] = *run;
+    c->ranks[0] = (Ranks){0};
+    if (cut && !balance) {
+        c->cuts[0] = cut;
+        follow_cut(c, 0, plan->width);
+    } else {
+        split_largest(items, plan, balance, threads, c);
     }
 }

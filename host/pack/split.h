@@ -24,16 +24,11 @@ enum {
     WIDTH_MOST = 16,
     /* A run of more triangles than the node's width, held between this and LEAF_TRIANGLES_MOST, gets a node
        of its own. */
-    LEAF_FEW = 3,
-    LEAF_ENOUGH = 2 /* a node's spare places split runs down to this */
+    LEAF_FEW = 3
 };
 
 static inline bool run_is_leaf(const BvhPlan *plan, const Run *run) {
     return run->size <= (size_t)(plan->links ? 1 : CLAMP(plan->width, LEAF_FEW, LEAF_TRIANGLES_MOST));
-}
-
-static inline bool run_stays_whole(const BvhPlan *plan, const Run *run) {
-    return run->size <= (plan->links ? 1 : LEAF_ENOUGH);
 }
 
 Run run_measure(const BvhItem *items, size_t begin, size_t count);
