@@ -1,6 +1,6 @@
 /* Objects as primitives in the tails of the buffers, and the scene's BVH over them. */
-#include "pack/bvh.h"
 #include "pack/parts.h"
+#include "pack/split.h"
 
 /* Primitives that cost no more than so many spheres are quicker to test in turn than through a tree. The
  * packets of `path` scatter, and gain less from one. */
@@ -177,9 +177,8 @@ static bool add_object(Packer *p, const Object *original) {
 }
 
 static float item_area(const BvhItem *item) {
-    const float x = item->high[0] - item->low[0], y = item->high[1] - item->low[1],
-                z = item->high[2] - item->low[2];
-    return x * (y + z) + y * z;
+    const Run alone = run_measure(item, 0, 1);
+    return run_area(&alone);
 }
 
 /* Replaces an item that is a node by its children. */
