@@ -149,10 +149,26 @@ static void the_render_thread_ends_on_the_last_request(void **state) {
     document_close(&d);
 }
 
+/* A model's file gives its cameras' rotations in single precision, which rolls a level one by a hair. */
+static void orbiting_keeps_the_horizon_level_unless_the_camera_is_rolled(void **state) {
+    (void)state;
+    static const double ROLLS[] = {0, 1e-5, -2e-4, 3};
+    for (size_t i = 0; i < COUNT_OF(ROLLS); i++) {
+        Scene scene =
+            scene_from("{'cameras': [{'position': [0, 2, 3], 'rotation': [-40, 0, %g]}], 'objects': "
+                       "[{'type': 'sphere'}]}",
+                       ROLLS[i]);
+        const Camera turned = camera_turned(&scene, &scene.cameras.items[0], 90);
+        assert_int_equal(fabs(view_make(&scene, &turned, &scene.settings).right.y) < 1e-5, ROLLS[i] < 1);
+        scene_free(&scene);
+    }
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(random_edits_save_load_undo_and_redo),
-                                       cmocka_unit_test(a_bad_value_changes_nothing),
-                                       cmocka_unit_test(edits_rebuild_and_upload_only_what_changed),
-                                       cmocka_unit_test(the_render_thread_ends_on_the_last_request)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_edits_save_load_undo_and_redo), cmocka_unit_test(a_bad_value_changes_nothing),
+        cmocka_unit_test(orbiting_keeps_the_horizon_level_unless_the_camera_is_rolled),
+        cmocka_unit_test(edits_rebuild_and_upload_only_what_changed),
+        cmocka_unit_test(the_render_thread_ends_on_the_last_request)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -205,7 +205,8 @@ Camera camera_with_look_at(const Scene *scene, const Camera *camera) {
     if (camera->has_look_at)
         return *camera;
     const Axes axes = axes_of(camera);
-    const bool level = fabs(axes.right.y) < 1e-9 && axes.up.y > 1e-6;
+    /* A roll this slight is the rounding of a file's single-precision rotation. */
+    const bool level = fabs(axes.right.y) < 1e-9 + 1e-5 * axes.up.y && axes.up.y > 1e-6;
     Camera aimed = *camera;
     aimed.look_at = vec_along(camera->position, axes.forward, subject_distance(scene, camera));
     aimed.up = level ? vec3(0, 1, 0) : axes.up;
