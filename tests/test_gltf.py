@@ -111,6 +111,17 @@ class Gltf(Case):
             "EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": self.accessor("f", 3, places)}}}
         self.assertEqual(self.corners(), [BLUE, BLACK])  # copies would pass the limit on stored triangles
 
+    def test_a_mesh_that_is_stored_once_has_its_images(self):
+        """They are still being decoded while it is built."""
+        self.write("dim.ppm", "P3 1 1 255 0 0 188")
+        self.file.update(images=[{"uri": "dim.ppm"}], textures=[{"source": 0}])
+        self.material["pbrMetallicRoughness"]["baseColorTexture"] = {"index": 0}
+        self.primitive["attributes"]["TEXCOORD_0"] = self.accessor("f", 2, [0, 0, 1, 0, 1, 1])
+        self.primitive["indices"] = self.accessor("B", 1, [0, 1, 2] * 4000)
+        self.file["nodes"].append({"mesh": 0, "translation": [9, 0, 0]})
+        self.file["scenes"][0]["nodes"].append(1)
+        self.assertEqual(self.corners(), [(0, 0, 0.5), BLACK])
+
     def test_the_files_cameras_and_lights_are_used(self):
         self.material.update(extensions={"KHR_materials_specular": {"specularFactor": 0}})
         self.material["pbrMetallicRoughness"]["metallicFactor"] = 0

@@ -50,7 +50,7 @@ class Inputs(Case):
     def test_a_long_obj_loses_and_repeats_no_line(self):
         """It is scanned in pieces. Its last face counts both from its start and from its end."""
         lines = ["v 9 9 9", "", "# note", "  V\t9 9 9", "vn 0 0 1", "\ufeffv 9 9 9 # joined", "v 9 \\\n9 9", "g a"]
-        middle = "".join(line + "\n" for line in random.Random(1).choices(lines, k=400000))
+        middle = "".join(line + "\n" for line in random.Random(1).choices(lines, k=1000000))
         count = middle.count("9\n") + middle.count("joined")
         text = SQUARE + middle + "v 1 1 0\n"
         self.assertEqual(self.model(text + f"f 1 {-count - 4} {count + 5}"), self.model(SQUARE + "f 1 2 3"))
