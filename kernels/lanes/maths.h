@@ -133,7 +133,8 @@ INLINE vfloat turns(vfloat y, vfloat x) {
     const vmask steep = vabs(y) > vabs(x), back = x < 0.0f;
     const vfloat z = vmin(vabs(x), vabs(y)) / vmax(vmax(vabs(x), vabs(y)), splat(1e-30f)),
                  axis = with_sign_of(pick(steep, splat(0.25f), only(back, splat(0.5f))), y),
-                 turned = with_sign_of(z, pick(steep ^ back, -y, y)), z2 = z * z, z4 = z2 * z2;
+                 turned = with_sign_of(z, pick(steep ^ back, -y, y));
+    const vfloat z2 = vmad(z, z, splat(1e-9f)), z4 = z2 * z2; /* whose square is then never denormal */
     const vfloat low = vmad(vmad(z2, splat(-0.0210615137f), splat(0.0315251165f)), z4,
                             vmad(z2, splat(-0.053026238f), splat(0.159154324f))),
                  high =
