@@ -181,11 +181,12 @@ static void cutting_a_run_up_first_makes_a_cheaper_tree(void **state) {
 /* Short, lopsided or flat runs, which are cut up whole before any node is made. */
 static void every_short_run_gives_a_sound_tree(void **state) {
     (void)state;
-    static Box boxes[1500];
-    static BvhItem items[COUNT_OF(boxes)];
+    enum { MOST = 1500 };
+    static Box boxes[MOST];
+    static BvhItem items[MOST];
     test_seed = 11;
     for (int trial = 0; trial < 120; trial++) {
-        const size_t count = 9 + (size_t)pow(COUNT_OF(boxes) - 9, between(0, 1));
+        const size_t count = 9 + (size_t)pow(MOST - 9, between(0, 1));
         const int width = 8 << trial % 2, shape = trial / 2 % 4;
         for (size_t i = 0; i < count; i++) {
             const double far = shape == 0 ? pow(1.7, (double)(i % 100) - 50) : shape == 1 ? 0 : between(0, 9);

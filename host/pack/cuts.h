@@ -8,8 +8,7 @@
 
 enum { CUT_ITEMS_MOST = 1024 }; /* longer runs would make no better a tree */
 
-/* For a ray that goes on its own, a leaf takes half as long as a node does, and each triangle over a quarter.
- */
+/* For a stray, a leaf takes half as long as a node does, and each triangle over a quarter. */
 static inline float leaf_cost(const Run *run) {
     return run_area(run) * (0.5f + 0.28f * (float)(int)run->size);
 }
@@ -24,8 +23,7 @@ typedef struct Cut {
  * have. That is infinite from -3 to 0, which lets four numbers be tried at once. */
 static inline const float *cut_costs(const Cut *cut) { return (const float *)cut->costs + 3; }
 
-/* `cuts` has room for twice the run's items. The first becomes the whole run. The width is a multiple of 4.
- */
+/* `cuts` has room for twice the run's items. The first becomes the whole run. The width is 4 or more. */
 void cuts_make(BvhItem *items, const BvhPlan *plan, const Run *run, Cut *cuts);
 
 /* How many of two or more places the first half is best given. */

@@ -25,7 +25,7 @@ RichTerms;
 typedef struct {
     vvec point, normal;
     vvec diffuse, specular;
-    vvec mirrored; /* the mirrored ray's direction: R.V equals L.mirrored */
+    vvec mirrored; /* the mirrored ray's direction, unless no lane needs it: R.V equals L.mirrored */
     vvec start;    /* of shadow rays */
     vfloat shininess;
     vmask live;

@@ -211,8 +211,9 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     if (HAS(world, FEATURE_DISTANCE) && landed.depth == 1)
         sample->distance =
             with_mirroring(sample->distance, only(r->live, largest(bsdf.mirror) + largest(bsdf.pass)));
-    if (landed.depth < world->frame.depth &&
-        (LANES == 1 || HAS(world, FEATURE_PATH) || any_lane(bsdf.transparency + largest(bsdf.mirror) > 0.0f)))
+    const bool sends_none =
+        LANES > 1 && !HAS(world, FEATURE_PATH) && !any_lane(bsdf.transparency + largest(bsdf.mirror) > 0.0f);
+    if (landed.depth < world->frame.depth && !sends_none)
         scatter(world, STORED(&landed), STORED(&s.at), STORED(&bsdf), STORED(&boundary), STORED(r), stack,
                 sample);
     return true;
