@@ -78,6 +78,10 @@ INLINE vmask pass_holes(const World *world, Ray *ray, const SurfacePoint *s, vfl
     return caught;
 }
 
+INLINE vvec mirrored_at(const Ray *ray, const SurfacePoint *s) {
+    return unit_again(mirror_in(ray->line.dir, s->normal));
+}
+
 /* Applies the later features to the ray, the Bsdf and the point. Adds the light that needs no source. */
 OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, SurfacePoint *s,
                           const Varying *varying, Bsdf *bsdf, Boundary *boundary, RayStack *stack,
@@ -108,17 +112,17 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
     const vmask physical = r->live & ((terms.flags & MATERIAL_PHYSICAL) != 0),
                 unlit = (terms.flags & MATERIAL_UNLIT) != 0;
     r->rich.coat_normal = varying ? varying->of[ROLE_COAT_NORMAL] : s->normal;
-    vmask turned = mask_of(0);
     if (varying || any_lane(physical)) {
         const vvec normal = varying ? varying->of[ROLE_NORMAL] : s->normal;
-        turned = physical | (largest(abs3(sub(normal, s->normal))) > 0.0f);
+        const vmask turned = physical | (largest(abs3(sub(normal, s->normal))) > 0.0f);
         s->normal = r->normal = pick3(turned, normal_in_sight(normal, sub(zero3(), ray->line.dir)), normal);
+        const vvec mirrored = mirror_in(ray->line.dir, s->normal);
+        r->mirrored = unit_again(mirrored);
+        if (LANES == 1 || any_lane(dot3(mirrored, s->face) < 0.0f))
+            r->mirrored = pick3(turned, folded_out(mirrored, s->face), r->mirrored);
+    } else if (LANES > 1) {
+        r->mirrored = mirrored_at(ray, s);
     }
-    vvec mirrored = mirror_in(ray->line.dir, s->normal);
-    const vfloat height = dot3(mirrored, s->face);
-    if (any_lane(turned & (height < 0.0f)))
-        mirrored = along(mirrored, s->face, only(turned & (height < 0.0f), -2.0f * height));
-    r->mirrored = unit_again(mirrored);
     bsdf->albedo = zero3();
     bsdf->coat_albedo = bsdf->roughness = bsdf->coat_roughness = bsdf->mirror_blur = bsdf->pass_blur =
         splat(0.0f);
@@ -157,6 +161,8 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
     r->point = s.at.point;
     r->normal = s.at.normal;
     r->start = along(add(s.at.point, s.lift), s.at.face, s.at.gap);
+    if (LANES == 1) /* packets wait to see whether they need it */
+        r->mirrored = mirrored_at(ray, &s.at);
     if (HAS(world, FEATURE_GOURAUD))
         gouraud_make(world, hit, &s, ray->line.origin, &r->gouraud);
     if (HAS(world, FEATURE_DISTANCE) && !HAS(world, FEATURE_CUTOUTS) && ray->depth == 1)
@@ -197,8 +203,8 @@ INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask li
         if (!any_lane(r->live))
             return HAS(world, FEATURE_CUTOUTS) && any_lane(largest(r->rich.caught) > 0.0f);
     } else {
-        if (LANES == 1 || any_lane(bsdf.specular + bsdf.transparency + largest(bsdf.mirror) > 0.0f))
-            r->mirrored = unit_again(mirror_in(ray->line.dir, s.at.normal));
+        if (LANES > 1 && any_lane(bsdf.specular + bsdf.transparency + largest(bsdf.mirror) > 0.0f))
+            r->mirrored = mirrored_at(ray, &s.at);
         sample->color =
             add(sample->color,
                 mul(landed.throughput,
