@@ -15,6 +15,8 @@ typedef WIDE(int) vint;
 typedef WIDE(uint) vuint;
 typedef WIDE(int) vmask;
 
+#include "kernels/lanes/builtins.h"
+
 typedef float4 Quad;
 
 /* One 16-byte load, from an address that is a multiple of 16. */

@@ -7,6 +7,8 @@
 /* The whole kernel, with its includes expanded. */
 extern const unsigned char KERNEL_SOURCE[];
 
+enum { OPTIONS_MOST = 128 };
+
 static const char *source_of(const OpenCl *cl) {
     return cl->options.source ? cl->options.source : (const char *)KERNEL_SOURCE;
 }
@@ -21,10 +23,24 @@ void program_release(Program *program) {
     *program = (Program){0};
 }
 
+static bool is_pocl(const DeviceInfo *info) {
+    return strstr(info->driver, "PoCL") || strstr(info->driver, "pocl");
+}
+
 /* PoCL keeps a cache of its own, and would compile everything a second time to hand a binary over. */
 static bool needs_cache(const DeviceInfo *info) {
-    return info->kind == DEVICE_GPU || (info->kind == DEVICE_OPENCL_CPU && !strstr(info->driver, "PoCL") &&
-                                        !strstr(info->driver, "pocl"));
+    return info->kind == DEVICE_GPU || (info->kind == DEVICE_OPENCL_CPU && !is_pocl(info));
+}
+
+/* Builds the program that was just made, if `status` says that it was, and drops it unless that works. */
+static bool build_or_drop(const OpenCl *cl, Program *p, cl_int status, const char *options) {
+    if (status == CL_SUCCESS &&
+        opencl.clBuildProgram(p->program, 1, &cl->id, options, NULL, NULL) == CL_SUCCESS)
+        return true;
+    if (p->program)
+        opencl.clReleaseProgram(p->program);
+    p->program = NULL;
+    return false;
 }
 
 static bool build_from_cache(const OpenCl *cl, Program *p, const char *options) {
@@ -34,13 +50,20 @@ static bool build_from_cache(const OpenCl *cl, Program *p, const char *options) 
         p->program = opencl.clCreateProgramWithBinary(cl->context, 1, &cl->id, &binary.count,
                                                       (const unsigned char *[]){binary.items}, NULL, &status);
     free(binary.items);
-    if (status == CL_SUCCESS &&
-        opencl.clBuildProgram(p->program, 1, &cl->id, options, NULL, NULL) == CL_SUCCESS)
-        return true;
-    if (p->program)
-        opencl.clReleaseProgram(p->program);
-    p->program = NULL;
-    return false;
+    return build_or_drop(cl, p, status, options);
+}
+
+/* Defining the guard of Clang's header of built-ins leaves only those of kernels/lanes/builtins.h. That is
+ * outside the standard, so it is only tried, and never with a user's kernel. */
+static bool build_with_few_builtins(const OpenCl *cl, Program *p, const char *options) {
+    if (!is_pocl(&cl->device.info) || cl->device.info.lanes == 1 || cl->options.source)
+        return false;
+    char more[OPTIONS_MOST];
+    text_format(more, sizeof more, "%s -D_OPENCL_H_ -DFEW_BUILTINS", options);
+    cl_int status;
+    p->program =
+        opencl.clCreateProgramWithSource(cl->context, 1, (const char *[]){source_of(cl)}, NULL, &status);
+    return build_or_drop(cl, p, status, more);
 }
 
 static bool build_from_source(const OpenCl *cl, Program *p, const char *options, Error *error) {
@@ -79,7 +102,7 @@ uint64_t program_key(const OpenCl *cl) {
 
 bool program_build(OpenCl *cl, int features, int form, bool cached, Error *error) {
     const DeviceInfo *info = &cl->device.info;
-    char options[128];
+    char options[OPTIONS_MOST];
     text_format(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d -DFEATURES=%d -DLEAN=%d%s", info->lanes,
                 features, form == FORM_LEAN,
                 info->kind == DEVICE_GPU && features < FEATURE_DEEP ? " -DSMALL_KERNEL" : "");
@@ -90,7 +113,8 @@ bool program_build(OpenCl *cl, int features, int form, bool cached, Error *error
                    .features = features,
                    .form = form};
     p->from_cache = cached && needs_cache(info) && build_from_cache(cl, p, options);
-    return (p->from_cache || build_from_source(cl, p, options, error)) &&
+    return (p->from_cache || build_with_few_builtins(cl, p, options) ||
+            build_from_source(cl, p, options, error)) &&
            make_kernel(cl, p, "render", &p->render, error) &&
            (info->lanes > 1 || make_kernel(cl, p, "resolve", &p->resolve, error));
 }
