@@ -93,37 +93,34 @@ SHARED Columns gather(GLOBAL const void *records, const Places *places, size_t o
 #ifdef NATIVE_COMPRESS
 INLINE vint compress(vint v, int bits) { return NATIVE_COMPRESS(v, bits); }
 #else
-/* The places of a byte's set bits, one in each group of four bits. Each level of the table adds a bit below
- * those that are there already. */
-#define PLACES_0(above) PLACES(above), PLACES((above) << 4)
-#define PLACES_1(above) PLACES_0(above), PLACES_0((above) << 4 | 1)
-#define PLACES_2(above) PLACES_1(above), PLACES_1((above) << 4 | 2)
-#define PLACES_3(above) PLACES_2(above), PLACES_2((above) << 4 | 3)
-#define PLACES_4(above) PLACES_3(above), PLACES_3((above) << 4 | 4)
-#define PLACES_5(above) PLACES_4(above), PLACES_4((above) << 4 | 5)
-#define PLACES_6(above) PLACES_5(above), PLACES_5((above) << 4 | 6)
-#define PLACES(p)                                                                                            \
-    {                                                                                                        \
-        { (p), (p) >> 4, (p) >> 8, (p) >> 12, (p) >> 16, (p) >> 20, (p) >> 24, (p) >> 28 }                   \
+/* The places of a byte's set bits. Each level of the table adds a bit below those that are there already. The
+ * entries come out as plain numbers, as sums would take a driver long to read. */
+#define PLACES_0(a, b, c, d, e, f, g, h)                                                                     \
+    {{a, b, c, d, e, f, g, h}}, {                                                                            \
+        { 0, a, b, c, d, e, f, g }                                                                           \
     }
+#define PLACES_1(a, b, c, d, e, f, g, h) PLACES_0(a, b, c, d, e, f, g, h), PLACES_0(1, a, b, c, d, e, f, g)
+#define PLACES_2(a, b, c, d, e, f, g, h) PLACES_1(a, b, c, d, e, f, g, h), PLACES_1(2, a, b, c, d, e, f, g)
+#define PLACES_3(a, b, c, d, e, f, g, h) PLACES_2(a, b, c, d, e, f, g, h), PLACES_2(3, a, b, c, d, e, f, g)
+#define PLACES_4(a, b, c, d, e, f, g, h) PLACES_3(a, b, c, d, e, f, g, h), PLACES_3(4, a, b, c, d, e, f, g)
+#define PLACES_5(a, b, c, d, e, f, g, h) PLACES_4(a, b, c, d, e, f, g, h), PLACES_4(5, a, b, c, d, e, f, g)
+#define PLACES_6(a, b, c, d, e, f, g, h) PLACES_5(a, b, c, d, e, f, g, h), PLACES_5(6, a, b, c, d, e, f, g)
 
-/* Each row is ready for `permute`, which reads only the low bits. */
 CONSTANT union {
-    unsigned of[8];
+    int of[8];
 #if LANES <= 8
     vint lanes;
 #endif
-} BIT_PLACES[256] = {PLACES_6(0U), PLACES_6(7U)};
+} BIT_PLACES[256] = {PLACES_6(0, 0, 0, 0, 0, 0, 0, 0), PLACES_6(7, 0, 0, 0, 0, 0, 0, 0)};
 
 /* Brings the lanes in `bits` to the front, in their order. */
 INLINE vint compress(vint v, int bits) {
 #if LANES <= 8
     return permute(v, BIT_PLACES[(unsigned)bits].lanes);
 #else
-    const vint low = splat_int((int)BIT_PLACES[bits & 255].of[0]) >> (lane_numbers() & 7) * 4,
-               later = lane_numbers() - count_bits(bits & 255);
-    return permute(
-        v, pick_int(later < 0, low & 7, splat_int((int)BIT_PLACES[bits >> 8].of[0]) >> (later & 7) * 4 | 8));
+#define PLACE_IN_HALF(lane) (BIT_PLACES[bits >> ((lane)&8) & 255].of[(lane)&7] + ((lane)&8))
+    const vint halves = {EACH_LANE(PLACE_IN_HALF)}, later = lane_numbers() - count_bits(bits & 255);
+    return permute(v, permute(halves, pick_int(later < 0, lane_numbers(), later + 8)));
 #endif
 }
 #endif
