@@ -59,8 +59,22 @@ INLINE vint to_int(vfloat x) { return WIDE(convert_int)(x); }
 INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return m ? a : b; }
 INLINE vint pick_int(vmask m, vint a, vint b) { return m ? a : b; }
 INLINE vfloat vsqrt(vfloat x) { return sqrt(x); }
-INLINE vfloat vfloor(vfloat x) { return floor(x); }
 INLINE float float_from_bits(unsigned x) { return as_float(x); }
+
+/* One instruction on x86, where PoCL's floor is a dozen. */
+INLINE vfloat vfloor(vfloat x) {
+    enum { DOWNWARDS = 9 };
+#if LANES == 4 && defined(__SSE4_1__)
+    return __builtin_ia32_roundps(x, DOWNWARDS);
+#elif LANES == 8 && defined(__AVX__)
+    return __builtin_ia32_roundps256(x, DOWNWARDS);
+#elif LANES == 16 && defined(__AVX512F__)
+    enum { USUAL_EXCEPTIONS = 4 };
+    return __builtin_ia32_rndscaleps_mask(x, DOWNWARDS, x, ALL_LANES, USUAL_EXCEPTIONS);
+#else
+    return floor(x);
+#endif
+}
 
 #if LANES == 1 && !defined(__x86_64__)
 INLINE vfloat vmin(vfloat a, vfloat b) { return fmin(a, b); }
