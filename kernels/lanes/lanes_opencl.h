@@ -104,7 +104,14 @@ typedef float2 LooseHalf LOOSE;
 
 INLINE vint load_ints(const int *from) { return LOAD(__private, LooseInts, LANES, from); }
 INLINE void store_ints(int *to, vint v) { STORE(__private, LooseInts, LANES, to, v); }
-INLINE void spill_ints(int (*to)[LANES], vint v) { store_ints(*to, v); }
+
+/* For lanes that are to be read one by one. Clang would take each from the register, which is slower. */
+INLINE void spill_ints(int (*to)[LANES], vint v) {
+    store_ints(*to, v);
+#if defined(__clang__) && defined(__x86_64__)
+    __asm__("" : "+m"(*to));
+#endif
+}
 
 INLINE Quad load_quad(GLOBAL const void *from) {
     return LOAD(GLOBAL, LooseQuad, 4, (GLOBAL const float *)from);
