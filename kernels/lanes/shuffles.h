@@ -63,6 +63,20 @@ INLINE vvec interleave(vvec v) {
     return vec(evens(xy, zx), SHUFFLE(yz, xy, EACH_LANE(EVENS_THEN_ODDS)), odds(zx, yz));
 }
 
+/* The reverse. */
+INLINE vvec deinterleave(vvec mixed) {
+#define IN_QUADS(i, a, b, c, d)                                                                              \
+    ((i) / 4 * 4 + ((i) % 4 == 0 ? (a) : (i) % 4 == 1 ? (b) : (i) % 4 == 2 ? LANES + (c) : LANES + (d)))
+#define LATER_XY(i) IN_QUADS(i, 2, 3, 1, 2)
+#define EARLIER_YZ(i) IN_QUADS(i, 1, 2, 0, 1)
+#define ALL_X(i) IN_QUADS(i, 0, 3, 0, 2)
+#define ALL_Z(i) IN_QUADS(i, 1, 3, 0, 3)
+    const vfloat xy = SHUFFLE(mixed.y, mixed.z, EACH_LANE(LATER_XY)),
+                 yz = SHUFFLE(mixed.x, mixed.y, EACH_LANE(EARLIER_YZ));
+    return vec(SHUFFLE(mixed.x, xy, EACH_LANE(ALL_X)), SHUFFLE(yz, xy, EACH_LANE(EVENS_THEN_ODDS)),
+               SHUFFLE(yz, mixed.z, EACH_LANE(ALL_Z)));
+}
+
 INLINE Columns columns_of(const Quad *rows) {
     const vfloat a = join_quads(rows), b = join_quads(rows + 1), c = join_quads(rows + 2),
                  d = join_quads(rows + 3);

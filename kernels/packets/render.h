@@ -94,7 +94,7 @@ INLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     wave->count = met;
 }
 
-INLINE void paths_end(const World *world, Targets targets, const Path *paths, int count) {
+OUTLINE void paths_end(const World *world, Targets targets, const Path *paths, int count) {
     for (int i = 0; i < count; i++)
         packet_end(world, targets, paths[i].x, paths[i].y, &paths[i].sample);
 }
@@ -150,8 +150,7 @@ SHARED void render_block(const World *world, Targets targets, int left, int top,
     Path paths[BLOCK_PACKETS];
     const int places = stack_places(world);
     if ((world->frame.flags & FRAME_WRITE_LINEAR) || world->frame.end_sample > 1)
-        film_prefetch(targets.linear + 3 * pixel_offset(left, top, 0, world->frame.linear_stride),
-                      world->frame.linear_stride);
+        film_prefetch(linear_at(world, targets, left, top), world->frame.linear_stride);
     const RootSet roots = frustum_roots(world, left, top);
     if (roots == 0 && (!has_panorama(world) || shows_backdrop(world))) {
         block_fill(world, targets, left, top, sample, counts, paths);

@@ -39,6 +39,10 @@ INLINE size_t pixel_offset(int x, int y, int lane, int stride) {
     return (size_t)(y + (lane >> PACKET_SHIFT)) * (size_t)stride + (size_t)(x + (lane & (PACKET_WIDTH - 1)));
 }
 
+INLINE GLOBAL float *linear_at(const World *world, Targets targets, int x, int y) {
+    return targets.linear + 3 * pixel_offset(x, y, 0, world->frame.linear_stride);
+}
+
 /* A block's rows lie far apart in memory, where the processor would not foresee them. */
 INLINE void film_prefetch(GLOBAL const float *corner, int stride) {
     for (int y = 0; y < BLOCK_SIDE; y++) {
@@ -86,10 +90,14 @@ INLINE void store_linear(GLOBAL float *corner, int stride, int live, vvec color)
     }
 }
 
-INLINE vvec load_linear(const World *world, Targets targets, int x, int y, int live) {
+INLINE vvec load_linear(GLOBAL const float *corner, int stride, int live) {
+#if LANES >= 8
+    if (live == ALL_LANES)
+        return deinterleave(load_interleaved(corner, stride));
+#endif
     vvec mean = zero3();
     FOR_EACH_LANE (lane, live) {
-        GLOBAL const float *pixel = targets.linear + 3 * pixel_offset(x, y, lane, world->frame.linear_stride);
+        GLOBAL const float *pixel = corner + 3 * pixel_offset(0, 0, lane, stride);
         SET_LANE(mean.x, lane, pixel[0]);
         SET_LANE(mean.y, lane, pixel[1]);
         SET_LANE(mean.z, lane, pixel[2]);
@@ -126,23 +134,16 @@ INLINE vvec mean_with(vvec mean, unsigned count, vvec color) {
 }
 
 /* Adds sample number `sample` to the packet whose top left pixel is (x, y) within the tile. */
-OUTLINE void film_add(const World *world, Targets targets, int x, int y, int live, unsigned sample,
-                      vvec color, vfloat distance) {
+INLINE void film_add(const World *world, Targets targets, int x, int y, int live, unsigned sample, vvec color,
+                     vfloat distance) {
     const PackedFrame *f = &world->frame;
     const bool last = sample + 1 == f->end_sample;
     color = tidy3(color);
-#if LANES >= 8 /* a mean that nothing shows can stay in the film's order */
-    if (sample > 0 && live == ALL_LANES && !(last && (f->flags & FRAME_WRITE_DISPLAY))) {
-        GLOBAL float *corner = targets.linear + 3 * pixel_offset(x, y, 0, f->linear_stride);
-        store_interleaved(corner, f->linear_stride,
-                          mean_with(load_interleaved(corner, f->linear_stride), sample, interleave(color)));
-        return;
-    }
-#endif
     if (sample > 0)
-        color = mean_with(load_linear(world, targets, x, y, live), sample, color);
+        color =
+            mean_with(load_linear(linear_at(world, targets, x, y), f->linear_stride, live), sample, color);
     if (!last || (f->flags & FRAME_WRITE_LINEAR))
-        store_linear(targets.linear + 3 * pixel_offset(x, y, 0, f->linear_stride), f->linear_stride, live,
+        store_linear(linear_at(world, targets, x, y), f->linear_stride, live,
                      HAS(world, FEATURE_DISTANCE) ? grey(distance) : color);
     if (last && (f->flags & FRAME_WRITE_DISPLAY))
         store_display(world, targets, x, y, live, color);

@@ -183,7 +183,8 @@ __kernel void resolve(const PackedFrame frame, const PackedLaunch launch,
     const bool adding = ticket < launch.end;
     if (!adding && (ticket < launch.shown_from || at.sample == 0 || launch.begin != launch.end))
         return;
-    vvec mean = at.sample > 0 ? load_linear(&world, targets, at.x, at.y, 1) : zero3();
+    vvec mean =
+        at.sample > 0 ? load_linear(linear_at(&world, targets, at.x, at.y), frame.linear_stride, 1) : zero3();
     float distance = 0.0f;
     for (; ticket < launch.end; ticket += pixels) {
         const float4 color = ring[ticket & launch.ring_mask];
@@ -191,7 +192,7 @@ __kernel void resolve(const PackedFrame frame, const PackedLaunch launch,
         mean = mean_with(mean, at.sample++, tidy3(vec(color.x, color.y, color.z)));
     }
     if (adding && (frame.flags & FRAME_WRITE_LINEAR))
-        store_linear(linear + 3 * pixel_offset(at.x, at.y, 0, frame.linear_stride), frame.linear_stride, 1,
+        store_linear(linear_at(&world, targets, at.x, at.y), frame.linear_stride, 1,
                      HAS(&world, FEATURE_DISTANCE) ? grey(distance) : mean);
     if (ticket >= launch.shown_from && (frame.flags & FRAME_WRITE_DISPLAY))
         store_display(&world, targets, at.x, at.y, 1, mean);
