@@ -255,7 +255,7 @@ INLINE void cross_cone(const Form *cone, vvec o, vvec d, Crossing *entry, Crossi
 }
 
 /* The line from `o` along `d` is in the shape's own space. */
-INLINE void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossing *leave) {
+SHARED void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossing *leave) {
     if (form->kind == SHAPE_BOX) {
         cross_box(o, d, entry, leave);
         return;

@@ -77,7 +77,7 @@ INLINE Bound bound_make(vvec origin, vvec dir, vvec signs, float slack) {
 
 /* The rays enter a slab no sooner than the fastest would from the foremost origin, and leave it no later than
  * the slowest would from the hindmost. On each axis, some ray must head the way that `octant` says. */
-INLINE void beam_of_each(const Span *span, int octant, Beam *beam) {
+SHARED void beam_of_each(const Span *span, int octant, Beam *beam) {
     const vvec signs = octant_signs(octant);
     beam->entry =
         bound_make(range_front(&span->origin, octant), range_front(&span->dir, octant), signs, 1.0f);

@@ -70,7 +70,8 @@ OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *c
     }
 }
 
-INLINE void wave_gather(Wave *wave, Path *paths, int count) {
+/* False if no path has a ray left. */
+INLINE bool wave_gather(Wave *wave, Path *paths, int count) {
     int at = 0;
     for (Path *path = paths; path < paths + count; path++) {
         if (path->stack.size == 0)
@@ -81,10 +82,11 @@ INLINE void wave_gather(Wave *wave, Path *paths, int count) {
         query_begin(&wave->queries[at++], largest(ray->throughput) > 0.0f, splat(FAR_AWAY), false);
     }
     wave->count = at;
+    return at > 0;
 }
 
 /* Leaves in `wave` only the paths that met something, in step with `points`. */
-INLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
+SHARED void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     int met = 0;
     for (int i = 0; i < wave->count; i++) {
         Path *path = wave->paths[i];
@@ -100,14 +102,14 @@ OUTLINE void paths_end(const World *world, Targets targets, const Path *paths, i
 }
 
 /* `roots` are those that the eye rays may meet. */
-INLINE void paths_finish(const World *world, Targets targets, Path *paths, int count, RootSet roots) {
+SHARED void paths_finish(const World *world, Targets targets, Path *paths, int count, RootSet roots) {
     Wave wave, shadows;
     ShadingPoint points[BLOCK_PACKETS];
     Moves moves;
     shadows.count = moves.count = 0;
     shadows.roots = 0;
     wave.roots = roots;
-    for (wave_gather(&wave, paths, count); wave.count > 0; wave_gather(&wave, paths, count)) {
+    while (wave_gather(&wave, paths, count)) {
         trace_closest(world, wave.lines, wave.queries, wave.count, wave.roots);
         wave.roots = EVERY_ROOT;
         wave_shade(world, &wave, points);

@@ -148,7 +148,7 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
 }
 
 /* False if the point needs no light source. */
-INLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
+OUTLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
                   PixelSample *sample, ShadingPoint *r) {
     Surface s;
     Triad triangles;
@@ -234,7 +234,7 @@ INLINE void count_tests(PixelSample *sample, const Query *query) {
 
 /* Takes the top ray off the stack, with the result of its search. True if some lane met a surface that needs
  * its light sources, for which `r` is then set. */
-OUTLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, PixelSample *sample,
+INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, PixelSample *sample,
                       ShadingPoint *r) {
     const Ray *top = &stack->rays[--stack->size];
     const vmask met = hit->leaf != LINK_NONE, missed = (hit->leaf == LINK_NONE) & (hit->t >= 0.0f);
