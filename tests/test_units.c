@@ -1,4 +1,5 @@
 /* Statistics, numbers, large files and the survey of solids. */
+#include "base/crew.h"
 #include "base/file.h"
 #include "base/hash.h"
 #include "base/number.h"
@@ -88,6 +89,22 @@ static void shared_work_is_done_once_by_any_number_of_threads(void **state) {
     }
 }
 
+/* Its size goes up and down, so that some jobs leave hands asleep. */
+static void a_crew_wakes_each_hand_that_a_job_needs_once(void **state) {
+    (void)state;
+    Crew *crew = NULL;
+    for (size_t job = 0; job < 71; job++) {
+        atomic_int calls[71] = {0};
+        const size_t count = job * 29 % COUNT_OF(calls);
+        assert_int_equal(crew_begin(&crew, count, count_call, calls), count);
+        for (int waits = 0; !crew_wait(crew, 1); waits++)
+            assert_true(waits < 60);
+        for (size_t i = 0; i < COUNT_OF(calls); i++)
+            assert_int_equal(calls[i], i < count);
+    }
+    crew_free(crew);
+}
+
 typedef struct {
     atomic_int calls[8];
     int own_calls;
@@ -152,6 +169,7 @@ int main(void) {
                                        cmocka_unit_test(the_rank_test_counts_orderings),
                                        cmocka_unit_test(fits_recover_their_laws),
                                        cmocka_unit_test(shared_work_is_done_once_by_any_number_of_threads),
+                                       cmocka_unit_test(a_crew_wakes_each_hand_that_a_job_needs_once),
                                        cmocka_unit_test(work_beside_shared_tasks_is_done_once_by_the_caller),
                                        cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),
                                        cmocka_unit_test(numbers_read_back_exactly),

@@ -44,11 +44,12 @@ static bool await_call(Hand *hand) {
     return called;
 }
 
-/* The caller wakes the first few, and each of those a few more. */
+/* The caller wakes only the first, and each hand then wakes a few more. While the caller is still on its
+ * core, Linux would queue the last hand behind another, and often leave it there for milliseconds. */
 enum { FAN_OUT = 4 };
 
-static void call_from(const Crew *crew, size_t first) {
-    for (size_t i = first; i < MIN(first + FAN_OUT, crew->count); i++)
+static void call_some(const Crew *crew, size_t first, size_t count) {
+    for (size_t i = first; i < MIN(first + count, crew->count); i++)
         tell(crew->hands.items[i], &crew->hands.items[i]->called);
 }
 
@@ -56,7 +57,7 @@ static void serve(void *context) {
     Hand *hand = context;
     Crew *crew = hand->crew;
     while (await_call(hand)) {
-        call_from(crew, (hand->index + 1) * FAN_OUT);
+        call_some(crew, hand->index * FAN_OUT + 1, FAN_OUT);
         crew->task(crew->context, hand->index);
         if (atomic_fetch_sub(&crew->busy, 1) == 1) {
             monitor_enter(&crew->finished);
@@ -106,7 +107,7 @@ size_t crew_begin(Crew **place, size_t count, void (*task)(void *context, size_t
     crew->context = context;
     crew->count = MIN(count, crew->hands.count);
     atomic_store(&crew->busy, crew->count);
-    call_from(crew, 0);
+    call_some(crew, 0, 1);
     return crew->count;
 }
 
