@@ -3,7 +3,7 @@
  * FAKE_FAIL=call:n fails that call from its n-th use on, call:n:m up to its m-th, and pixels:1 drops
  * pictures. FAKE_TWINS lists the device twice, and only the first fails; FAKE_TWINS=old says that the first
  * has OpenCL C 1.1. FAKE_PATCH=a@b puts b in place of a, of the same length, in the kernel's source.
- * FAKE_LOG=file turns on the model in fake_model.c. */
+ * FAKE_CPU leaves the device as it is. FAKE_LOG=file turns on the model in fake_model.c. */
 #include "fake_model.h"
 
 #include <stdatomic.h>
@@ -127,6 +127,8 @@ EXPORT cl_int clGetDeviceInfo(cl_device_id id, cl_device_info what, size_t n, vo
     const char *twins = getenv("FAKE_TWINS");
     const cl_int status =
         fails("clGetDeviceInfo") ? CL_OUT_OF_RESOURCES : REAL(clGetDeviceInfo)(id, what, n, value, s);
+    if (getenv("FAKE_CPU"))
+        return status;
     if (value && (what == CL_DEVICE_TYPE || what == CL_DEVICE_MAX_MEM_ALLOC_SIZE))
         *(cl_ulong *)value = what == CL_DEVICE_TYPE ? CL_DEVICE_TYPE_GPU : LARGEST_BUFFER;
     if (value && what == CL_DEVICE_MAX_COMPUTE_UNITS)

@@ -1,5 +1,6 @@
 """The GPU launch path, and each OpenCL call failing in turn, behind a driver that poses as a GPU."""
 
+import re
 import unittest
 
 from harness import FAKE_GPU, Case
@@ -63,6 +64,13 @@ class Faults(Case):
         said = self.glasswing("devices", "--check", status=1, env={**FAKE_GPU, "FAKE_FAIL": "clCreateContext:1"})
         self.assertRegex(said, "(?s)cl:0.*FAILED: .*clCreateContext.*cpu.*shared edges +ok.*path tracing +ok.*1 device")
         self.assertNotIn("WRONG", said)
+
+    def test_pocl_builds_packets_with_few_builtins_or_else_with_all(self):
+        if not re.search("cl:0.*\n?.*PoCL", self.glasswing("devices")):
+            self.skipTest("the first OpenCL device is not PoCL")
+        for lanes in (4, 8):  # the first build is enough
+            self.on_gpu("clBuildProgram:2", "--device", "cl:0", "--lanes", lanes, FAKE_CPU="1")
+        self.on_gpu("clBuildProgram:1:1", "--device", "cl:0", FAKE_CPU="1")
 
     def test_wrong_pixels_fail_the_self_test(self):
         self.assertIn("self-test", self.on_gpu("pixels:1"))
