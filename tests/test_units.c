@@ -4,6 +4,7 @@
 #include "base/hash.h"
 #include "base/number.h"
 #include "base/statistics.h"
+#include "base/system.h"
 #include "base/thread.h"
 #include "scene/solids.h"
 #include "support.h"
@@ -89,6 +90,21 @@ static void shared_work_is_done_once_by_any_number_of_threads(void **state) {
     }
 }
 
+static void count_cores(void *counts, size_t index) {
+    nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL); /* so that the caller does not do them all */
+    ((int *)counts)[index] = system_threads();
+}
+
+static void a_shared_task_may_use_all_of_the_callers_cores(void **state) {
+    (void)state;
+    const int cores = system_threads();
+    int counts[64];
+    thread_share(8, COUNT_OF(counts), count_cores, counts);
+    for (size_t i = 0; i < COUNT_OF(counts); i++)
+        assert_int_equal(counts[i], cores);
+    assert_int_equal(system_threads(), cores);
+}
+
 /* Its size goes up and down, so that some jobs leave hands asleep. */
 static void a_crew_wakes_each_hand_that_a_job_needs_once(void **state) {
     (void)state;
@@ -169,6 +185,7 @@ int main(void) {
                                        cmocka_unit_test(the_rank_test_counts_orderings),
                                        cmocka_unit_test(fits_recover_their_laws),
                                        cmocka_unit_test(shared_work_is_done_once_by_any_number_of_threads),
+                                       cmocka_unit_test(a_shared_task_may_use_all_of_the_callers_cores),
                                        cmocka_unit_test(a_crew_wakes_each_hand_that_a_job_needs_once),
                                        cmocka_unit_test(work_beside_shared_tasks_is_done_once_by_the_caller),
                                        cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),

@@ -10,24 +10,34 @@ enum { STACK_BYTES = 8 << 20, HALVINGS_MOST = 7, TRIES_BEFORE_SLEEP = 100 };
 
 static void *thread_main(void *argument) {
     const Thread *thread = argument;
+    core_bar_lift(&thread->bar, pthread_self()); /* its starter may not have got that far */
 #ifdef __linux__
     /* New threads often land on one core and share it for milliseconds. A thread that wakes gets an idle one.
      */
-    nanosleep(&(struct timespec){.tv_nsec = 1}, NULL);
+    if (!thread->bar.set)
+        nanosleep(&(struct timespec){.tv_nsec = 1}, NULL);
 #endif
     thread->run(thread->context);
     return NULL;
 }
 
-bool thread_start(Thread *thread, void (*run)(void *context), void *context) {
+/* With `elsewhere`, it starts on another core than the caller's. */
+static bool start(Thread *thread, void (*run)(void *context), void *context, bool elsewhere) {
     pthread_attr_t attributes;
     thread->run = run;
     thread->context = context;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    thread->bar = elsewhere ? core_bar_make(&attributes) : (CoreBar){false};
     thread->started = pthread_create(&thread->handle, &attributes, thread_main, thread) == 0;
     pthread_attr_destroy(&attributes);
+    if (thread->started)
+        core_bar_lift(&thread->bar, thread->handle);
     return thread->started;
+}
+
+bool thread_start(Thread *thread, void (*run)(void *context), void *context) {
+    return start(thread, run, context, false);
 }
 
 void thread_join(Thread *thread) {
@@ -49,6 +59,8 @@ typedef struct {
     void (*own)(void *context); /* or null */
 } Team;
 
+static _Thread_local bool sharing;
+
 /* Each thread starts the leaders of half its team, of a quarter, and so on. So sixty-four are at work after
  * six starts in a row, and none is started once the tasks are taken. */
 static void lead(void *context) {
@@ -57,17 +69,22 @@ static void lead(void *context) {
     Thread leaders[HALVINGS_MOST];
     Team teams[HALVINGS_MOST];
     int started = 0;
+    const bool nested = sharing;
     for (int rest = team->threads;
          rest > 1 && started < HALVINGS_MOST && atomic_load(&share->next) < share->count; rest -= rest / 2) {
         teams[started] = (Team){share, rest / 2};
-        started += thread_start(&leaders[started], lead, &teams[started]);
+        /* Within a shared task the other cores are busy too; and a sandbox may refuse to let us choose. */
+        started += (!nested && start(&leaders[started], lead, &teams[started], true)) ||
+                   thread_start(&leaders[started], lead, &teams[started]);
     }
+    sharing = true;
     if (team->own)
         team->own(share->context);
     for (size_t index; (index = atomic_fetch_add(&share->next, 1)) < share->count;)
         share->task(share->context, index);
     for (int i = 0; i < started; i++)
         thread_join(&leaders[i]);
+    sharing = nested;
 }
 
 void thread_share_beside(void (*own)(void *context), int threads, size_t count,

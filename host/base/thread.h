@@ -2,6 +2,8 @@
 #ifndef BASE_THREAD_H
 #define BASE_THREAD_H
 
+#include "base/cores.h"
+
 #include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -10,6 +12,7 @@ typedef struct {
     pthread_t handle;
     void (*run)(void *context);
     void *context;
+    CoreBar bar;
     bool started;
 } Thread;
 
