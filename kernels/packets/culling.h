@@ -36,7 +36,7 @@ INLINE Range range_of_all(Range each) {
 }
 
 /* Whether the beam meets the box of some leaf under node `link`. */
-INLINE bool beam_meets_leaf(const World *world, const Beam *beam, bool straddles, int octant, vfloat reach,
+SHARED bool beam_meets_leaf(const World *world, const Beam *beam, bool straddles, int octant, vfloat reach,
                             int link) {
     const Octant sides = OCTANTS[octant];
     int stack[TREE_DEPTH * 2 * LANES];
@@ -105,7 +105,7 @@ OUTLINE RootSet span_roots(const World *world, const Span *span, float reach) {
 }
 
 /* For the eye rays of the block whose top left pixel is (`left`, `top`) within the tile. */
-INLINE RootSet frustum_roots(const World *world, int left, int top) {
+SHARED RootSet frustum_roots(const World *world, int left, int top) {
     if (!wants_culling(world) || HAS(world, FEATURE_LENS) || is_listed(world))
         return EVERY_ROOT;
     const PackedFrame *f = &world->frame;
@@ -123,7 +123,7 @@ typedef struct {
 } Starts;
 
 /* They stay unset where nothing is culled. */
-INLINE void starts_bound(const World *world, const ShadingPoint *points, int count, Starts *starts) {
+SHARED void starts_bound(const World *world, const ShadingPoint *points, int count, Starts *starts) {
     if (!wants_culling(world))
         return;
     Range lit = range_empty(), caught = lit, normals = lit;
@@ -154,7 +154,7 @@ INLINE Span shaft_to(const Range *box, vvec point) {
 }
 
 /* For the shadow rays to a source at `position`. */
-INLINE RootSet shaft_roots(const World *world, const Starts *starts, const Source *source, Triple position) {
+SHARED RootSet shaft_roots(const World *world, const Starts *starts, const Source *source, Triple position) {
     const bool lamp = source_is_lamp(world, source);
     if (!wants_culling(world) ||
         (!lamp && (source->light < sky_end(world) || any_lane(range_size(&starts->normals) > 0.0f))))

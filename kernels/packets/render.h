@@ -126,7 +126,7 @@ SHARED void paths_finish(const World *world, Targets targets, Path *paths, int c
     paths_end(world, targets, paths, count);
 }
 
-INLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
+SHARED void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
                        RayCounts *counts, Path *paths) {
     const Triple background = shows_backdrop(world) ? world->frame.backdrop : world->frame.background;
     int count = 0;

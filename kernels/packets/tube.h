@@ -58,7 +58,7 @@ INLINE Width range_width(const Range *range, const int *axes, const Slant *slant
     return width;
 }
 
-INLINE void tubes_make(const Span *span, const int *axes, Tubes *tubes) {
+SHARED void tubes_make(const Span *span, const int *axes, Tubes *tubes) {
     tubes->middle = slant_make(range_middle(&span->origin, axes), range_middle(&span->dir, axes));
     tubes->girth = range_width(&span->origin, axes, &tubes->middle);
     tubes->flare = range_width(&span->dir, axes, &tubes->middle);

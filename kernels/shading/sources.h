@@ -71,7 +71,7 @@ INLINE Triple catcher_direction(int ray, unsigned sample) {
 }
 
 /* A lamp's place, or a catcher's direction. */
-INLINE Triple source_position(const World *world, const Source *source, unsigned sample) {
+SHARED Triple source_position(const World *world, const Source *source, unsigned sample) {
     if (!source_is_lamp(world, source))
         return catcher_direction(source->light - sky_end(world), sample);
     GLOBAL const PackedLight *light = &world->lights[source->light];
