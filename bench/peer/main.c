@@ -18,9 +18,14 @@ static const Calls CALLS[] = {
     {"stream,coherent", FORM_STREAM, COHERENT_ALL},
 #endif
 
-    {"plain-packet", FORM_PACKET, COHERENT_NONE},   {"packet,coherent-eye", FORM_PACKET, COHERENT_EYE},
-    {"packet,coherent", FORM_PACKET, COHERENT_ALL}, {"plain-single", FORM_SINGLE, COHERENT_NONE}};
+    {"packet", FORM_PACKET, COHERENT_NONE},         {"packet,coherent-eye", FORM_PACKET, COHERENT_EYE},
+    {"packet,coherent", FORM_PACKET, COHERENT_ALL}, {"single", FORM_SINGLE, COHERENT_NONE}};
 enum { CALLS_KINDS = COUNT_OF(CALLS) };
+
+/* Each set-up's best time so far at one task, or zero. */
+typedef struct {
+    double quickest[2 * CALLS_KINDS];
+} Race;
 
 typedef struct {
     Scene scene;
@@ -30,7 +35,7 @@ typedef struct {
     Pack pack;
     Peer peers[2]; /* at Embree's default build quality, and at its high one */
     int peer_count;
-    double quickest[2 * CALLS_KINDS]; /* each set-up's best time so far */
+    Race pictures, replays[RAYS_DIFFUSE + 1];
     Film film, truth;
     Recording recording;
     Error error;
@@ -66,14 +71,17 @@ static bool set_up(Bench *b, char **argv) {
     return ok;
 }
 
-static bool is_plain(int set_up) { return strncmp(CALLS[set_up % CALLS_KINDS].name, "plain", 5) == 0; }
-
 /* After the trial rounds, only the set-ups that could win go on, so that there is time for more rounds. */
-static bool is_in_the_race(const Bench *b, int set_up) {
-    for (int i = 0; i < b->peer_count * CALLS_KINDS; i++)
-        if ((is_plain(i) || !is_plain(set_up)) && b->quickest[set_up] > RACE_MARGIN * b->quickest[i])
+static bool race_has(const Race *race, int set_up, bool trial) {
+    for (size_t i = 0; !trial && i < COUNT_OF(race->quickest); i++)
+        if (race->quickest[i] > 0 && race->quickest[set_up] > RACE_MARGIN * race->quickest[i])
             return false;
     return true;
+}
+
+static void race_record(Race *race, int set_up, double seconds) {
+    double *quickest = &race->quickest[set_up];
+    *quickest = *quickest > 0 ? fmin(*quickest, seconds) : seconds;
 }
 
 static bool time_pictures(Bench *b, char **names, bool trial) {
@@ -86,7 +94,7 @@ static bool time_pictures(Bench *b, char **names, bool trial) {
         printf("wrong/%s %.6f\n", names[i], film_compare(&b->film, &b->truth, 0.01, NULL).differing);
     }
     for (int i = 0; i < b->peer_count * CALLS_KINDS; i++) {
-        if (!trial && !is_in_the_race(b, i))
+        if (!race_has(&b->pictures, i, trial))
             continue;
         Rays rays;
         film_clear(&b->film);
@@ -94,7 +102,7 @@ static bool time_pictures(Bench *b, char **names, bool trial) {
         peer_render(&b->peers[i / CALLS_KINDS], CALLS[i % CALLS_KINDS], &b->view, &b->film, b->threads, NULL,
                     &rays);
         const double seconds = clock_now() - start;
-        b->quickest[i] = b->quickest[i] > 0 ? fmin(b->quickest[i], seconds) : seconds;
+        race_record(&b->pictures, i, seconds);
         printf("trace/embree/%s%s %.6f\n", CALLS[i % CALLS_KINDS].name, i < CALLS_KINDS ? "" : ",high",
                seconds);
         printf("wrong/embree/%d %.6f\nrays/embree %llu\n", i,
@@ -104,14 +112,18 @@ static bool time_pictures(Bench *b, char **names, bool trial) {
     return true;
 }
 
-static void time_traversal(const Bench *b) {
+static void time_traversal(Bench *b, bool trial) {
     static const char *const KINDS[] = {NULL, "closest", "shadow", "diffuse"};
     for (RayKind kind = RAYS_SECONDARY; kind <= RAYS_DIFFUSE; kind++) {
         printf("%s/cpu %.6f\n", KINDS[kind], replay(&b->peers[0], NULL, &b->view, &b->recording, kind));
-        for (int i = 0; i < b->peer_count * CALLS_KINDS; i++)
-            printf(
-                "%s/embree/%d %.6f\n", KINDS[kind], i,
-                replay(&b->peers[i / CALLS_KINDS], &CALLS[i % CALLS_KINDS], &b->view, &b->recording, kind));
+        for (int i = 0; i < b->peer_count * CALLS_KINDS; i++) {
+            if (!race_has(&b->replays[kind], i, trial))
+                continue;
+            const double seconds =
+                replay(&b->peers[i / CALLS_KINDS], &CALLS[i % CALLS_KINDS], &b->view, &b->recording, kind);
+            race_record(&b->replays[kind], i, seconds);
+            printf("%s/embree/%d %.6f\n", KINDS[kind], i, seconds);
+        }
     }
 }
 
@@ -158,8 +170,8 @@ int main(int argc, char **argv) {
     }
     for (long round = 0; ok && round < strtol(argv[4], NULL, 10); round++) {
         ok = time_pictures(&b, argv + 5, round < TRIAL_ROUNDS) && time_builds(&b);
-        if (b.peer_count > 0 && round < TRIAL_ROUNDS)
-            time_traversal(&b);
+        if (b.peer_count > 0)
+            time_traversal(&b, round < TRIAL_ROUNDS);
     }
     if (!ok)
         fprintf(stderr, "%s\n", b.error.message);
