@@ -55,11 +55,12 @@ def growth() -> str:
 
 
 def against_assimp() -> str:
-    load, _, peak = medians([costs(model(1_000_000)) for _ in range(3)])
-    loose, same = map(float, run(BUILD / "bench/assimp-load", model(1_000_000)).output.split())
+    obj = model(1_000_000)
+    load, _, peak, loose, same = medians([[*costs(obj), *map(float, run(BUILD / "bench/assimp-load", obj).output.split())]
+                                          for _ in range(5)])
     return (f"A million-triangle OBJ loads in {load:.2f} s, and rendering it peaks at {peak:.0f} MB. Assimp takes "
             f"{same / load:.1f} times as long to give the same shared vertices and smooth normals, and "
-            f"{loose / load:.1f} times as long to give loose triangles alone.\n")
+            f"{loose / load:.1f} times as long to give loose triangles alone. These are medians of 5, run in turn.\n")
 
 
 def short_frame() -> str:
