@@ -76,6 +76,44 @@ static void culling_changes_no_picture_and_no_ray_count(void **state) {
     }
 }
 
+/* Six samples, which go in two passes if the film keeps their mean. */
+static Film draw_in_passes(const Scene *scene, int accel, int layers) {
+    Renderer renderer;
+    Film film;
+    const View view = view_make(scene, scene->cameras.items, &scene->settings);
+    REQUIRE(renderer_open(&renderer, &(RendererOptions){.devices = "cpu", .accel = accel}, &test_error) &&
+            renderer_prepare(&renderer, scene, &view, &test_error) &&
+            film_create(&film, (Tile){0, 0, view.settings.width, view.settings.height}, layers, &test_error));
+    for (int first = 0, step = film.linear ? 3 : 6; first < 6; first += step)
+        REQUIRE(renderer_trace(&renderer, &view, &film, first, first + step, NULL, &test_error) ==
+                RENDER_DONE);
+    const Rays rays = renderer_rays(&renderer);
+    assert_int_equal(rays.of[COUNT_EYE], 6 * tile_pixels(film.area));
+    renderer_close(&renderer);
+    return film;
+}
+
+static void blocks_that_see_nothing_are_drawn_as_if_traced(void **state) {
+    (void)state;
+    for (int number = 0; number < 6; number++) {
+        Scene scene = scene_from(
+            "{'render': {'width': %d, 'height': %d, 'samples': 6, 'exposure': -1, 'tonemap': '%s'}, "
+            "'background': [0.2, 0.7, 3], "
+            "'cameras': [{'position': [0, 0, 20], 'look_at': [0, 0, 0]}], 'objects': [{'type': 'sphere'}]}",
+            64 + 3 * number, 49 + 3 * number, (const char *[]){"clamp", "filmic", "neutral"}[number % 3]);
+        const int layers = FILM_DISPLAY | (number % 2 ? FILM_LINEAR : 0);
+        Film culled = draw_in_passes(&scene, ACCEL_BVH, layers),
+             traced = draw_in_passes(&scene, ACCEL_NONE, layers);
+        assert_memory_equal(culled.display, traced.display,
+                            tile_pixels(culled.area) * sizeof *culled.display);
+        if (culled.linear)
+            assert_memory_equal(culled.linear, traced.linear, tile_pixels(culled.area) * sizeof(Triple));
+        film_free(&culled);
+        film_free(&traced);
+        scene_free(&scene);
+    }
+}
+
 /* The roots in the way from a patch of floor about (x, 0, 0) to the scene's lamp. */
 static RootSet roots_over(const World *world, float x) {
     ShadingPoint point;
@@ -118,6 +156,7 @@ static void clear_ways_are_found_unless_everything_is_to_be_tested(void **state)
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(culling_changes_no_picture_and_no_ray_count),
+        cmocka_unit_test(blocks_that_see_nothing_are_drawn_as_if_traced),
         cmocka_unit_test(clear_ways_are_found_unless_everything_is_to_be_tested)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -126,23 +126,16 @@ SHARED void paths_finish(const World *world, Targets targets, Path *paths, int c
     paths_end(world, targets, paths, count);
 }
 
+/* A block that sees nothing is the same in every sample, so the first one draws it. */
 SHARED void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
-                       RayCounts *counts, Path *paths) {
-    const Triple background = shows_backdrop(world) ? world->frame.backdrop : world->frame.background;
-    int count = 0;
-    for (int y = top; y < top + BLOCK_SIDE && y < world->frame.height; y += PACKET_HEIGHT) {
-        for (int x = left; x < left + BLOCK_SIDE && x < world->frame.width; x += PACKET_WIDTH) {
-            Path *path = &paths[count++];
-            path->x = x;
-            path->y = y;
-            path->sample.color = splat3(background);
-            path->sample.sampler.index = sample;
-            if (COMPILED(FEATURE_DISTANCE))
-                path->sample.distance = splat(0.0f);
-            counts->of[COUNT_EYE] += (unsigned)count_lanes(packet_in_tile(world, x, y));
-        }
-    }
-    paths_end(world, targets, paths, count);
+                       RayCounts *counts) {
+    const PackedFrame *f = &world->frame;
+    const int width = f->width - left < BLOCK_SIDE ? f->width - left : BLOCK_SIDE,
+              height = f->height - top < BLOCK_SIDE ? f->height - top : BLOCK_SIDE;
+    counts->of[COUNT_EYE] += (unsigned)(width * height);
+    if (sample == f->first_sample)
+        film_fill(world, targets, left, top, width, height,
+                  shows_backdrop(world) ? f->backdrop : f->background);
 }
 
 /* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
@@ -155,7 +148,7 @@ SHARED void render_block(const World *world, Targets targets, int left, int top,
         film_prefetch(linear_at(world, targets, left, top), world->frame.linear_stride);
     const RootSet roots = frustum_roots(world, left, top);
     if (roots == 0 && (!has_panorama(world) || shows_backdrop(world))) {
-        block_fill(world, targets, left, top, sample, counts, paths);
+        block_fill(world, targets, left, top, sample, counts);
         return;
     }
     for (int next = 0; next < BLOCK_PACKETS;) {

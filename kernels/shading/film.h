@@ -105,25 +105,30 @@ INLINE vvec load_linear(GLOBAL const float *corner, int stride, int live) {
     return mean;
 }
 
-INLINE void store_display(const World *world, Targets targets, int x, int y, int live, vvec color) {
+SHARED vint display_pixel(const World *world, vvec color) {
     color = scale(color, splat(world->frame.gain));
     if (world->frame.flags & FRAME_NEUTRAL)
         color = neutral_tone(lesser3(color, grey(splat(1e4f))));
     const vint rgb =
         display_byte(world, color.x) | display_byte(world, color.y) << 8 | display_byte(world, color.z) << 16;
+    return signed_of(unsigned_of(rgb) | 0xff000000U);
+}
+
+INLINE void store_display(const World *world, Targets targets, int x, int y, int live, vvec color) {
+    const vint pixels = display_pixel(world, color);
 #if LANES >= 8
     if (live == ALL_LANES) {
         UNROLLED
         for (int row = 0; row < PACKET_HEIGHT; row++)
             store_quad((GLOBAL float *)targets.display +
                            pixel_offset(x, y + row, 0, world->frame.display_stride),
-                       from_bits(signed_of(unsigned_of(rgb) | 0xff000000U)), row);
+                       from_bits(pixels), row);
         return;
     }
 #endif
     FOR_EACH_LANE (lane, live)
         targets.display[pixel_offset(x, y, lane, world->frame.display_stride)] =
-            (unsigned)LANE_INT(rgb, lane) | 0xff000000U;
+            (unsigned)LANE_INT(pixels, lane);
 }
 
 INLINE vvec tidy3(vvec color) { return vec(tidy(color.x), tidy(color.y), tidy(color.z)); }
@@ -147,6 +152,24 @@ INLINE void film_add(const World *world, Targets targets, int x, int y, int live
                      HAS(world, FEATURE_DISTANCE) ? grey(distance) : color);
     if (last && (f->flags & FRAME_WRITE_DISPLAY))
         store_display(world, targets, x, y, live, color);
+}
+
+/* For `width` by `height` pixels from (`left`, `top`), all of whose samples are of one colour, at no
+ * distance. */
+INLINE void film_fill(const World *world, Targets targets, int left, int top, int width, int height,
+                      Triple background) {
+    const int flags = world->frame.flags, stride = world->frame.display_stride;
+    const vvec color = tidy3(splat3(background)), kept = HAS(world, FEATURE_DISTANCE) ? zero3() : color;
+    const Triple linear = {LANE(kept.x, 0), LANE(kept.y, 0), LANE(kept.z, 0)};
+    const vint shown = display_pixel(world, color);
+    for (int y = top; y < top + height; y++) {
+        if (flags & FRAME_WRITE_LINEAR)
+            for (int x = 0; x < width; x++)
+                ((GLOBAL Triple *)linear_at(world, targets, left, y))[x] = linear;
+        if (flags & FRAME_WRITE_DISPLAY)
+            for (int x = 0; x < width; x++)
+                targets.display[pixel_offset(left, y, 0, stride) + (size_t)x] = (unsigned)LANE_INT(shown, 0);
+    }
 }
 
 #endif
