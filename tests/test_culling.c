@@ -3,7 +3,7 @@
 #include "support.h"
 
 #define LANES 4
-#define FEATURES FEATURES_PLAIN
+#define FEATURES (FEATURES_PLAIN | FEATURE_CUTOUTS)
 #include "kernels/packets/culling.h"
 
 #ifdef EMULATED
@@ -40,11 +40,15 @@ static Scene random_scene(int number) {
                                  : ONE_OF("'type': 'point'}", "'type': 'disk', 'samples': 2}"));
     }
     const Scene scene = scene_from(
-        "{'render': {'width': 160, 'height': 96, 'samples': %d, 'depth': 3, 'integrator': '%s'}, 'cameras': "
+        "{'render': {'width': 160, 'height': 96, 'samples': %d, 'depth': 3, 'integrator': '%s'}, "
+        "'background': %s, 'cameras': "
         "[{'position': [1, 3, 8], 'look_at': [0, -1, 0]}], 'lights': [%s], 'objects': [{'type': 'plane', "
         "'position': [0, -2, 0], 'normal': [%g, 1, 0], 'material': {'shadow_catcher': %s}}%s]}",
-        1 + number % 2, number % 11 == 10 ? "path" : "whitted", text_string(&lights), number % 5 ? 0 : 0.2,
-        number % 4 == 1 ? "true" : "false", text_string(&objects));
+        1 + number % 2, number % 11 == 10 ? "path" : "whitted",
+        number % 8 == 1 ? ONE_OF("{'preset': 'sky'}", "{'preset': 'sky', 'backdrop': [1, 0.5, 0.2]}")
+                        : ONE_OF("[0, 0, 0]", "[0.4, 0.6, 1]", "[1, 1, 1]"),
+        text_string(&lights), number % 5 ? 0 : 0.2, number % 4 == 1 ? "true" : "false",
+        text_string(&objects));
     text_free(&objects);
     text_free(&lights);
     return scene;
@@ -153,9 +157,31 @@ static void clear_ways_are_found_unless_everything_is_to_be_tested(void **state)
     }
 }
 
+static void a_catcher_is_skipped_only_where_it_is_in_full_light(void **state) {
+    (void)state;
+    for (int catcher = 0; catcher < 2; catcher++) {
+        Scene scene = scene_from("{'render': {'width': 256, 'height': 256}, 'cameras': [{'position': [0, 2, "
+                                 "9], 'look_at': [0, 2, 0]}], "
+                                 "'objects': [{'type': 'plane', 'material': {'shadow_catcher': %s}}, "
+                                 "{'type': 'sphere', 'position': [0, 1, 0]}]}",
+                                 catcher ? "true" : "false");
+        const View view = view_make(&scene, scene.cameras.items, &scene.settings);
+        Pack pack = {.width = LANES, .threads = 1};
+        REQUIRE(pack_update(&pack, &scene, &test_error));
+        const World world = pack_world(&pack, &view);
+        assert_int_equal(catches_nothing(&world, 0, 240, root_bit(0), 0), catcher);
+        assert_false(catches_nothing(&world, 0, 240, root_bit(0) | root_bit(1), 0));
+        assert_false(catches_nothing(&world, 120, 190, root_bit(0), 0)); /* under the sphere */
+        assert_false(catches_nothing(&world, 0, 120, root_bit(0), 0));   /* on the horizon */
+        pack_free(&pack);
+        scene_free(&scene);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(culling_changes_no_picture_and_no_ray_count),
+        cmocka_unit_test(a_catcher_is_skipped_only_where_it_is_in_full_light),
         cmocka_unit_test(blocks_that_see_nothing_are_drawn_as_if_traced),
         cmocka_unit_test(clear_ways_are_found_unless_everything_is_to_be_tested)};
     return cmocka_run_group_tests(tests, NULL, NULL);

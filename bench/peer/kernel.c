@@ -35,6 +35,10 @@ INLINE RootSet shaft_roots(const World *world, const Starts *starts, const Sourc
     return (void)world, (void)starts, (void)source, (void)position, EVERY_ROOT;
 }
 
+INLINE bool catches_nothing(const World *world, int left, int top, RootSet roots, unsigned sample) {
+    return (void)world, (void)left, (void)top, (void)roots, (void)sample, false;
+}
+
 #include "kernels/packets/render.h"
 
 void JOIN(peer_kernel_, FEATURE_SET)(const PeerWorld *w, float *linear, int left, int top, Rays *rays) {

@@ -104,14 +104,19 @@ OUTLINE RootSet span_roots(const World *world, const Span *span, float reach) {
     return roots;
 }
 
-/* For the eye rays of the block whose top left pixel is (`left`, `top`) within the tile. */
+/* The directions through the corners of the block whose top left pixel is (`left`, `top`) within the tile. */
+INLINE vvec block_corners(const PackedFrame *f, int left, int top) {
+    const vint x = (lane_numbers() & 1) * BLOCK_SIDE + (f->x + left),
+               y = (lane_numbers() >> 1 & 1) * BLOCK_SIDE + (f->y + top);
+    return pixel_direction(f, x, y, splat(0.0f), splat(0.0f));
+}
+
+/* For that block's eye rays. */
 SHARED RootSet frustum_roots(const World *world, int left, int top) {
     if (!wants_culling(world) || HAS(world, FEATURE_LENS) || is_listed(world))
         return EVERY_ROOT;
     const PackedFrame *f = &world->frame;
-    const vint x = (lane_numbers() & 1) * BLOCK_SIDE + (f->x + left),
-               y = (lane_numbers() >> 1 & 1) * BLOCK_SIDE + (f->y + top);
-    const vvec corners = pixel_direction(f, x, y, splat(0.0f), splat(0.0f));
+    const vvec corners = block_corners(f, left, top);
     const Range dirs = {{corners, corners}};
     const Span frustum = {{{splat3(f->eye), splat3(f->eye)}}, range_of_all(dirs)};
     return span_roots(world, &frustum, FAR_AWAY);
@@ -167,6 +172,42 @@ SHARED RootSet shaft_roots(const World *world, const Starts *starts, const Sourc
     if (!parallel)
         shaft = shaft_to(&starts->lit, splat3(position));
     return span_roots(world, &shaft, parallel ? FAR_AWAY : SHADOW_REACH);
+}
+
+/* Where a ray meets a plane is in doubt if its cosine with the normal is less than this. */
+#define GRAZING 0.01f
+
+/* Null unless `roots` is just one plane, and that catches shadows. */
+INLINE GLOBAL const PackedShape *lone_catcher(const World *world, RootSet roots) {
+    const int root = is_one_root(roots) ? world->roots[first_bit((int)roots)] : LINK_NONE;
+    return root < 0 && LEAF_TAG(root) == TAG_PLANE &&
+                   (world->materials[analytic_material(world, root)].flags & MATERIAL_CATCHER)
+               ? &world->shapes[LEAF_INDEX(root)]
+               : 0;
+}
+
+/* Whether all of a block's eye rays, which may meet only `roots`, land on a shadow catcher where nothing is
+ * in the way of this sample's shadow rays. They then show what they would without it. */
+SHARED bool catches_nothing(const World *world, int left, int top, RootSet roots, unsigned sample) {
+    GLOBAL const PackedShape *plane = lone_catcher(world, roots);
+    if (!plane || HAS(world, FEATURE_DISTANCE))
+        return false;
+    const Line line = {splat3(world->frame.eye), block_corners(&world->frame, left, top)};
+    const vvec normal = splat3(plane->to_local.y);
+    const vfloat t = plane_crossing(plane, &line), distance = t * length3(line.dir),
+                 fall = -dot3(unit(line.dir), normal);
+    if (mask_bits((t > 0.0f) & (fall > GRAZING)) != ALL_LANES)
+        return false;
+    /* It covers the gap at which the rays start, and the rounding of their points. */
+    const vvec point = along(line.origin, line.dir, t),
+               margin =
+                   grey((plane->size + largest(abs3(point)) + distance) * (2.0f * SURFACE_GAP / GRAZING));
+    const Range corners = {{sub(point, margin), add(point, margin)}};
+    const Starts starts = {range_empty(), range_of_all(corners), {{normal, normal}}};
+    for (Source source = source_first_of(sky_end(world)); source_exists(world, &source); source.light++)
+        if (shaft_roots(world, &starts, &source, source_position(world, &source, sample)) & ~roots)
+            return false;
+    return true;
 }
 
 #endif

@@ -101,6 +101,18 @@ OUTLINE void paths_end(const World *world, Targets targets, const Path *paths, i
         packet_end(world, targets, paths[i].x, paths[i].y, &paths[i].sample);
 }
 
+/* Ends eye rays that land on a shadow catcher in full light. Their shadow rays count as traced. */
+INLINE void paths_show_background(const World *world, Path *paths, int count) {
+    for (Path *path = paths; path < paths + count; path++) {
+        const Ray *ray = &path->stack.rays[--path->stack.size];
+        const vmask live = ray->throughput.x > 0.0f;
+        path->sample.color = background_seen(world, ray, live);
+        count_rays(&path->sample, COUNT_EYE_HITS, count_lanes(live));
+        count_rays(&path->sample, COUNT_SHADOW,
+                   CATCHER_RAYS * count_lanes(live & (largest(path->sample.color) > 0.0f)));
+    }
+}
+
 /* `roots` are those that the eye rays may meet. */
 SHARED void paths_finish(const World *world, Targets targets, Path *paths, int count, RootSet roots) {
     Wave wave, shadows;
@@ -151,6 +163,8 @@ SHARED void render_block(const World *world, Targets targets, int left, int top,
         block_fill(world, targets, left, top, sample, counts);
         return;
     }
+    const bool unshadowed =
+        COMPILED(FEATURE_CUTOUTS) && has_catcher(world) && catches_nothing(world, left, top, roots, sample);
     for (int next = 0; next < BLOCK_PACKETS;) {
         int count = 0;
         for (; next < BLOCK_PACKETS && (count + 1) * places <= RAY_POOL; next++) {
@@ -165,6 +179,8 @@ SHARED void render_block(const World *world, Targets targets, int left, int top,
             path->stack = stack;
             ray_copy(stack.rays, &ray);
         }
+        if (unshadowed)
+            paths_show_background(world, paths, count);
         paths_finish(world, targets, paths, count, roots);
     }
 }

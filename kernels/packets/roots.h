@@ -11,4 +11,6 @@ typedef unsigned RootSet;
 
 INLINE RootSet root_bit(int root) { return 1U << (root < 31 ? root : 31); }
 
+INLINE bool is_one_root(RootSet roots) { return roots < root_bit(31) && count_bits((int)roots) == 1; }
+
 #endif
