@@ -23,7 +23,7 @@ COLUMNS = {"`cpu` / Embree": ("trace/cpu", "trace/embree"), "`cl` / Embree": ("t
            "diffuse rays": ("diffuse/cpu", "diffuse/embree"), "BVH build": ("build/cpu", "build/embree"),
            "`cpu` / POV-Ray": ("trace/cpu", "trace/povray"), "file to PNG / POV-Ray": ("process/cpu", "process/povray")}
 
-Figures = dict[str, float]
+Figures = dict[str, list[float]]  # each in the order of its runs
 
 
 def real_scenes(shared: Path) -> dict[str, Path]:
@@ -37,17 +37,19 @@ def real_scenes(shared: Path) -> dict[str, Path]:
             "LittlestTokyo": gltf / "LittlestTokyo/LittlestTokyo-transformed.glb"}
 
 
+def named(figures: Figures, prefix: str) -> list[list[float]]:
+    return [values for name, values in figures.items() if name.startswith(prefix)]
+
+
 def against_embree(scene: Path, side: int, threads: int, rounds: int, devices: list[str]) -> Figures:
-    samples = defaultdict(list)
+    figures: Figures = defaultdict(list)
     for name, value in re.findall(r"^(\S+) ([\d.]+)$", run(
             BUILD / "embree-peer", scene, side, threads, rounds, *devices).output, re.MULTILINE):
-        samples[name].append(float(value))
-    figures = {name: median(values) for name, values in samples.items()}
-    if wrong := [value for name, value in figures.items() if name.startswith("wrong/embree")]:
-        figures["wrong/embree"] = max(wrong)
+        figures[name].append(float(value))
+    if wrong := named(figures, "wrong/embree"):
+        figures["wrong/embree"] = [max(map(median, wrong))]
     # Among the mirrors, a driver that rounds differently gives different pixels.
-    if max(wrong_share for name, wrong_share in figures.items() if name.startswith("wrong/")) > (
-            0.2 if scene.stem == "mirrors" else 0.01):
+    if max(map(median, named(figures, "wrong/"))) > (0.2 if scene.stem == "mirrors" else 0.01):
         raise SystemExit(f"{scene}: the pictures disagree, so there is no score")
     return figures
 
@@ -58,25 +60,29 @@ def against_povray(scene: Path, pov: Path, threads: int) -> Figures:
     if not trace:
         raise SystemExit(f"POV-Ray gave no trace time:\n{povray.output}")
     options = ("--device", "cpu", "--threads", threads, "--size", f"{SIDE}x{SIDE}")
-    return {"trace/povray": float(trace[1]), "process/povray": povray.seconds,
-            "process/cpu": median(render(scene, *options)[0].seconds for _ in range(3))}
+    return {"trace/povray": [float(trace[1])], "process/povray": [povray.seconds],
+            "process/cpu": [render(scene, *options)[0].seconds for _ in range(3)]}
 
 
-def fastest(figures: Figures, *prefixes: str) -> float | None:
-    return min((value for name, value in figures.items() if name.startswith(prefixes)), default=None)
+def lead(ours: list[float], rivals: list[list[float]]) -> float:
+    """Over the best rival that ran beside us to the end, as the median of pairs; or over one that ran apart."""
+    beside = [theirs for theirs in rivals if len(theirs) == len(ours)]
+    if not beside:
+        return min(map(median, rivals)) / median(ours)
+    return min(median(other / own for other, own in zip(theirs, ours)) for theirs in beside)
 
 
 def leads(results: dict[str, Figures], ours: str, theirs: str) -> dict[str, float]:
     """How many times as fast Glasswing is, on each scene that both have drawn."""
-    return {name: other / figures[ours] for name, figures in results.items()
-            if (other := fastest(figures, theirs)) and ours in figures}
+    return {name: lead(figures[ours], rivals) for name, figures in results.items()
+            if (rivals := named(figures, theirs)) and ours in figures}
 
 
 def rows_of(kind: str, results: dict[str, Figures]) -> list[list[str]]:
     columns = [leads(results, *keys) for keys in COLUMNS.values()]
-    rows = [[name, f"{f['rays'] / 1e6:.1f}", f"{1e3 * f['trace/cpu']:.0f}",
+    rows = [[name, f"{f['rays'][0] / 1e6:.1f}", f"{1e3 * median(f['trace/cpu']):.0f}",
              *(f"{c[name]:.2f}" if name in c else "-" for c in columns),
-             f"{f['wrong/embree']:.2%}" if "wrong/embree" in f else "-"] for name, f in results.items()]
+             f"{f['wrong/embree'][0]:.2%}" if "wrong/embree" in f else "-"] for name, f in results.items()]
     return [*rows, [f"**{kind}, geometric mean**", "", "",
                     *(f"**{geometric_mean(c.values()):.2f}**" if c else "-" for c in columns), ""]]
 
@@ -101,7 +107,7 @@ def main() -> None:
                for name, (scene, pov) in scenes.items()}
     text = table(["scene", "million rays", "`cpu`, ms", *COLUMNS, "pixels unlike Embree's"],
                  rows_of("real", real) + rows_of("classic", classic))
-    publish(None if options.quick else "performance.md", "peers", f"{machine()} Medians of {plan[2]} rounds.\n\n{text}")
+    publish(None if options.quick else "performance.md", "peers", f"{machine()} {plan[2]} rounds.\n\n{text}")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,10 @@
 enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 14, TRIAL_ROUNDS = 2 };
 #define RACE_MARGIN 1.1
 
+/* After the trials, a round draws its pictures again and again for this long, as a short one's time is rough.
+ */
+#define PICTURES_SECONDS 1.5
+
 static const Calls CALLS[] = {
 #if EMBREE_VERSION == 3
     {"stream", FORM_STREAM, COHERENT_NONE},         {"stream,coherent-eye", FORM_STREAM, COHERENT_EYE},
@@ -169,9 +173,14 @@ int main(int argc, char **argv) {
         recording_add_bounces(&world, &b.recording);
     }
     for (long round = 0; ok && round < strtol(argv[4], NULL, 10); round++) {
-        ok = time_pictures(&b, argv + 5, round < TRIAL_ROUNDS) && time_builds(&b);
+        const bool trial = round < TRIAL_ROUNDS;
+        const double end = clock_now() + (trial ? 0 : PICTURES_SECONDS);
+        do
+            ok = time_pictures(&b, argv + 5, trial);
+        while (ok && clock_now() < end);
+        ok = ok && time_builds(&b);
         if (b.peer_count > 0)
-            time_traversal(&b, round < TRIAL_ROUNDS);
+            time_traversal(&b, trial);
     }
     if (!ok)
         fprintf(stderr, "%s\n", b.error.message);
