@@ -100,7 +100,7 @@ INLINE void cross_triangle(const World *world, const Line *line, vfloat t, const
         const int material = HAS(world, FEATURE_TRANSPARENCY) ? triangle_material(world, index, instance) : 0;
         if (material_is_clear(world, material) || material_filters(world, material))
             lanes &= outline_owns_hit(outline);
-        if (material_filters(world, material))
+        if (COMPILED(FEATURE_CUTOUTS) && material_filters(world, material))
             filter_triangle(world, query, lanes, scale(outline->weights, 1.0f / area), t,
                             dot3(line->dir, splat3(world->triangles[index].normal)), index, material);
         else
@@ -316,7 +316,7 @@ OUTLINE void filter_analytic(const World *world, const Line *line, int leaf, int
     }
 }
 
-INLINE void cross_part(const World *world, Query *query, vmask lanes, Crossing at, int leaf, bool shadow) {
+SHARED void cross_part(const World *world, Query *query, vmask lanes, Crossing at, int leaf, bool shadow) {
     if (!shadow)
         query->u = pick(query_within(query, lanes & at.valid, at.t), at.part, query->u);
     cross_surface(world, query, lanes & at.valid, at.t, leaf, world->shapes[LEAF_INDEX(leaf)].material,

@@ -37,7 +37,7 @@ INLINE void stray_pass_triangle(const World *world, Stray *s, int index, const P
     const bool filters = material_filters(world, material);
     if ((filters || material_is_clear(world, material)) && LANE_INT(p->owned, lane) == 0)
         return;
-    if (!filters) {
+    if (!COMPILED(FEATURE_CUTOUTS) || !filters) {
         stray_dim(world, s, material);
         return;
     }

@@ -131,7 +131,7 @@ INLINE void stray_shorten(Stray *s, bool shadow) {
 }
 
 /* True if the ray is the nearest yet; an earlier pair in the same vector may have been nearer. */
-INLINE bool stray_record(Stray *s, float t, int leaf) {
+SHARED bool stray_record(Stray *s, float t, int leaf) {
     if (t >= s->reach)
         return false;
     SET_LANE(s->query->t, s->lane, t);
@@ -141,7 +141,7 @@ INLINE bool stray_record(Stray *s, float t, int leaf) {
     return true;
 }
 
-INLINE void stray_dim(const World *world, Stray *s, int material) {
+SHARED void stray_dim(const World *world, Stray *s, int material) {
     query_dim(world, s->query, lane_numbers() == s->lane, material);
     stray_shorten(s, true);
 }

@@ -43,7 +43,7 @@ INLINE vvec background_seen(const World *world, const Ray *ray, vmask lanes) {
     vvec color = splat3(world->frame.background);
     if (shows_backdrop(world) && ray->depth == 1)
         color = splat3(world->frame.backdrop);
-    else if (has_panorama(world))
+    else if (COMPILED(FEATURE_ENVIRONMENT) && has_panorama(world))
         panorama_seen(world, ray, mask_bits(lanes), &color);
     return color;
 }
@@ -149,7 +149,7 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
 
 /* False if the point needs no light source. */
 OUTLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
-                  PixelSample *sample, ShadingPoint *r) {
+                   PixelSample *sample, ShadingPoint *r) {
     Surface s;
     Triad triangles;
     surface_make(world, ray->line.origin, ray->line.dir, hit, live, &triangles, STORED(&s));
@@ -235,7 +235,7 @@ INLINE void count_tests(PixelSample *sample, const Query *query) {
 /* Takes the top ray off the stack, with the result of its search. True if some lane met a surface that needs
  * its light sources, for which `r` is then set. */
 INLINE bool ray_land(const World *world, const Query *hit, RayStack *stack, PixelSample *sample,
-                      ShadingPoint *r) {
+                     ShadingPoint *r) {
     const Ray *top = &stack->rays[--stack->size];
     const vmask met = hit->leaf != LINK_NONE, missed = (hit->leaf == LINK_NONE) & (hit->t >= 0.0f);
     count_tests(sample, hit);
