@@ -58,7 +58,37 @@ static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
     scene_free(&scene);
 }
 
+/* OpenCL then has no test of its own for them. */
+static void a_kernel_for_trees_draws_lone_triangles(void **state) {
+    (void)state;
+#ifdef GLASSWING_HAS_OPENCL
+    Scene scene = scene_from(
+        "{'render': {'width': 64, 'height': 48}, 'cameras': [{'position': [0, 3, 6], 'look_at': [0, 0, 0]}], "
+        "'lights': [{'type': 'point', 'position': [1, 6, 2]}], 'objects': [{'type': 'plane'}, "
+        "{'type': 'triangle', 'vertices': [[-2, 1, 1], [0, 1, 1], [-1, 2, -1]]}, "
+        "{'type': 'triangle', 'vertices': [[0, 1, 1], [2, 1, 1], [1, 2, -1]], 'material': {'transparency': "
+        "%g}}]}",
+        0.5);
+    const RendererOptions options[] = {{"reference"},
+                                       {"cl", {.lanes = 4, .spare_features = FEATURE_TREES}, ACCEL_NONE}};
+    Film films[2];
+    for (size_t i = 0; i < COUNT_OF(films); i++) {
+        Renderer renderer;
+        REQUIRE(renderer_open(&renderer, &options[i], &test_error));
+        films[i] = draw(&renderer, &scene);
+        renderer_close(&renderer);
+    }
+    ASSERT_NEAR(film_compare(&films[0], &films[1], 0.01, NULL).differing, 0, 0.005);
+    film_free(&films[0]);
+    film_free(&films[1]);
+    scene_free(&scene);
+#else
+    skip();
+#endif
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_width_matches_in_clutter_and_over_two_passes)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_width_matches_in_clutter_and_over_two_passes),
+                                       cmocka_unit_test(a_kernel_for_trees_draws_lone_triangles)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -57,6 +57,10 @@ enum { ALL_LANES = (1 << LANES) - 1 };
 #define WITH_LONE_SHORTCUTS 1
 #endif
 
+/* Without instances, which need it anyway, it is also spared the test of lone triangles. Strays see to those.
+ */
+#define WITH_LONE_TRIANGLES (WITH_TRIANGLES && (WITH_LONE_SHORTCUTS || COMPILED(FEATURE_INSTANCES)))
+
 /* Sets a volatile pointer. PoCL 7 garbles stores through one that is set only once. */
 #if defined(__x86_64__) || defined(__aarch64__)
 #define SET_KEPT(kept, pointer) ((kept) = 0, (kept) = (pointer))

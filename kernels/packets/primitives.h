@@ -90,7 +90,7 @@ SHARED void packets_at_root(const World *world, const Line *lines, Query *querie
         packets = packets_at_plane(&world->shapes[LEAF_INDEX(root)], lines, queries, survey, packets, shadow);
     if (WITH_LONE_SHORTCUTS && WITH_TRIANGLES && !COMPILED(FEATURE_COST) && LEAF_TAG(root) == 0)
         packets = packets_at_triangle(&world->triangles[LEAF_INDEX(root)], lines, queries, packets);
-    if (WITH_TRIANGLES && (LEAF_TAG(root) < TAG_SPHERE || LEAF_TAG(root) == TAG_INSTANCE))
+    if (WITH_LONE_TRIANGLES && (LEAF_TAG(root) < TAG_SPHERE || LEAF_TAG(root) == TAG_INSTANCE))
         packets_triangles(world, lines, queries, packets, root, shadow);
     else if (WITH_LONE_SHORTCUTS && LEAF_TAG(root) == TAG_SPHERE && !shadow)
         packets_at_sphere(world, lines, queries, count, root, false);

@@ -40,6 +40,8 @@ OUTLINE void bundle_instance(const World *world, Bundle *b, int index, int packe
 INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
     if (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(leaf) == TAG_INSTANCE)
         bundle_instance(world, b, LEAF_INDEX(leaf), packets, shadow);
+    else if (WITH_TRIANGLES && !WITH_LONE_TRIANGLES && LEAF_TAG(leaf) < TAG_SPHERE)
+        bundle_part(b, packets);
     else if (packets_analytic(world, b->lines, b->queries, packets, leaf, shadow) != 0)
         bundle_shorten(b);
 }
@@ -83,9 +85,10 @@ SHARED void trace_tree(const World *world, const Line *lines, Query *queries, co
         trace_strays(world, lines, queries, &strays, root, shadow);
 }
 
-INLINE bool has_tree(const World *world, int link) {
-    return link >= 0 || (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(link) == TAG_INSTANCE &&
-                         world->instances[LEAF_INDEX(link)].root >= 0);
+INLINE bool is_traced_as_tree(const World *world, int link) {
+    return link >= 0 || (!WITH_LONE_TRIANGLES && LEAF_TAG(link) < TAG_SPHERE) ||
+           (COMPILED(FEATURE_INSTANCES) && LEAF_TAG(link) == TAG_INSTANCE &&
+            world->instances[LEAF_INDEX(link)].root >= 0);
 }
 
 /* The arrays have room for `count` packets rounded up to whole bundles. Idle lanes of `lines` may change.
@@ -94,7 +97,7 @@ OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, R
     Survey surveys[BLOCK_PACKETS / LANES];
     bool trees = false;
     for (int i = 0; COMPILED(FEATURE_TREES) && !trees && i < world->frame.root_count; i++)
-        trees = (roots & root_bit(i)) && has_tree(world, world->roots[i]);
+        trees = (roots & root_bit(i)) && is_traced_as_tree(world, world->roots[i]);
     if (COMPILED(FEATURE_TREES) && trees)
         for (int first = 0; first < count; first += LANES)
             survey_make(lines + first, queries + first, bundle_size(count, first), &surveys[first / LANES]);
@@ -102,7 +105,7 @@ OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, R
         const int root = world->roots[i];
         if (!(roots & root_bit(i)))
             continue;
-        if (COMPILED(FEATURE_TREES) && has_tree(world, root))
+        if (COMPILED(FEATURE_TREES) && is_traced_as_tree(world, root))
             trace_tree(world, lines, queries, surveys, count, root, shadow);
         else
             for (int first = 0; first < count; first += LANES)
