@@ -56,8 +56,8 @@ def growth() -> str:
 
 def against_assimp() -> str:
     obj = model(1_000_000)
-    load, _, peak, loose, same = medians([[*costs(obj), *map(float, run(BUILD / "bench/assimp-load", obj).output.split())]
-                                          for _ in range(5)])
+    runs = [[*costs(obj), *map(float, run(BUILD / "bench/assimp-load", obj).output.split())] for _ in range(5)]
+    load, _, peak, loose, same = medians(runs)
     return (f"A million-triangle OBJ loads in {load:.2f} s, and rendering it peaks at {peak:.0f} MB. Assimp takes "
             f"{same / load:.1f} times as long to give the same shared vertices and smooth normals, and "
             f"{loose / load:.1f} times as long to give loose triangles alone. These are medians of 5, run in turn.\n")
