@@ -47,9 +47,9 @@ def against_embree(scene: Path, side: int, threads: int, rounds: int, devices: l
             BUILD / "embree-peer", scene, side, threads, rounds, *devices).output, re.MULTILINE):
         figures[name].append(float(value))
     if wrong := named(figures, "wrong/embree"):
-        figures["wrong/embree"] = [max(map(median, wrong))]
+        figures["wrong/embree"] = [max(median(values) for values in wrong)]
     # Among the mirrors, a driver that rounds differently gives different pixels.
-    if max(map(median, named(figures, "wrong/"))) > (0.2 if scene.stem == "mirrors" else 0.01):
+    if max(median(values) for values in named(figures, "wrong/")) > (0.2 if scene.stem == "mirrors" else 0.01):
         raise SystemExit(f"{scene}: the pictures disagree, so there is no score")
     return figures
 
@@ -68,7 +68,7 @@ def lead(ours: list[float], rivals: list[list[float]]) -> float:
     """Over the best rival that ran beside us to the end, as the median of pairs; or over one that ran apart."""
     beside = [theirs for theirs in rivals if len(theirs) == len(ours)]
     if not beside:
-        return min(map(median, rivals)) / median(ours)
+        return min(median(values) for values in rivals) / median(ours)
     return min(median(other / own for other, own in zip(theirs, ours)) for theirs in beside)
 
 
