@@ -59,6 +59,7 @@ typedef struct {
     void (*own)(void *context); /* or null */
 } Team;
 
+/* Whether this thread is within a shared task. */
 static _Thread_local bool sharing;
 
 /* Each thread starts the leaders of half its team, of a quarter, and so on. So sixty-four are at work after

@@ -1,5 +1,5 @@
-/* The OpenCL built-ins that packets call. PoCL takes a tenth of a first compile to read the declarations of
- * all the others, so the host has it skip them and defines FEW_BUILTINS. */
+/* The OpenCL built-ins that packets call. PoCL is slow to read the declarations of all the others, so the
+ * host has it skip them and defines FEW_BUILTINS. */
 #ifndef KERNELS_LANES_BUILTINS_H
 #define KERNELS_LANES_BUILTINS_H
 

@@ -47,6 +47,7 @@
 
 enum { ALL_LANES = (1 << LANES) - 1 };
 
+/* Before a call that asks the same, this spares a driver from translating the branch only to drop it. */
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)
 #define WITH_TRIANGLES (LANES == 1 || COMPILED(FEATURE_TRIANGLES))
 
@@ -57,8 +58,7 @@ enum { ALL_LANES = (1 << LANES) - 1 };
 #define WITH_LONE_SHORTCUTS 1
 #endif
 
-/* Without instances, which need it anyway, it is also spared the test of lone triangles. Strays see to those.
- */
+/* Such a kernel also leaves lone triangles to strays, unless instances need the packets' test of them. */
 #define WITH_LONE_TRIANGLES (WITH_TRIANGLES && (WITH_LONE_SHORTCUTS || COMPILED(FEATURE_INSTANCES)))
 
 /* Sets a volatile pointer. PoCL 7 garbles stores through one that is set only once. */
