@@ -4,9 +4,8 @@
 
 #include "kernels/lanes/maths.h"
 
-INLINE vvec lane_of(const vvec *v, int lane) {
-    return vec(splat(LANE(v->x, lane)), splat(LANE(v->y, lane)), splat(LANE(v->z, lane)));
-}
+/* A vvec's x, y or z. A loop over the axes gives a driver a third as much to compile. */
+#define AXIS(v, axis) ((&(v).x)[axis])
 
 /* Patterns for SHUFFLE, in which the second vector's lanes count from LANES. Processors shuffle best within
  * each quad of lanes, or by whole quads. */

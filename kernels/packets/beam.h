@@ -28,8 +28,8 @@ OUTLINE void span_of_each(const Line *lines, Span *span) {
     const size_t stride = sizeof(Line) / sizeof(vfloat);
     for (size_t row = 0; row < stride; row++) {
         Range *range = row < 3 ? &span->origin : &span->dir;
-        (&range->ends[0].x)[row % 3] = extreme_of_each(&lines->origin.x + row, stride, false);
-        (&range->ends[1].x)[row % 3] = extreme_of_each(&lines->origin.x + row, stride, true);
+        AXIS(range->ends[0], row % 3) = extreme_of_each(&lines->origin.x + row, stride, false);
+        AXIS(range->ends[1], row % 3) = extreme_of_each(&lines->origin.x + row, stride, true);
     }
 }
 
@@ -68,43 +68,45 @@ INLINE vfloat bound_inverse(vfloat dir, vfloat sign, float slack) {
     return slack / with_sign_of(vmax(vabs(dir), splat(1e-18f)), vmad(sign, splat(1e-30f), dir));
 }
 
-INLINE Bound bound_make(vvec origin, vvec dir, vvec signs, float slack) {
-    const vvec inverse = vec(bound_inverse(dir.x, signs.x, slack), bound_inverse(dir.y, signs.y, slack),
-                             bound_inverse(dir.z, signs.z, slack));
-    const Bound bound = {inverse, mul(sub(zero3(), origin), inverse)};
-    return bound;
-}
-
 /* The rays enter a slab no sooner than the fastest would from the foremost origin, and leave it no later than
  * the slowest would from the hindmost. On each axis, some ray must head the way that `octant` says. */
 SHARED void beam_of_each(const Span *span, int octant, Beam *beam) {
-    const vvec signs = octant_signs(octant);
-    beam->entry =
-        bound_make(range_front(&span->origin, octant), range_front(&span->dir, octant), signs, 1.0f);
-    beam->exit =
-        bound_make(range_back(&span->origin, octant), range_back(&span->dir, octant), signs, SLAB_SLACK);
+    for (int axis = 0; axis < 3; axis++) {
+        const int back = octant >> axis & 1, front = 1 - back;
+        const vfloat sign = splat(back ? -1.0f : 1.0f),
+                     entry = bound_inverse(AXIS(span->dir.ends[front], axis), sign, 1.0f),
+                     exit = bound_inverse(AXIS(span->dir.ends[back], axis), sign, SLAB_SLACK);
+        AXIS(beam->entry.inverse, axis) = entry;
+        AXIS(beam->entry.start, axis) = -AXIS(span->origin.ends[front], axis) * entry;
+        AXIS(beam->exit.inverse, axis) = exit;
+        AXIS(beam->exit.start, axis) = -AXIS(span->origin.ends[back], axis) * exit;
+    }
 }
 
-INLINE vfloat fold_three(vvec v, vmask lanes, bool high) {
-    const vvec kept = pick3(lanes, v, grey(splat(high ? -FAR_AWAY : FAR_AWAY)));
-    return fold_into_quads(kept.x, kept.y, kept.z, high);
+/* The least or the greatest x, y and z that a range has in `lanes`, side by side in the first three lanes. */
+typedef struct {
+    vfloat low, high;
+} Extremes;
+
+SHARED Extremes range_extremes(const Range *range, vmask lanes) {
+    const vvec low = pick3(lanes, range->ends[0], grey(splat(FAR_AWAY))),
+               high = pick3(lanes, range->ends[1], grey(splat(-FAR_AWAY)));
+    const Extremes all = {fold_into_quads(low.x, low.y, low.z, false),
+                          fold_into_quads(high.x, high.y, high.z, true)};
+    return all;
 }
 
-/* The same for one beam round those of `lanes`, which it puts in every lane. The axes are worked out side by
- * side, in the first three lanes. */
+/* Puts in every lane one beam round those of `lanes`. */
 INLINE void beam_of_all(const Span *span, vmask lanes, int octant, Beam *beam) {
     const vmask falling = mask_of(octant);
     const vfloat sign = pick(falling, splat(-1.0f), splat(1.0f));
-    const vfloat origin_low = fold_three(span->origin.ends[0], lanes, false),
-                 origin_high = fold_three(span->origin.ends[1], lanes, true),
-                 dir_low = fold_three(span->dir.ends[0], lanes, false),
-                 dir_high = fold_three(span->dir.ends[1], lanes, true);
-    const vfloat entry = bound_inverse(pick(falling, dir_low, dir_high), sign, 1.0f),
-                 exit = bound_inverse(pick(falling, dir_high, dir_low), sign, SLAB_SLACK);
+    const Extremes origin = range_extremes(&span->origin, lanes), dir = range_extremes(&span->dir, lanes);
+    const vfloat entry = bound_inverse(pick(falling, dir.low, dir.high), sign, 1.0f),
+                 exit = bound_inverse(pick(falling, dir.high, dir.low), sign, SLAB_SLACK);
     beam->entry.inverse = spread_three(entry);
-    beam->entry.start = spread_three(-pick(falling, origin_low, origin_high) * entry);
+    beam->entry.start = spread_three(-pick(falling, origin.low, origin.high) * entry);
     beam->exit.inverse = spread_three(exit);
-    beam->exit.start = spread_three(-pick(falling, origin_high, origin_low) * exit);
+    beam->exit.start = spread_three(-pick(falling, origin.high, origin.low) * exit);
 }
 
 /* Whether, on some axis, the slowest ray heads the other way: the beam then widens to both sides. */

@@ -48,8 +48,11 @@ typedef struct {
 /* Gives idle lanes a copy of a live ray, so that they widen no beam. */
 INLINE void line_fill(Line *line, vmask live) {
     const int lane = first_bit(mask_bits(live));
-    line->origin = pick3(live, line->origin, lane_of(&line->origin, lane));
-    line->dir = pick3(live, line->dir, lane_of(&line->dir, lane));
+    for (int axis = 0; axis < 3; axis++) {
+        vfloat *origin = &AXIS(line->origin, axis), *dir = &AXIS(line->dir, axis);
+        *origin = pick(live, *origin, splat(LANE(*origin, lane)));
+        *dir = pick(live, *dir, splat(LANE(*dir, lane)));
+    }
 }
 
 /* What is known of up to LANES packets before they meet anything. */
@@ -94,7 +97,7 @@ OUTLINE void bundle_aim(Bundle *b, const vfloat *reach, int *todo) {
     const float size_x = MATH(fabs)(x), size_y = MATH(fabs)(y), size_z = MATH(fabs)(z);
     const int axis = size_x >= size_y && size_x >= size_z ? 0 : size_y >= size_z ? 1 : 2;
     const vmask alike = (smallest(mul(range_front(&span->dir, octant), octant_signs(octant))) >= 0.0f) &
-                        (2.0f * vabs(*axis_of(&heading, axis)) > largest(abs3(heading)));
+                        (2.0f * vabs(AXIS(heading, axis)) > largest(abs3(heading)));
     const int packets = *todo & (mask_bits(alike) | 1 << lead);
     *todo &= ~packets;
 

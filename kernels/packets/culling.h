@@ -29,9 +29,8 @@ INLINE void range_include(Range *range, vvec point, vmask lanes) {
 
 /* Puts in every lane the range round them all. */
 INLINE Range range_of_all(Range each) {
-    const vvec low = each.ends[0], high = each.ends[1];
-    const Range all = {{spread_three(fold_into_quads(low.x, low.y, low.z, false)),
-                        spread_three(fold_into_quads(high.x, high.y, high.z, true))}};
+    const Extremes ends = range_extremes(&each, mask_of(ALL_LANES));
+    const Range all = {{spread_three(ends.low), spread_three(ends.high)}};
     return all;
 }
 

@@ -25,11 +25,9 @@ typedef struct {
     Width girth, flare;
 } Tubes;
 
-INLINE const vfloat *axis_of(const vvec *v, int axis) { return &v->x + axis; }
-
 /* The coordinates of `v` in the order of `axes`. */
 INLINE vvec on_axes(const vvec *v, const int *axes) {
-    return vec(*axis_of(v, axes[0]), *axis_of(v, axes[1]), *axis_of(v, axes[2]));
+    return vec(AXIS(*v, axes[0]), AXIS(*v, axes[1]), AXIS(*v, axes[2]));
 }
 
 /* The ray must run mostly along z. */
@@ -46,22 +44,33 @@ INLINE Outline slant_outline(const Slant *slant, const Corners *on) {
                         along(add(on->b, grey(slant->shift_y)), on->c, slant->slope_y));
 }
 
-INLINE vvec range_middle(const Range *range, const int *axes) {
-    return scale(add(on_axes(&range->ends[0], axes), on_axes(&range->ends[1], axes)), splat(0.5f));
+/* A range as its middle and half its size, in the order of a slant's axes. */
+typedef struct {
+    vvec middle, half_size;
+} Extent;
+
+INLINE void extent_set(Extent *extent, int place, const Range *range, int axis) {
+    const vfloat high = AXIS(range->ends[1], axis), middle = (AXIS(range->ends[0], axis) + high) * 0.5f;
+    AXIS(extent->middle, place) = middle;
+    AXIS(extent->half_size, place) = vmad(vabs(middle), splat(TUBE_SLACK), high - middle);
 }
 
-INLINE Width range_width(const Range *range, const int *axes, const Slant *slant) {
-    const vvec high = on_axes(&range->ends[1], axes), middle = range_middle(range, axes),
-               half_size = along(sub(high, middle), abs3(middle), splat(TUBE_SLACK));
+INLINE Width slant_width(const Slant *slant, vvec half_size) {
     const Width width = {vmad(vabs(slant->slope_x), half_size.z, half_size.x),
                          vmad(vabs(slant->slope_y), half_size.z, half_size.y)};
     return width;
 }
 
 SHARED void tubes_make(const Span *span, const int *axes, Tubes *tubes) {
-    tubes->middle = slant_make(range_middle(&span->origin, axes), range_middle(&span->dir, axes));
-    tubes->girth = range_width(&span->origin, axes, &tubes->middle);
-    tubes->flare = range_width(&span->dir, axes, &tubes->middle);
+    Extent origin, dir;
+    for (int place = 0; place < 3; place++) {
+        extent_set(&origin, place, &span->origin, axes[place]);
+        extent_set(&dir, place, &span->dir, axes[place]);
+    }
+    const Slant middle = slant_make(origin.middle, dir.middle);
+    tubes->middle = middle;
+    tubes->girth = slant_width(&middle, origin.half_size);
+    tubes->flare = slant_width(&middle, dir.half_size);
 }
 
 /* Their greatest half-width up to distance `t`, for triangles whose coordinates are within `size` of zero. */
