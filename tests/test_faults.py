@@ -3,7 +3,7 @@
 import re
 import unittest
 
-from harness import FAKE_GPU, Case
+from harness import FAKE_GPU, THREADS, Case
 
 CALLS = ["clGetPlatformIDs", "clGetDeviceIDs", "clGetDeviceInfo", "clCreateContext", "clCreateCommandQueue",
          "clBuildProgram", "clCreateKernel", "clGetKernelWorkGroupInfo", "clCreateBuffer", "clEnqueueWriteBuffer",
@@ -65,9 +65,21 @@ class Faults(Case):
         self.assertRegex(said, "(?s)cl:0.*FAILED: .*clCreateContext.*cpu.*shared edges +ok.*path tracing +ok.*1 device")
         self.assertNotIn("WRONG", said)
 
-    def test_pocl_builds_packets_with_few_builtins_or_else_with_all(self):
+    def needs_pocl(self):
         if not re.search("cl:0.*\n?.*PoCL", self.glasswing("devices")):
             self.skipTest("the first OpenCL device is not PoCL")
+
+    def test_pocl_inlines_the_steps_that_it_does_not_optimise_alone(self):
+        self.needs_pocl()
+        self.glasswing("render", THREADS, "--device", "cl:0", "--size", "8x8", "-o", "a.png",
+                       env={"POCL_CACHE_DIR": str(self.folder)})
+        compiled = b"".join(path.read_bytes() for path in self.folder.rglob("render.so"))
+        self.assertIn(b"shadows_add\0", compiled)
+        for step in (b"surface_make\0", b"query_begin\0", b"board_add\0"):
+            self.assertNotIn(step, compiled)
+
+    def test_pocl_builds_packets_with_few_builtins_or_else_with_all(self):
+        self.needs_pocl()
         for lanes in (4, 8):  # the first build is enough
             self.on_gpu("clBuildProgram:2", "--device", "cl:0", "--lanes", lanes, FAKE_CPU="1")
         self.on_gpu("clBuildProgram:1:1", "--device", "cl:0", FAKE_CPU="1")

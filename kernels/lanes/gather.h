@@ -12,7 +12,7 @@ typedef struct {
 
 #if LANES == 1
 
-INLINE Columns gather_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
+BASIC Columns gather_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
     GLOBAL const int *words =
         (GLOBAL const int *)((GLOBAL const char *)records + (unsigned)indices * size + offset);
     const Columns columns = {vec(from_bits(words[0]), from_bits(words[1]), from_bits(words[2])),
@@ -20,11 +20,11 @@ INLINE Columns gather_at(GLOBAL const void *records, size_t size, vint indices, 
     return columns;
 }
 
-INLINE vint gather_word(GLOBAL const void *words, vint indices) {
+BASIC vint gather_word(GLOBAL const void *words, vint indices) {
     return ((GLOBAL const int *)words)[indices];
 }
 
-INLINE Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
+BASIC Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
     const Neighbours both = {gather_word(words, indices), gather_word(words, indices + 1)};
     return both;
 }
@@ -34,13 +34,13 @@ INLINE Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
 #include "kernels/lanes/shuffles.h"
 
 /* The 16 bytes at `offset` in each lane's record. */
-INLINE Columns gather_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
+BASIC Columns gather_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
     Places places;
     places_set(&places, indices, size);
     return gather(records, &places, offset);
 }
 
-INLINE vint gather_word(GLOBAL const void *words, vint indices) {
+BASIC vint gather_word(GLOBAL const void *words, vint indices) {
     int places[LANES];
     spill_ints(&places, indices);
 #define GATHERED_WORD(lane) ((GLOBAL const int *)words)[(unsigned)places[lane]]
@@ -48,7 +48,7 @@ INLINE vint gather_word(GLOBAL const void *words, vint indices) {
     return gathered;
 }
 
-INLINE Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
+BASIC Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
     int places[LANES];
     spill_ints(&places, indices);
 #define WORD_OF(lane) ((GLOBAL const int *)words + (unsigned)places[lane])
@@ -62,14 +62,14 @@ INLINE Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
 #endif
 
 /* Gives the idle lanes the index of a live one. */
-INLINE vint fill_idle(vint indices, vmask live) {
+BASIC vint fill_idle(vint indices, vmask live) {
     if (mask_bits(live) == ALL_LANES)
         return indices;
     return pick_int(live, indices, splat_int(LANE_INT(indices, first_bit(mask_bits(live)))));
 }
 
 /* The same for a number that an index will come of, so that idle lanes load nothing of their own. */
-INLINE vfloat like_live(vfloat x, int live) {
+BASIC vfloat like_live(vfloat x, int live) {
 #if LANES == 1
     return (void)live, x;
 #else
@@ -80,10 +80,10 @@ INLINE vfloat like_live(vfloat x, int live) {
 #endif
 }
 
-INLINE bool lanes_agree(vint indices) { return LANES > 1 && !any_lane(indices != LANE_INT(indices, 0)); }
+BASIC bool lanes_agree(vint indices) { return LANES > 1 && !any_lane(indices != LANE_INT(indices, 0)); }
 
 /* What gather_at gives where the lanes agree. */
-INLINE Columns spread_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
+BASIC Columns spread_at(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
     GLOBAL const int *words =
         (GLOBAL const int *)((GLOBAL const char *)records + (unsigned)LANE_INT(indices, 0) * size + offset);
     const Columns columns = {
@@ -93,7 +93,7 @@ INLINE Columns spread_at(GLOBAL const void *records, size_t size, vint indices, 
 }
 
 /* The same as gather_at, but quicker where the lanes often agree. */
-INLINE Columns gather_alike(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
+BASIC Columns gather_alike(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
     return lanes_agree(indices) ? spread_at(records, size, indices, offset)
                                 : gather_at(records, size, indices, offset);
 }
@@ -105,7 +105,7 @@ typedef struct {
 } Triad;
 
 /* `last` is the record's last 16 bytes, which overlap `q` in one of 40. */
-INLINE Triad triad_of(Columns p, Columns q, Columns last, size_t size) {
+BASIC Triad triad_of(Columns p, Columns q, Columns last, size_t size) {
     const Triad triad = {{p.first, vec(p.last, q.first.x, q.first.y),
                           vec(q.first.z, q.last, size == 48 ? last.first.x : last.first.z)},
                          vec(last.first.y, last.first.z, last.last)};
@@ -114,7 +114,7 @@ INLINE Triad triad_of(Columns p, Columns q, Columns last, size_t size) {
 
 #if LANES > 1
 /* For records of 40 or 48 bytes. */
-INLINE Triad gather_triad_at(GLOBAL const void *records, size_t size, vint indices) {
+BASIC Triad gather_triad_at(GLOBAL const void *records, size_t size, vint indices) {
     Places places;
     places_set(&places, indices, size);
     return triad_of(gather(records, &places, 0), gather(records, &places, 16),
@@ -123,7 +123,7 @@ INLINE Triad gather_triad_at(GLOBAL const void *records, size_t size, vint indic
 #endif
 
 /* The same, but quicker where the lanes often agree. */
-INLINE Triad gather_triad(GLOBAL const void *records, size_t size, vint indices) {
+BASIC Triad gather_triad(GLOBAL const void *records, size_t size, vint indices) {
 #if LANES > 1
     if (!lanes_agree(indices))
         return gather_triad_at(records, size, indices);
@@ -133,7 +133,7 @@ INLINE Triad gather_triad(GLOBAL const void *records, size_t size, vint indices)
 }
 
 /* The first of `count` rising floats, `stride` words apart from `first`, that is over `x`; else the last. */
-INLINE vint first_over(GLOBAL const void *words, vint first, int stride, int count, vfloat x) {
+BASIC vint first_over(GLOBAL const void *words, vint first, int stride, int count, vfloat x) {
     vint found = splat_int(0);
     for (; count > 1; count -= count / 2) {
         const vint next = found + count / 2;

@@ -15,16 +15,30 @@
 #endif
 #endif
 
+/* The small operations in this folder are BASIC, and the tracer's steps are INLINE. Both are inlined. */
 #ifdef GLASSWING_SANITIZED /* where forced inlining takes minutes to compile */
-#define INLINE static inline __attribute__((unused))
+#define BASIC static inline __attribute__((unused))
 #else
-#define INLINE static inline __attribute__((always_inline, unused))
+#define BASIC static inline __attribute__((always_inline, unused))
 #endif
+
+/* Before version 17, Clang optimises a function and then each one that it is inlined in, so a deeply nested
+ * step is optimised many times over. PoCL is told to leave steps as they are until they reach a function that
+ * stays.
+ */
+#if defined(FEW_BUILTINS) && __clang_major__ < 17
+#define FLATTENED __attribute__((flatten))
+#define INLINE static FLATTENED __attribute__((optnone, unused))
+#else
+#define FLATTENED
+#define INLINE BASIC
+#endif
+
 /* Packets keep big steps apart to spare registers and code. GPUs pay dearly for a call. */
 #if LANES == 1
 #define OUTLINE INLINE
 #else
-#define OUTLINE static __attribute__((noinline, unused))
+#define OUTLINE static FLATTENED __attribute__((noinline, unused))
 #endif
 
 /* A long step that C inlines. An OpenCL driver compiles while the user waits, and would optimise it again in
@@ -71,7 +85,7 @@ enum { ALL_LANES = (1 << LANES) - 1 };
 /* Hides where a pointer points, so that what one step of shading leaves for the next waits in private memory.
  * Without that, the lean form of a large kernel has too few registers on a GPU. */
 #if defined(__OPENCL_C_VERSION__) && LANES == 1 && LEAN && COMPILED(FEATURE_IMAGES | FEATURES_RICH)
-INLINE void *hidden(const void *pointer) {
+BASIC void *hidden(const void *pointer) {
     void *volatile kept;
     SET_KEPT(kept, (void *)pointer);
     return kept;
@@ -102,12 +116,12 @@ enum { FEATURES_UNASKED = LANES == 1 ? FEATURES_PLAIN : 0 };
 
 #if LANES == 1
 
-INLINE vint lane_numbers(void) { return 0; }
-INLINE int mask_bits(vmask m) { return m; }
-INLINE vmask mask_of(int bits) { return bits; }
-INLINE vmask vnot(vmask m) { return !m; }
-INLINE int first_bit(int bits) { return bits - 1; }
-INLINE int count_bits(int bits) { return bits; }
+BASIC vint lane_numbers(void) { return 0; }
+BASIC int mask_bits(vmask m) { return m; }
+BASIC vmask mask_of(int bits) { return bits; }
+BASIC vmask vnot(vmask m) { return !m; }
+BASIC int first_bit(int bits) { return bits - 1; }
+BASIC int count_bits(int bits) { return bits; }
 #define FOR_EACH_LANE(lane, bits) for (int lane = 0; lane < (bits); lane++)
 
 #else
@@ -122,18 +136,18 @@ INLINE int count_bits(int bits) { return bits; }
     f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14), f(15)
 #endif
 
-INLINE vint lane_numbers(void) {
+BASIC vint lane_numbers(void) {
     const vint numbers = {EACH_LANE(+)};
     return numbers;
 }
 
-INLINE vmask mask_of(int bits) {
+BASIC vmask mask_of(int bits) {
     const vint bit = splat_int(1) << lane_numbers();
     return (bit & bits) == bit;
 }
 
-INLINE vmask vnot(vmask m) { return ~m; }
-INLINE float greatest(vfloat v) { return -least(-v); }
+BASIC vmask vnot(vmask m) { return ~m; }
+BASIC float greatest(vfloat v) { return -least(-v); }
 
 #define FOR_EACH_LANE(lane, bits)                                                                            \
     for (int lane, lane##_rest = (bits); lane##_rest && (lane = first_bit(lane##_rest), true);               \
@@ -144,21 +158,21 @@ INLINE float greatest(vfloat v) { return -least(-v); }
 /* The mask_bits of a < b, and of a <= b. With AVX-512, GCC would take those from a mask register to a vector
  * and back. */
 #ifdef NATIVE_COMPARE
-INLINE int bits_below(vfloat a, vfloat b) { return NATIVE_COMPARE(a, b, _CMP_LT_OQ); }
-INLINE int bits_within(vfloat a, vfloat b) { return NATIVE_COMPARE(a, b, _CMP_LE_OQ); }
-INLINE int bits_below_int(vint a, vint b) { return NATIVE_BELOW_INT(a, b); }
+BASIC int bits_below(vfloat a, vfloat b) { return NATIVE_COMPARE(a, b, _CMP_LT_OQ); }
+BASIC int bits_within(vfloat a, vfloat b) { return NATIVE_COMPARE(a, b, _CMP_LE_OQ); }
+BASIC int bits_below_int(vint a, vint b) { return NATIVE_BELOW_INT(a, b); }
 #else
-INLINE int bits_below(vfloat a, vfloat b) { return mask_bits(a < b); }
-INLINE int bits_within(vfloat a, vfloat b) { return mask_bits(a <= b); }
-INLINE int bits_below_int(vint a, vint b) { return mask_bits(a < b); }
+BASIC int bits_below(vfloat a, vfloat b) { return mask_bits(a < b); }
+BASIC int bits_within(vfloat a, vfloat b) { return mask_bits(a <= b); }
+BASIC int bits_below_int(vint a, vint b) { return mask_bits(a < b); }
 #endif
 
-INLINE bool any_lane(vmask m) { return mask_bits(m) != 0; }
-INLINE int count_lanes(vmask m) { return count_bits(mask_bits(m)); }
+BASIC bool any_lane(vmask m) { return mask_bits(m) != 0; }
+BASIC int count_lanes(vmask m) { return count_bits(mask_bits(m)); }
 
 /* Takes from `todo` the lanes whose key equals that of its first lane, and returns that key. Looping on
  * this visits each distinct primitive or material of a packet once, with scalar loads. */
-INLINE int take_alike(int *todo, vint keys, vmask *lanes) {
+BASIC int take_alike(int *todo, vint keys, vmask *lanes) {
     const int key = LANE_INT(keys, first_bit(*todo));
     const vmask alike = LANES == 1 ? mask_of(1) : keys == key;
     *lanes = LANES == 1 ? alike : mask_of(*todo) & alike;

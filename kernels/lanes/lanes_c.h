@@ -7,11 +7,11 @@
 
 #define MATH(name) name##f
 
-INLINE void prefetch_at(size_t address) {
+BASIC void prefetch_at(size_t address) {
     __builtin_prefetch((const void *)address); /* NOLINT(performance-no-int-to-ptr): it may point anywhere */
 }
 
-INLINE float float_from_bits(unsigned bits) {
+BASIC float float_from_bits(unsigned bits) {
     float value;
     memcpy(&value, &bits, sizeof value);
     return value;
@@ -20,13 +20,13 @@ INLINE float float_from_bits(unsigned bits) {
 typedef float Quad __attribute__((vector_size(16)));
 #define QUAD(quad, i) ((quad)[i])
 
-INLINE Quad load_quad(const void *from) {
+BASIC Quad load_quad(const void *from) {
     Quad quad;
     memcpy(&quad, from, sizeof quad);
     return quad;
 }
 
-INLINE Quad load_aligned_quad(const void *from) { return load_quad(from); }
+BASIC Quad load_aligned_quad(const void *from) { return load_quad(from); }
 
 #if LANES == 1
 
@@ -39,21 +39,21 @@ typedef int vmask;
 #define LANE_INT(v, i) ((void)(i), (v))
 #define SET_LANE(v, i, value) ((void)(i), (v) = (value))
 
-INLINE vint bits_of(vfloat x) {
+BASIC vint bits_of(vfloat x) {
     vint bits;
     memcpy(&bits, &x, sizeof bits);
     return bits;
 }
-INLINE vfloat from_bits(vint x) { return float_from_bits((unsigned)x); }
-INLINE vfloat to_float(vint x) { return (float)x; }
-INLINE vint to_int(vfloat x) { return (int)x; }
-INLINE vint pick_int(vmask m, vint a, vint b) { return m ? a : b; }
-INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return m ? a : b; }
-INLINE vfloat vmin(vfloat a, vfloat b) { return a < b ? a : b; }
-INLINE vfloat vmax(vfloat a, vfloat b) { return a > b ? a : b; }
-INLINE vfloat vsqrt(vfloat x) { return sqrtf(x); }
-INLINE vfloat vfloor(vfloat x) { return floorf(x); }
-INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return a * b + c; }
+BASIC vfloat from_bits(vint x) { return float_from_bits((unsigned)x); }
+BASIC vfloat to_float(vint x) { return (float)x; }
+BASIC vint to_int(vfloat x) { return (int)x; }
+BASIC vint pick_int(vmask m, vint a, vint b) { return m ? a : b; }
+BASIC vfloat pick(vmask m, vfloat a, vfloat b) { return m ? a : b; }
+BASIC vfloat vmin(vfloat a, vfloat b) { return a < b ? a : b; }
+BASIC vfloat vmax(vfloat a, vfloat b) { return a > b ? a : b; }
+BASIC vfloat vsqrt(vfloat x) { return sqrtf(x); }
+BASIC vfloat vfloor(vfloat x) { return floorf(x); }
+BASIC vfloat vmad(vfloat a, vfloat b, vfloat c) { return a * b + c; }
 
 #else
 
@@ -67,42 +67,42 @@ typedef vint vmask;
 #define SET_LANE(v, i, value) ((v)[i] = (value))
 #define SET_LANE_INT SET_LANE
 
-INLINE vint bits_of(vfloat x) { return (vint)x; }
-INLINE vfloat from_bits(vint x) { return (vfloat)x; }
-INLINE vfloat to_float(vint x) { return __builtin_convertvector(x, vfloat); }
-INLINE vint to_int(vfloat x) { return __builtin_convertvector(x, vint); }
-INLINE int first_bit(int bits) { return __builtin_ctz((unsigned)bits); }
-INLINE int count_bits(int bits) { return __builtin_popcount((unsigned)bits); }
+BASIC vint bits_of(vfloat x) { return (vint)x; }
+BASIC vfloat from_bits(vint x) { return (vfloat)x; }
+BASIC vfloat to_float(vint x) { return __builtin_convertvector(x, vfloat); }
+BASIC vint to_int(vfloat x) { return __builtin_convertvector(x, vint); }
+BASIC int first_bit(int bits) { return __builtin_ctz((unsigned)bits); }
+BASIC int count_bits(int bits) { return __builtin_popcount((unsigned)bits); }
 
-INLINE vfloat load_row(const float *row) {
+BASIC vfloat load_row(const float *row) {
     vfloat v;
     memcpy(&v, row, sizeof v);
     return v;
 }
 
-INLINE vint load_ints(const int *from) {
+BASIC vint load_ints(const int *from) {
     vint v;
     memcpy(&v, from, sizeof v);
     return v;
 }
 
-INLINE void store_ints(int *to, vint v) { memcpy(to, &v, sizeof v); }
+BASIC void store_ints(int *to, vint v) { memcpy(to, &v, sizeof v); }
 
 /* For lanes that are to be read one by one. GCC would take each from the register, which is slower. */
-INLINE void spill_ints(int (*to)[LANES], vint v) {
+BASIC void spill_ints(int (*to)[LANES], vint v) {
     store_ints(*to, v);
     __asm__("" : "+m"(*to));
 }
 
-INLINE void store_quad(float *to, vfloat v, int quad) {
+BASIC void store_quad(float *to, vfloat v, int quad) {
     const Quad part = {v[4 * quad], v[4 * quad + 1], v[4 * quad + 2], v[4 * quad + 3]};
     memcpy(to, &part, sizeof part);
 }
 
-INLINE Quad load_private_quad(const void *from) { return load_quad(from); }
+BASIC Quad load_private_quad(const void *from) { return load_quad(from); }
 
 /* Eight bytes from each place. They pass as doubles, which load straight into either half of a register. */
-INLINE Quad load_halves(const void *low, const void *high) {
+BASIC Quad load_halves(const void *low, const void *high) {
     typedef double Halves __attribute__((vector_size(16)));
     double first, second;
     memcpy(&first, low, sizeof first);
@@ -115,17 +115,17 @@ INLINE Quad load_halves(const void *low, const void *high) {
 #endif
 
 #if LANES == 8
-INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return _mm256_blendv_ps(b, a, (vfloat)m); }
+BASIC vfloat pick(vmask m, vfloat a, vfloat b) { return _mm256_blendv_ps(b, a, (vfloat)m); }
 #elif LANES == 16
-INLINE vfloat pick(vmask m, vfloat a, vfloat b) {
+BASIC vfloat pick(vmask m, vfloat a, vfloat b) {
     return (vfloat)_mm512_ternarylogic_epi32((__m512i)m, (__m512i)a, (__m512i)b, 0xca);
 }
 #else
-INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return (vfloat)((m & (vint)a) | (~m & (vint)b)); }
+BASIC vfloat pick(vmask m, vfloat a, vfloat b) { return (vfloat)((m & (vint)a) | (~m & (vint)b)); }
 #endif
 
 /* Lane i takes the lane of `v` that the low bits of `from`'s lane i name. */
-INLINE vint permute(vint v, vint from) {
+BASIC vint permute(vint v, vint from) {
 #if LANES == 8
     return (vint)_mm256_permutevar8x32_epi32((__m256i)v, (__m256i)from);
 #elif LANES == 16
@@ -147,7 +147,7 @@ INLINE vint permute(vint v, vint from) {
 #endif
 
 /* Every fourth of `quads`, end to end. */
-INLINE vfloat join_quads(const Quad *quads) {
+BASIC vfloat join_quads(const Quad *quads) {
 #if LANES == 4
     return quads[0];
 #else
@@ -160,22 +160,22 @@ INLINE vfloat join_quads(const Quad *quads) {
 #endif
 }
 
-INLINE vint pick_int(vmask m, vint a, vint b) { return (vint)pick(m, (vfloat)a, (vfloat)b); }
+BASIC vint pick_int(vmask m, vint a, vint b) { return (vint)pick(m, (vfloat)a, (vfloat)b); }
 
 #ifdef __aarch64__
 
 #include <arm_neon.h>
-INLINE vfloat vmin(vfloat a, vfloat b) { return vminnmq_f32(a, b); }
-INLINE vfloat vmax(vfloat a, vfloat b) { return vmaxnmq_f32(a, b); }
-INLINE vfloat vsqrt(vfloat x) { return vsqrtq_f32(x); }
-INLINE vfloat vfloor(vfloat x) { return vrndmq_f32(x); }
-INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return vfmaq_f32(c, a, b); }
-INLINE int mask_bits(vmask m) { return vaddvq_s32(m & (vint){1, 2, 4, 8}); }
-INLINE float least(vfloat v) { return vminvq_f32(v); }
+BASIC vfloat vmin(vfloat a, vfloat b) { return vminnmq_f32(a, b); }
+BASIC vfloat vmax(vfloat a, vfloat b) { return vmaxnmq_f32(a, b); }
+BASIC vfloat vsqrt(vfloat x) { return vsqrtq_f32(x); }
+BASIC vfloat vfloor(vfloat x) { return vrndmq_f32(x); }
+BASIC vfloat vmad(vfloat a, vfloat b, vfloat c) { return vfmaq_f32(c, a, b); }
+BASIC int mask_bits(vmask m) { return vaddvq_s32(m & (vint){1, 2, 4, 8}); }
+BASIC float least(vfloat v) { return vminvq_f32(v); }
 
 #else
 
-INLINE float least4(__m128 v) {
+BASIC float least4(__m128 v) {
     v = _mm_min_ps(v, _mm_movehl_ps(v, v));
     return _mm_cvtss_f32(_mm_min_ss(v, _mm_shuffle_ps(v, v, 1)));
 }
@@ -183,45 +183,45 @@ INLINE float least4(__m128 v) {
 #if LANES == 16
 #define X86(name) _mm512_##name##_ps
 #define NATIVE_COMPRESS(v, bits) ((vint)_mm512_maskz_compress_epi32((__mmask16)(bits), (__m512i)(v)))
-INLINE int mask_bits(vmask m) { return _mm512_movepi32_mask((__m512i)m); }
-INLINE float least(vfloat v) { return _mm512_reduce_min_ps(v); }
+BASIC int mask_bits(vmask m) { return _mm512_movepi32_mask((__m512i)m); }
+BASIC float least(vfloat v) { return _mm512_reduce_min_ps(v); }
 #define NATIVE_COMPARE _mm512_cmp_ps_mask
 #define NATIVE_BELOW_INT(a, b) _mm512_cmplt_epi32_mask((__m512i)(a), (__m512i)(b))
 #elif LANES == 8
 #define X86(name) _mm256_##name##_ps
-INLINE int mask_bits(vmask m) { return _mm256_movemask_ps((vfloat)m); }
-INLINE float least(vfloat v) {
+BASIC int mask_bits(vmask m) { return _mm256_movemask_ps((vfloat)m); }
+BASIC float least(vfloat v) {
     return least4(_mm_min_ps(_mm256_castps256_ps128(v), _mm256_extractf128_ps(v, 1)));
 }
 #else
 #define X86(name) _mm_##name##_ps
-INLINE int mask_bits(vmask m) { return _mm_movemask_ps((vfloat)m); }
-INLINE float least(vfloat v) { return least4(v); }
+BASIC int mask_bits(vmask m) { return _mm_movemask_ps((vfloat)m); }
+BASIC float least(vfloat v) { return least4(v); }
 #endif
 
-INLINE vfloat vmin(vfloat a, vfloat b) { return X86(min)(a, b); }
-INLINE vfloat vmax(vfloat a, vfloat b) { return X86(max)(a, b); }
-INLINE vfloat vsqrt(vfloat x) { return X86(sqrt)(x); }
+BASIC vfloat vmin(vfloat a, vfloat b) { return X86(min)(a, b); }
+BASIC vfloat vmax(vfloat a, vfloat b) { return X86(max)(a, b); }
+BASIC vfloat vsqrt(vfloat x) { return X86(sqrt)(x); }
 
 #if LANES == 4
-INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return a * b + c; }
+BASIC vfloat vmad(vfloat a, vfloat b, vfloat c) { return a * b + c; }
 /* SSE2 cannot round. From 2^23 on, every float is whole already. */
-INLINE vfloat vfloor(vfloat x) {
+BASIC vfloat vfloor(vfloat x) {
     const vfloat whole = to_float(to_int(x));
     return pick((x < 0x1p23f) & (x > -0x1p23f), whole + to_float(whole > x), x);
 }
 #else
-INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return X86(fmadd)(a, b, c); }
-INLINE vfloat vfloor(vfloat x) { return X86(floor)(x); }
+BASIC vfloat vmad(vfloat a, vfloat b, vfloat c) { return X86(fmadd)(a, b, c); }
+BASIC vfloat vfloor(vfloat x) { return X86(floor)(x); }
 #endif
 
 #endif
 #endif
 
 /* Subtracting zero changes no float, not even -0, so these compile to a plain broadcast. */
-INLINE vfloat splat(float x) { return x - (vfloat){0}; }
-INLINE vint splat_int(int x) { return x - (vint){0}; }
-INLINE vuint unsigned_of(vint x) { return (vuint)x; }
-INLINE vint signed_of(vuint x) { return (vint)x; }
+BASIC vfloat splat(float x) { return x - (vfloat){0}; }
+BASIC vint splat_int(int x) { return x - (vint){0}; }
+BASIC vuint unsigned_of(vint x) { return (vuint)x; }
+BASIC vint signed_of(vuint x) { return (vint)x; }
 
 #endif

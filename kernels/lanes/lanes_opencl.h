@@ -20,7 +20,7 @@ typedef WIDE(int) vmask;
 typedef float4 Quad;
 
 /* One 16-byte load, from an address that is a multiple of 16. */
-INLINE Quad load_aligned_quad(GLOBAL const void *from) { return *(GLOBAL const Quad *)from; }
+BASIC Quad load_aligned_quad(GLOBAL const void *from) { return *(GLOBAL const Quad *)from; }
 #define QUAD(quad, i) ((quad).s##i)
 
 #define MATH(name) name
@@ -30,39 +30,39 @@ INLINE Quad load_aligned_quad(GLOBAL const void *from) { return *(GLOBAL const Q
 #define SET_LANE_INT(v, i, value) (((int *)&(v))[i] = (value))
 
 #if defined(__x86_64__) || defined(__aarch64__)
-INLINE void prefetch_at(size_t address) { __builtin_prefetch((const void *)address); }
+BASIC void prefetch_at(size_t address) { __builtin_prefetch((const void *)address); }
 #else
-INLINE void prefetch_at(size_t address) { (void)address; }
+BASIC void prefetch_at(size_t address) { (void)address; }
 #endif
 
 /* Only vmad may fuse: the watertight triangle test relies on products rounding alike everywhere. */
 #pragma OPENCL FP_CONTRACT ON
-INLINE vfloat vmad(vfloat a, vfloat b, vfloat c) { return a * b + c; }
+BASIC vfloat vmad(vfloat a, vfloat b, vfloat c) { return a * b + c; }
 #pragma OPENCL FP_CONTRACT OFF
 
-INLINE vfloat splat(float x) { return (vfloat)(x); }
-INLINE vint splat_int(int x) { return (vint)(x); }
-INLINE vint bits_of(vfloat x) { return WIDE(as_int)(x); }
-INLINE vfloat from_bits(vint x) { return WIDE(as_float)(x); }
-INLINE vuint unsigned_of(vint x) { return WIDE(as_uint)(x); }
-INLINE vint signed_of(vuint x) { return WIDE(as_int)(x); }
+BASIC vfloat splat(float x) { return (vfloat)(x); }
+BASIC vint splat_int(int x) { return (vint)(x); }
+BASIC vint bits_of(vfloat x) { return WIDE(as_int)(x); }
+BASIC vfloat from_bits(vint x) { return WIDE(as_float)(x); }
+BASIC vuint unsigned_of(vint x) { return WIDE(as_uint)(x); }
+BASIC vint signed_of(vuint x) { return WIDE(as_int)(x); }
 #if LANES == 1
-INLINE vfloat to_float(vint x) { return convert_float(x); }
-INLINE vint to_int(vfloat x) { return (int)x; } /* AMD's convert_int also clamps */
+BASIC vfloat to_float(vint x) { return convert_float(x); }
+BASIC vint to_int(vfloat x) { return (int)x; } /* AMD's convert_int also clamps */
 #elif defined(__clang__)
-INLINE vfloat to_float(vint x) { return __builtin_convertvector(x, vfloat); }
-INLINE vint to_int(vfloat x) { return __builtin_convertvector(x, vint); }
+BASIC vfloat to_float(vint x) { return __builtin_convertvector(x, vfloat); }
+BASIC vint to_int(vfloat x) { return __builtin_convertvector(x, vint); }
 #else
-INLINE vfloat to_float(vint x) { return WIDE(convert_float)(x); }
-INLINE vint to_int(vfloat x) { return WIDE(convert_int)(x); }
+BASIC vfloat to_float(vint x) { return WIDE(convert_float)(x); }
+BASIC vint to_int(vfloat x) { return WIDE(convert_int)(x); }
 #endif
-INLINE vfloat pick(vmask m, vfloat a, vfloat b) { return m ? a : b; }
-INLINE vint pick_int(vmask m, vint a, vint b) { return m ? a : b; }
-INLINE vfloat vsqrt(vfloat x) { return sqrt(x); }
-INLINE float float_from_bits(unsigned x) { return as_float(x); }
+BASIC vfloat pick(vmask m, vfloat a, vfloat b) { return m ? a : b; }
+BASIC vint pick_int(vmask m, vint a, vint b) { return m ? a : b; }
+BASIC vfloat vsqrt(vfloat x) { return sqrt(x); }
+BASIC float float_from_bits(unsigned x) { return as_float(x); }
 
 /* One instruction on x86, where PoCL's floor is a dozen. */
-INLINE vfloat vfloor(vfloat x) {
+BASIC vfloat vfloor(vfloat x) {
     enum { DOWNWARDS = 9 };
 #if LANES == 4 && defined(__SSE4_1__)
     return __builtin_ia32_roundps(x, DOWNWARDS);
@@ -77,16 +77,16 @@ INLINE vfloat vfloor(vfloat x) {
 }
 
 #if LANES == 1 && !defined(__x86_64__)
-INLINE vfloat vmin(vfloat a, vfloat b) { return fmin(a, b); }
-INLINE vfloat vmax(vfloat a, vfloat b) { return fmax(a, b); }
+BASIC vfloat vmin(vfloat a, vfloat b) { return fmin(a, b); }
+BASIC vfloat vmax(vfloat a, vfloat b) { return fmax(a, b); }
 #else
 /* One instruction on x86, where fmin is three. */
-INLINE vfloat vmin(vfloat a, vfloat b) { return a < b ? a : b; }
-INLINE vfloat vmax(vfloat a, vfloat b) { return a > b ? a : b; }
+BASIC vfloat vmin(vfloat a, vfloat b) { return a < b ? a : b; }
+BASIC vfloat vmax(vfloat a, vfloat b) { return a > b ? a : b; }
 #endif
 
 #if LANES > 1
-INLINE vfloat load_row(GLOBAL const float *row) { return *(GLOBAL const vfloat *)row; }
+BASIC vfloat load_row(GLOBAL const float *row) { return *(GLOBAL const vfloat *)row; }
 
 /* A driver's vload and vstore are calls until it links, and PoCL's then move a vector in pieces. Clang can do
  * without them, through types that need only a word's alignment. */
@@ -102,31 +102,31 @@ typedef float2 LooseHalf LOOSE;
 #define STORE(space, type, width, to, value) PASTE(vstore, width)(value, 0, to)
 #endif
 
-INLINE vint load_ints(const int *from) { return LOAD(__private, LooseInts, LANES, from); }
-INLINE void store_ints(int *to, vint v) { STORE(__private, LooseInts, LANES, to, v); }
+BASIC vint load_ints(const int *from) { return LOAD(__private, LooseInts, LANES, from); }
+BASIC void store_ints(int *to, vint v) { STORE(__private, LooseInts, LANES, to, v); }
 
 /* For lanes that are to be read one by one. Clang would take each from the register, which is slower. */
-INLINE void spill_ints(int (*to)[LANES], vint v) {
+BASIC void spill_ints(int (*to)[LANES], vint v) {
     store_ints(*to, v);
 #if defined(__clang__) && defined(__x86_64__)
     __asm__("" : "+m"(*to));
 #endif
 }
 
-INLINE Quad load_quad(GLOBAL const void *from) {
+BASIC Quad load_quad(GLOBAL const void *from) {
     return LOAD(GLOBAL, LooseQuad, 4, (GLOBAL const float *)from);
 }
-INLINE Quad load_private_quad(const void *from) { return LOAD(__private, LooseQuad, 4, (const float *)from); }
-INLINE Quad load_halves(GLOBAL const void *low, GLOBAL const void *high) {
+BASIC Quad load_private_quad(const void *from) { return LOAD(__private, LooseQuad, 4, (const float *)from); }
+BASIC Quad load_halves(GLOBAL const void *low, GLOBAL const void *high) {
     return (Quad)(LOAD(GLOBAL, LooseHalf, 2, (GLOBAL const float *)low),
                   LOAD(GLOBAL, LooseHalf, 2, (GLOBAL const float *)high));
 }
-INLINE void store_quad(GLOBAL float *to, vfloat v, int quad) {
+BASIC void store_quad(GLOBAL float *to, vfloat v, int quad) {
     STORE(GLOBAL, LooseQuad, 4, to, ((const Quad *)&v)[quad]);
 }
 
 /* Every fourth of `quads`, end to end. */
-INLINE vfloat join_quads(const Quad *quads) {
+BASIC vfloat join_quads(const Quad *quads) {
 #if LANES == 4
     return quads[0];
 #elif LANES == 8
@@ -136,7 +136,7 @@ INLINE vfloat join_quads(const Quad *quads) {
 #endif
 }
 
-INLINE int mask_bits4(int4 m) {
+BASIC int mask_bits4(int4 m) {
 #ifdef __SSE__
     return __builtin_ia32_movmskps(as_float4(m));
 #else
@@ -145,14 +145,14 @@ INLINE int mask_bits4(int4 m) {
 #endif
 }
 
-INLINE float least4(float4 v) {
+BASIC float least4(float4 v) {
     v = v < v.zwxy ? v : v.zwxy;
     return (v < v.yxwz ? v : v.yxwz).x;
 }
 #endif
 
 #if LANES > 4
-INLINE int mask_bits8(int8 m) {
+BASIC int mask_bits8(int8 m) {
 #ifdef __AVX__
     return __builtin_ia32_movmskps256(as_float8(m));
 #else
@@ -160,11 +160,11 @@ INLINE int mask_bits8(int8 m) {
 #endif
 }
 
-INLINE float least8(float8 v) { return least4(v.lo < v.hi ? v.lo : v.hi); }
+BASIC float least8(float8 v) { return least4(v.lo < v.hi ? v.lo : v.hi); }
 #endif
 
 #if LANES > 8
-INLINE int mask_bits16(int16 m) {
+BASIC int mask_bits16(int16 m) {
 #ifdef __AVX512DQ__
     return __builtin_ia32_cvtd2mask512(m);
 #else
@@ -176,15 +176,15 @@ INLINE int mask_bits16(int16 m) {
 #define NATIVE_COMPRESS(v, bits) __builtin_ia32_compresssi512_mask(v, (int16)(0), (ushort)(bits))
 #endif
 
-INLINE float least16(float16 v) { return least8(v.lo < v.hi ? v.lo : v.hi); }
+BASIC float least16(float16 v) { return least8(v.lo < v.hi ? v.lo : v.hi); }
 #endif
 
 #if LANES > 1
-INLINE int mask_bits(vmask m) { return WIDE(mask_bits)(m); }
-INLINE float least(vfloat v) { return WIDE(least)(v); }
+BASIC int mask_bits(vmask m) { return WIDE(mask_bits)(m); }
+BASIC float least(vfloat v) { return WIDE(least)(v); }
 
 /* Lane i takes the lane of `v` that the low bits of `from`'s lane i name. */
-INLINE vint permute(vint v, vint from) {
+BASIC vint permute(vint v, vint from) {
 #if LANES == 8 && defined(__AVX2__)
     return __builtin_ia32_permvarsi256(v, from);
 #elif LANES == 16 && defined(__AVX512F__)
@@ -196,12 +196,12 @@ INLINE vint permute(vint v, vint from) {
 
 #ifdef __clang__
 #define SHUFFLE(a, b, lanes) __builtin_shufflevector(a, b, lanes)
-INLINE int first_bit(int bits) { return __builtin_ctz(bits); }
-INLINE int count_bits(int bits) { return __builtin_popcount(bits); }
+BASIC int first_bit(int bits) { return __builtin_ctz(bits); }
+BASIC int count_bits(int bits) { return __builtin_popcount(bits); }
 #else
 #define SHUFFLE(a, b, lanes) shuffle2(a, b, (vuint)(lanes))
-INLINE int first_bit(int bits) { return 31 - clz(bits & -bits); }
-INLINE int count_bits(int bits) { return popcount(bits); }
+BASIC int first_bit(int bits) { return 31 - clz(bits & -bits); }
+BASIC int count_bits(int bits) { return popcount(bits); }
 #endif
 #endif
 

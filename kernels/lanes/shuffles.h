@@ -15,22 +15,22 @@
 #define EVEN_QUADS(i) ((i) / 4 * 8 + (i) % 4)
 #define ODD_QUADS(i) (EVEN_QUADS(i) + 4)
 
-INLINE vfloat evens(vfloat a, vfloat b) { return SHUFFLE(a, b, EACH_LANE(EVENS_IN_QUADS)); }
-INLINE vfloat odds(vfloat a, vfloat b) { return SHUFFLE(a, b, EACH_LANE(ODDS_IN_QUADS)); }
+BASIC vfloat evens(vfloat a, vfloat b) { return SHUFFLE(a, b, EACH_LANE(EVENS_IN_QUADS)); }
+BASIC vfloat odds(vfloat a, vfloat b) { return SHUFFLE(a, b, EACH_LANE(ODDS_IN_QUADS)); }
 
-INLINE vfloat extreme(vfloat a, vfloat b, bool high) { return high ? vmax(a, b) : vmin(a, b); }
-INLINE vfloat fold_lanes(vfloat a, vfloat b, bool high) { return extreme(evens(a, b), odds(a, b), high); }
-INLINE vfloat fold_quads(vfloat a, vfloat b, bool high) {
+BASIC vfloat extreme(vfloat a, vfloat b, bool high) { return high ? vmax(a, b) : vmin(a, b); }
+BASIC vfloat fold_lanes(vfloat a, vfloat b, bool high) { return extreme(evens(a, b), odds(a, b), high); }
+BASIC vfloat fold_quads(vfloat a, vfloat b, bool high) {
     return extreme(SHUFFLE(a, b, EACH_LANE(EVEN_QUADS)), SHUFFLE(a, b, EACH_LANE(ODD_QUADS)), high);
 }
 
-INLINE vfloat fold_four(const vfloat *v, size_t stride, bool high) {
+BASIC vfloat fold_four(const vfloat *v, size_t stride, bool high) {
     return fold_lanes(fold_lanes(v[0], v[stride], high), fold_lanes(v[2 * stride], v[3 * stride], high),
                       high);
 }
 
 /* Lane i gets the least or, with `high`, the greatest lane of v[i * stride]. */
-INLINE vfloat extreme_of_each(const vfloat *v, size_t stride, bool high) {
+BASIC vfloat extreme_of_each(const vfloat *v, size_t stride, bool high) {
     vfloat all = fold_four(v, stride, high);
     if (LANES >= 8)
         all = fold_quads(all, fold_four(v + 4 * stride, stride, high), high);
@@ -44,7 +44,7 @@ INLINE vfloat extreme_of_each(const vfloat *v, size_t stride, bool high) {
 
 /* The first three lanes of each quad get the least or, with `high`, the greatest lanes of `x`, `y` and `z`.
  */
-INLINE vfloat fold_into_quads(vfloat x, vfloat y, vfloat z, bool high) {
+BASIC vfloat fold_into_quads(vfloat x, vfloat y, vfloat z, bool high) {
     vfloat all = fold_lanes(fold_lanes(x, y, high), fold_lanes(z, z, high), high);
     UNROLLED
     for (int quads = LANES / 4; quads > 1; quads /= 2)
@@ -53,17 +53,17 @@ INLINE vfloat fold_into_quads(vfloat x, vfloat y, vfloat z, bool high) {
 }
 
 /* The first three lanes, each in every lane. */
-INLINE vvec spread_three(vfloat v) { return vec(splat(LANE(v, 0)), splat(LANE(v, 1)), splat(LANE(v, 2))); }
+BASIC vvec spread_three(vfloat v) { return vec(splat(LANE(v, 0)), splat(LANE(v, 1)), splat(LANE(v, 2))); }
 
 /* In each quad, the twelve numbers of four points in the order x, y, z, x, y, z and so on. */
-INLINE vvec interleave(vvec v) {
+BASIC vvec interleave(vvec v) {
     const vfloat xy = evens(v.x, v.y), yz = odds(v.y, v.z),
                  zx = SHUFFLE(v.z, v.x, EACH_LANE(EVENS_THEN_ODDS));
     return vec(evens(xy, zx), SHUFFLE(yz, xy, EACH_LANE(EVENS_THEN_ODDS)), odds(zx, yz));
 }
 
 /* The reverse. */
-INLINE vvec deinterleave(vvec mixed) {
+BASIC vvec deinterleave(vvec mixed) {
 #define IN_QUADS(i, a, b, c, d)                                                                              \
     ((i) / 4 * 4 + ((i) % 4 == 0 ? (a) : (i) % 4 == 1 ? (b) : (i) % 4 == 2 ? LANES + (c) : LANES + (d)))
 #define LATER_XY(i) IN_QUADS(i, 2, 3, 1, 2)
@@ -76,7 +76,7 @@ INLINE vvec deinterleave(vvec mixed) {
                SHUFFLE(yz, mixed.z, EACH_LANE(ALL_Z)));
 }
 
-INLINE Columns columns_of(const Quad *rows) {
+BASIC Columns columns_of(const Quad *rows) {
     const vfloat a = join_quads(rows), b = join_quads(rows + 1), c = join_quads(rows + 2),
                  d = join_quads(rows + 3);
     const vfloat xz_ab = evens(a, b), xz_cd = evens(c, d), yw_ab = odds(a, b), yw_cd = odds(c, d);
@@ -91,7 +91,7 @@ typedef struct {
 } Places;
 
 /* For records of `size` bytes, in an array of under 8 GiB. */
-INLINE void places_set(Places *places, vint indices, size_t size) {
+BASIC void places_set(Places *places, vint indices, size_t size) {
     spill_ints(&places->of, indices * (int)(size / sizeof(float)));
 }
 
@@ -104,7 +104,7 @@ SHARED Columns gather(GLOBAL const void *records, const Places *places, size_t o
 }
 
 #ifdef NATIVE_COMPRESS
-INLINE vint compress(vint v, int bits) { return NATIVE_COMPRESS(v, bits); }
+BASIC vint compress(vint v, int bits) { return NATIVE_COMPRESS(v, bits); }
 #else
 /* The places of a byte's set bits. Each level of the table adds a bit below those that are there already. The
  * entries come out as plain numbers, as sums would take a driver long to read. */
@@ -127,7 +127,7 @@ CONSTANT union {
 } BIT_PLACES[256] = {PLACES_6(0, 0, 0, 0, 0, 0, 0, 0), PLACES_6(7, 0, 0, 0, 0, 0, 0, 0)};
 
 /* Brings the lanes in `bits` to the front, in their order. */
-INLINE vint compress(vint v, int bits) {
+BASIC vint compress(vint v, int bits) {
 #if LANES <= 8
     return permute(v, BIT_PLACES[(unsigned)bits].lanes);
 #else

@@ -10,7 +10,7 @@
 
 /* Each work-item draws blocks, and takes each through the frame's samples, until none is left or the host
  * sets `stop`. The hint tells a driver that the code is vectorised already. */
-__kernel __attribute__((vec_type_hint(vfloat))) void
+__kernel FLATTENED __attribute__((vec_type_hint(vfloat))) void
 render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFrame frame, const PackedLaunch launch,
        __global Board *board, __global float *restrict linear, __global unsigned *restrict display,
        __global const volatile unsigned *stop) {
