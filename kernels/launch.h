@@ -18,7 +18,7 @@ typedef struct {
     unsigned band;       /* tickets run down the columns of bands that are this many pixels high */
     unsigned ring_mask;  /* ticket t leaves its colour in place t & ring_mask of the ring */
     unsigned shown_from; /* `resolve` tone-maps a pixel whose next ticket is at least this */
-    unsigned padding;
+    unsigned run;        /* with packets, the tickets that are drawn at once */
 } PackedLaunch;
 
 /* A kind of ray, or the steps taken. */

@@ -8,8 +8,8 @@
 
 #include "kernels/packets/render.h"
 
-/* Each work-item draws blocks, and takes each through the frame's samples, until none is left or the host
- * sets `stop`. The hint tells a driver that the code is vectorised already. */
+/* Each work-item draws runs of blocks, and takes each block through the frame's samples, until none is left
+ * or the host sets `stop`. The hint tells a driver that the code is vectorised already. */
 __kernel FLATTENED __attribute__((vec_type_hint(vfloat))) void
 render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFrame frame, const PackedLaunch launch,
        __global Board *board, __global float *restrict linear, __global unsigned *restrict display,
@@ -18,10 +18,11 @@ render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFrame frame, const PackedLaun
     const Targets targets = {linear, display};
     const unsigned across = ((unsigned)frame.width + BLOCK_SIDE - 1) / BLOCK_SIDE;
     RayCounts counts = {{0}};
-    for (unsigned ticket; *stop == 0 && (ticket = atomic_inc(&board->drawn)) < launch.end;) {
-        for (unsigned sample = frame.first_sample; sample < frame.end_sample; sample++)
-            render_block(&world, targets, (int)(ticket % across) * BLOCK_SIDE,
-                         (int)(ticket / across) * BLOCK_SIDE, sample, &counts);
+    for (unsigned first; *stop == 0 && (first = atomic_add(&board->drawn, launch.run)) < launch.end;) {
+        for (unsigned ticket = first; ticket < first + launch.run && ticket < launch.end; ticket++)
+            for (unsigned sample = frame.first_sample; sample < frame.end_sample; sample++)
+                render_block(&world, targets, (int)(ticket % across) * BLOCK_SIDE,
+                             (int)(ticket / across) * BLOCK_SIDE, sample, &counts);
         for (int kind = 0; kind < COUNT_KINDS; kind++) {
             if (counts.of[kind] >= 1U << 24) { /* long before it could overflow */
                 board_add(board, kind, counts.of[kind]);

@@ -9,11 +9,20 @@ enum { BLOCK_SAMPLES = 8 };
 /* A launch of packets is then told to draw no more blocks. */
 #define PACKET_LAUNCH_SECONDS 0.1
 
+/* Neighbouring blocks share cache lines of the scene and of the film, so a thread draws several at once. Runs
+ * are short enough for threads to finish together, and to stop soon when they are told. */
+static unsigned run_length(const OpenCl *cl, const PackedFrame *frame, unsigned blocks) {
+    enum { RUNS_EACH = 64, RUN_SAMPLES = 32 };
+    return CLAMP(blocks / RUNS_EACH / (unsigned)MAX(cl->device.info.threads, 1), 1,
+                 RUN_SAMPLES / (frame->end_sample - frame->first_sample));
+}
+
 /* Traces the frame's samples of each block. `whole` says that none was left out by cancelling. */
 static bool run_blocks(OpenCl *cl, const Job *job, const Layers *layers, const PackedFrame *frame, Rays *rays,
                        bool *whole, Error *error) {
-    const PackedLaunch launch = {.end = (unsigned)((frame->width + BLOCK_SIDE - 1) / BLOCK_SIDE *
-                                                   ((frame->height + BLOCK_SIDE - 1) / BLOCK_SIDE))};
+    const unsigned blocks = (unsigned)((frame->width + BLOCK_SIDE - 1) / BLOCK_SIDE *
+                                       ((frame->height + BLOCK_SIDE - 1) / BLOCK_SIDE));
+    const PackedLaunch launch = {.end = blocks, .run = run_length(cl, frame, blocks)};
     const uint64_t samples = tile_pixels(job->tile) * (frame->end_sample - frame->first_sample);
     Board board = {0};
     bool ok = queue_clear_board(cl, frame, error) &&
