@@ -57,6 +57,14 @@
 #define UNROLLED
 #endif
 
+/* The usual x86 convention passes two floats of a struct as one small vector. Clang keeps that after
+ * inlining, and spreads them by shuffles where loads would do. */
+#if defined(FEW_BUILTINS) && defined(__x86_64__)
+#define IN_PIECES __attribute__((regcall))
+#else
+#define IN_PIECES
+#endif
+
 #define SELDOM(condition) __builtin_expect(condition, 0)
 
 enum { ALL_LANES = (1 << LANES) - 1 };
