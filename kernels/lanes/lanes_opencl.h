@@ -79,6 +79,10 @@ BASIC vfloat vfloor(vfloat x) {
 #if LANES == 1 && !defined(__x86_64__)
 BASIC vfloat vmin(vfloat a, vfloat b) { return fmin(a, b); }
 BASIC vfloat vmax(vfloat a, vfloat b) { return fmax(a, b); }
+#elif LANES == 8 && defined(__AVX__)
+/* Clang misses these where the numbers come of bit operations. */
+BASIC vfloat vmin(vfloat a, vfloat b) { return __builtin_ia32_minps256(a, b); }
+BASIC vfloat vmax(vfloat a, vfloat b) { return __builtin_ia32_maxps256(a, b); }
 #else
 /* One instruction on x86, where fmin is three. */
 BASIC vfloat vmin(vfloat a, vfloat b) { return a < b ? a : b; }
