@@ -19,7 +19,7 @@ INLINE vvec neutral_tone(vvec color) {
 }
 
 /* The filmic curve, which is Narkowicz's fit to ACES, and sRGB encoding. */
-SHARED vint display_byte(const World *world, vfloat light) {
+INLINE vint display_byte(const World *world, vfloat light) {
     vfloat x = vclamp(light, 0.0f, 1e4f);
     if (world->frame.flags & FRAME_FILMIC)
         x = x * (2.51f * x + 0.03f) / (x * (2.43f * x + 0.59f) + 0.14f);
