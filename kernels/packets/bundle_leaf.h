@@ -67,7 +67,7 @@ INLINE int batch_misses(const World *world, const Bundle *b, const size_t *axes,
 }
 
 /* Lists the pairs of a triangle and a packet that may touch it, as triangle * LANES + packet. */
-SHARED unsigned batch_pairs(const World *world, Bundle *b, const size_t *axes, int *pairs) {
+INLINE unsigned batch_pairs(const World *world, Bundle *b, const size_t *axes, int *pairs) {
     const LeafBatch *batch = &b->batch;
     const bool by_tubes = !COMPILED(FEATURE_COST) && batch->pair_count >= TUBES_LEAST * batch->count;
     if (by_tubes && !b->has_tubes)
@@ -95,7 +95,7 @@ typedef struct {
     unsigned count;
 } Meetings;
 
-SHARED void meetings_find(const World *world, const Bundle *b, const size_t *axes, const int *pairs,
+INLINE void meetings_find(const World *world, const Bundle *b, const size_t *axes, const int *pairs,
                           unsigned count, Meetings *m) {
     unsigned found = 0;
     for (unsigned i = 0; i < count; i++) {
@@ -111,7 +111,7 @@ SHARED void meetings_find(const World *world, const Bundle *b, const size_t *axe
     m->count = found;
 }
 
-SHARED void meetings_cross(const World *world, const Bundle *b, const size_t *axes, const Meetings *m,
+INLINE void meetings_cross(const World *world, const Bundle *b, const size_t *axes, const Meetings *m,
                            bool shadow) {
     for (unsigned i = 0; i < m->count; i++) {
         const unsigned packet = m->pairs[i] % LANES, index = m->pairs[i] / LANES;

@@ -35,7 +35,7 @@ INLINE Range range_of_all(Range each) {
 }
 
 /* Whether the beam meets the box of some leaf under node `link`. */
-SHARED bool beam_meets_leaf(const World *world, const Beam *beam, bool straddles, int octant, vfloat reach,
+INLINE bool beam_meets_leaf(const World *world, const Beam *beam, bool straddles, int octant, vfloat reach,
                             int link) {
     const Octant sides = OCTANTS[octant];
     int stack[TREE_DEPTH * 2 * LANES];
@@ -111,7 +111,7 @@ INLINE vvec block_corners(const PackedFrame *f, int left, int top) {
 }
 
 /* For that block's eye rays. */
-SHARED RootSet frustum_roots(const World *world, int left, int top) {
+INLINE RootSet frustum_roots(const World *world, int left, int top) {
     if (!wants_culling(world) || HAS(world, FEATURE_LENS) || is_listed(world))
         return EVERY_ROOT;
     const PackedFrame *f = &world->frame;
@@ -127,7 +127,7 @@ typedef struct {
 } Starts;
 
 /* They stay unset where nothing is culled. */
-SHARED void starts_bound(const World *world, const ShadingPoint *points, int count, Starts *starts) {
+INLINE void starts_bound(const World *world, const ShadingPoint *points, int count, Starts *starts) {
     if (!wants_culling(world))
         return;
     Range lit = range_empty(), caught = lit, normals = lit;

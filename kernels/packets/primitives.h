@@ -83,7 +83,7 @@ INLINE void packets_at_sphere(const World *world, const Line *lines, Query *quer
 }
 
 /* Tests `count` packets, at most LANES, against a root that has no tree. `survey` may be null. */
-SHARED void packets_at_root(const World *world, const Line *lines, Query *queries, const Survey *survey,
+INLINE void packets_at_root(const World *world, const Line *lines, Query *queries, const Survey *survey,
                             int count, int root, bool shadow) {
     int packets = (1 << count) - 1;
     if (LEAF_TAG(root) == TAG_PLANE && !COMPILED(FEATURE_COST))

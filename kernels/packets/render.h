@@ -86,7 +86,7 @@ INLINE bool wave_gather(Wave *wave, Path *paths, int count) {
 }
 
 /* Leaves in `wave` only the paths that met something, in step with `points`. */
-SHARED void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
+INLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     int met = 0;
     for (int i = 0; i < wave->count; i++) {
         Path *path = wave->paths[i];
@@ -114,7 +114,7 @@ INLINE void paths_show_background(const World *world, Path *paths, int count) {
 }
 
 /* `roots` are those that the eye rays may meet. */
-SHARED void paths_finish(const World *world, Targets targets, Path *paths, int count, RootSet roots) {
+INLINE void paths_finish(const World *world, Targets targets, Path *paths, int count, RootSet roots) {
     Wave wave, shadows;
     ShadingPoint points[BLOCK_PACKETS];
     Moves moves;
@@ -139,7 +139,7 @@ SHARED void paths_finish(const World *world, Targets targets, Path *paths, int c
 }
 
 /* A block that sees nothing is the same in every sample, so the first one draws it. */
-SHARED void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
+INLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
                        RayCounts *counts) {
     const PackedFrame *f = &world->frame;
     const int width = f->width - left < BLOCK_SIDE ? f->width - left : BLOCK_SIDE,

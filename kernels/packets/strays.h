@@ -8,7 +8,7 @@
 #include "kernels/shading/block.h"
 
 /* Tests the leaves that `waiting` are at, and moves those that have come to their end to `idle`. */
-SHARED void strays_test_leaves(const World *world, Stray *strays, StrayList *waiting, StrayList *idle,
+INLINE void strays_test_leaves(const World *world, Stray *strays, StrayList *waiting, StrayList *idle,
                                bool shadow) {
     StrayList runs, spheres, shapes, instances, pairs;
     const int count = waiting->count;

@@ -71,7 +71,7 @@ INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, c
 
 INLINE int bundle_size(int count, int first) { return count - first < LANES ? count - first : LANES; }
 
-SHARED void trace_tree(const World *world, const Line *lines, Query *queries, const Survey *surveys,
+INLINE void trace_tree(const World *world, const Line *lines, Query *queries, const Survey *surveys,
                        int count, int root, bool shadow) {
     StrayQueue strays;
     strays.count = 0;

@@ -61,7 +61,7 @@ INLINE Width slant_width(const Slant *slant, vvec half_size) {
     return width;
 }
 
-SHARED void tubes_make(const Span *span, const int *axes, Tubes *tubes) {
+INLINE void tubes_make(const Span *span, const int *axes, Tubes *tubes) {
     Extent origin, dir;
     for (int place = 0; place < 3; place++) {
         extent_set(&origin, place, &span->origin, axes[place]);
