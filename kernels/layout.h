@@ -196,13 +196,15 @@ enum {
     TEXELS_ROOTS = 1, /* three square roots of ten bits; without this or the next, four linear bytes */
     TEXELS_HDR = 2,   /* three mantissas and a shared exponent, as in a Radiance file */
     TEXELS_ALPHA = 4, /* read the last three bytes */
+    TEXELS_KIND = TEXELS_ROOTS | TEXELS_HDR | TEXELS_ALPHA,
     TEXELS_NEAREST = 8,
     TEXELS_CLAMP_U = 16,
     TEXELS_CLAMP_V = 32,
     TEXELS_MIRROR_U = 64,
     TEXELS_MIRROR_V = 128,
     TEXELS_SECOND_UV = 256,
-    TEXELS_AS_BEFORE = 512 /* the map before this one reads the same texels */
+    TEXELS_AS_BEFORE = 512, /* the map before this one reads the same texels */
+    TEXELS_ALIGNED = 1024   /* it reads the same places, in an image of the same size */
 };
 
 /* The texel buffer opens with the GGX albedo table: pairs of floats, in rows by roughness and columns by the

@@ -131,6 +131,33 @@ static Scene corners_of_an_image(void) {
     return scene;
 }
 
+/* Maps that are read in the same places as the one before them, and maps that differ from it in one way. */
+static Scene maps_in_a_row(void) {
+    static const char *const SECOND[] = {"planet.png'",
+                                         "planet.png', 'channel': 'b'",
+                                         "planet.png', 'offset': [0.3, 0]",
+                                         "planet.png', 'filter': 'nearest'",
+                                         "planet.png', 'wrap': 'mirror'",
+                                         "tiles.png'"};
+    Text objects = {0};
+    for (int i = 0; i < 12; i++) {
+        const char *scale = i < 6 ? "[0.1, 0.1]" : "[1.5, 1.5]";
+        text_printf(&objects,
+                    "%s{'type': 'box', 'position': [%d, %d, 0], 'size': [0.9, 0.9, 0.9], 'material': {"
+                    "'emission': {'image': 'textures/planet.png', 'scale': %s}, 'roughness': 0.6, "
+                    "'metallic': {'image': 'textures/%s, 'scale': %s}, "
+                    "'normal_map': {'image': 'textures/planet.png', 'strength': 0.3, 'scale': %s}}}",
+                    i > 0 ? ", " : "", i % 6, i / 6, scale, SECOND[i % 6], scale, scale);
+    }
+    const Scene scene = scene_from(
+        "{'render': {'width': 144, 'height': 56, 'samples': 1}, 'cameras': [{'position': [1.01, 1.51, 6], "
+        "'look_at': [2.41, 0.51, 0], 'fov': 24}], 'lights': [{'type': 'directional', "
+        "'direction': [1, -1, -2], 'intensity': 2}], 'objects': [%s]}",
+        text_string(&objects));
+    text_free(&objects);
+    return scene;
+}
+
 /* Paths end at every depth, so packets pool their rays again and again. A checker tells the pixels apart. */
 static Scene long_paths(void) {
     return scene_from(
@@ -153,6 +180,7 @@ static void every_device_matches_the_reference(void **state) {
         compare_devices(renderers, count, random_scene(number), name, number < 8 ? 0.005 : 0.01);
     }
     compare_devices(renderers, count, corners_of_an_image(), "an image's corners", 0.002);
+    compare_devices(renderers, count, maps_in_a_row(), "maps in a row", 0.002);
     compare_devices(renderers, count, long_paths(), "long paths", 0.01);
     for (int i = 0; i < count; i++)
         renderer_close(&renderers[i]);

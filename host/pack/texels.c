@@ -192,20 +192,31 @@ static int texel_flags(const Pack *pack, const ImageMap *map) {
            wrap_flags(map) | (map->coordinates > 0 && pack->has_extras ? TEXELS_SECOND_UV : 0);
 }
 
+/* What `map` can take from the reading of the one before it. A colour or an opacity has a filter of its own.
+ */
+static int shared_flags(const Pack *pack, const ImageMap *map, const ImageMap *previous) {
+    if (!previous || previous->kind <= MAP_COLOR)
+        return 0;
+    const Affine m = map_transform(map), before = map_transform(previous);
+    const int unlike = texel_flags(pack, map) ^ texel_flags(pack, previous);
+    if ((unlike & ~TEXELS_KIND) != 0 || !affine_equal(&m, &before) ||
+        previous->image->width != map->image->width || previous->image->height != map->image->height ||
+        previous->image->levels != map->image->levels)
+        return 0;
+    return previous->image == map->image && unlike == 0 ? TEXELS_AS_BEFORE : TEXELS_ALIGNED;
+}
+
 bool pack_map(Pack *pack, const ImageMap *map, const ImageMap *previous) {
-    const Affine m = map_transform(map), before = previous ? map_transform(previous) : m;
+    const Affine m = map_transform(map);
     PackedMap out = {.width = map->image->width,
                      .height = map->image->height,
                      .levels = map->image->levels,
-                     .flags = texel_flags(pack, map),
+                     .flags = texel_flags(pack, map) | shared_flags(pack, map, previous),
                      .role = map->kind,
                      .channel = MIN(map_channel(map), 2),
                      .amount = (float)(map->kind == MAP_OPACITY ? map->cutoff : map->strength),
                      .u = triple_of(vec3(m.x.x, m.x.y, m.offset.x)),
                      .v = triple_of(vec3(m.y.x, m.y.y, m.offset.y))};
-    if (previous && previous->kind > MAP_COLOR && previous->image == map->image &&
-        texel_flags(pack, previous) == out.flags && affine_equal(&m, &before))
-        out.flags |= TEXELS_AS_BEFORE;
     pack->features |=
         FEATURE_IMAGES | (map->kind != MAP_COLOR || (out.flags & TEXELS_SECOND_UV) ? FEATURE_MAPS : 0);
     return pack_image(pack, map, &out.texels) && buffer_append(PACK_BUFFER(pack, maps), &out, sizeof out);

@@ -2,10 +2,9 @@
 #ifndef KERNELS_TEXTURES_MAPS_H
 #define KERNELS_TEXTURES_MAPS_H
 
-#include "kernels/textures/lookahead.h"
+#include "kernels/textures/reading.h"
 
 /* Where taps lie along a footprint's long axis, when there are four and when there are two. */
-enum { TEXTURE_TAPS = 4 };
 CONSTANT float FOUR_TAPS[TEXTURE_TAPS] = {-0.375f, 0.375f, -0.125f, 0.125f},
                TWO_TAPS[TEXTURE_TAPS] = {-0.25f, 0.25f, -0.25f, 0.25f};
 
@@ -39,9 +38,19 @@ INLINE vfloat texels_squared(GLOBAL const PackedMap *map, vfloat u, vfloat v) {
     return vmad(x, x, y * y);
 }
 
-/* The mean over a patch. Only a surface's colour is worth several taps: two, or four where the patch is over
- * twice as long as it is wide. A lane that needs fewer than its neighbours takes its own again. */
-INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patch p, int flags) {
+INLINE Patch patch_like_live(const Patch *p, int lanes) {
+    const Patch filled = {like_live(p->u, lanes),       like_live(p->v, lanes),
+                          like_live(p->long_u, lanes),  like_live(p->long_v, lanes),
+                          like_live(p->cross_u, lanes), like_live(p->cross_v, lanes)};
+    return filled;
+}
+
+/* The taps of the mean over a patch. Only a surface's colour is worth several: two, or four where the patch
+ * is over twice as long as it is wide. A lane that needs fewer than its neighbours takes its own again. */
+OUTLINE void reading_make(const World *world, GLOBAL const PackedMap *map, const Patch *patch, int lanes,
+                          Reading *restrict r) {
+    const Patch p = patch_like_live(patch, lanes);
+    const int flags = map->flags & ~(TEXELS_KIND | TEXELS_SECOND_UV);
     const vfloat long_square = texels_squared(map, p.long_u, p.long_v),
                  cross_square = vmax(texels_squared(map, p.cross_u, p.cross_v), splat(1.0f));
     const vmask spread = mask_of(map->role == ROLE_COLOR ? ALL_LANES : 0) & (long_square > 1.0f),
@@ -54,31 +63,17 @@ INLINE vvec map_over_patch(const World *world, GLOBAL const PackedMap *map, Patc
                  finer = vmin(to_float((bits_of(square) - bits_of(splat(1.0f))) >> 24), last),
                  coarse = vmin(0.5f * rough_log2(square), last) - finer, step_u = only(spread, p.long_u),
                  step_v = only(spread, p.long_v);
-    vvec sum = zero3();
+    reading_begin(r);
     for (int up = 0, levels = any_lane((square > 1.0f) & (finer < last)) ? 2 : 1; up < levels; up++) {
         const Level level = level_at(world, map->texels, to_int(vmin(finer + (float)up, last)));
         const vfloat weight = (up ? coarse : 1.0f - coarse) * (1.0f / (float)taps);
-        level_prefetch(world, level, p.u, p.v);
+        reading_look_ahead(r, level, p.u, p.v);
         for (int tap = 0; tap < taps; tap++) {
-            const vfloat step = pick(slanted, splat(FOUR_TAPS[tap]), splat(TWO_TAPS[tap]));
-            sum = bilinear_add(world, sum, level, flags, vmad(step, step_u, p.u), vmad(step, step_v, p.v),
-                               weight);
+            const vfloat step = pick(slanted, splat(FOUR_TAPS[tap]), splat(TWO_TAPS[tap])),
+                         u = vmad(step, step_u, p.u), v = vmad(step, step_v, p.v);
+            reading_add(world, map, r, tap_make(level, flags, u, v, weight));
         }
     }
-    return sum_in_units(sum, flags);
-}
-
-/* The commonest kind of image gets code of its own, with no choices left in its loop. */
-OUTLINE void map_filtered(const World *world, GLOBAL const PackedMap *map, const Patch *patch, int lanes,
-                          vvec *read) {
-    const int flags = map->flags & ~(TEXELS_SECOND_UV | TEXELS_AS_BEFORE);
-    const Patch p = {like_live(patch->u, lanes),       like_live(patch->v, lanes),
-                     like_live(patch->long_u, lanes),  like_live(patch->long_v, lanes),
-                     like_live(patch->cross_u, lanes), like_live(patch->cross_v, lanes)};
-    if (LANES > 1 && flags == TEXELS_ROOTS)
-        *read = map_over_patch(world, map, p, TEXELS_ROOTS);
-    else
-        *read = map_over_patch(world, map, p, flags);
 }
 
 #endif

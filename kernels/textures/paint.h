@@ -105,6 +105,20 @@ INLINE vvec map_gradient(Triple row, const Chart *chart) {
     return along(scale(chart->du, splat(row.x)), chart->dv, splat(row.y));
 }
 
+/* `du` and `dv` are the gradients of the map's coordinates. An opacity is read at a point, as shadow rays
+ * read it. */
+INLINE Patch patch_make(GLOBAL const PackedMap *map, const Chart *chart, vvec du, vvec dv,
+                        const Footprint *f) {
+    const vfloat size = splat(COMPILED(FEATURE_MAPS) && map->role == ROLE_OPACITY ? 0.0f : 1.0f);
+    const Patch patch = {map_coordinate(map->u, chart->u, chart->v),
+                         map_coordinate(map->v, chart->u, chart->v),
+                         size * dot3(du, f->lengthwise),
+                         size * dot3(dv, f->lengthwise),
+                         size * dot3(du, f->crosswise),
+                         size * dot3(dv, f->crosswise)};
+    return patch;
+}
+
 /* Red runs along the image's u and green along its v, on whichever side the ray is. */
 INLINE vvec normal_mapped(const SurfacePoint *s, vvec du, vvec dv, vvec read, float strength) {
     const vvec along_u = cross3(dv, s->face);
@@ -134,6 +148,7 @@ INLINE void maps_apply(const World *world, GLOBAL const PackedMaterial *m, const
                        const Footprint *f, const Query *hit, const Triad *triangles, vmask lanes,
                        Varying *out) {
     Chart chart;
+    Reading reading;
     vvec read = zero3();
     for (int i = 0, charted = -1; i < m->map_count; i++) {
         GLOBAL const PackedMap *map = &world->maps[m->first_map + i];
@@ -141,16 +156,13 @@ INLINE void maps_apply(const World *world, GLOBAL const PackedMaterial *m, const
             chart_make(world, s, hit, triangles, lanes, charted = map->flags & TEXELS_SECOND_UV,
                        STORED(&chart));
         const vvec du = map_gradient(map->u, &chart), dv = map_gradient(map->v, &chart);
-        /* An opacity is read at a point, as shadow rays read it. */
-        const vfloat size = splat(COMPILED(FEATURE_MAPS) && map->role == ROLE_OPACITY ? 0.0f : 1.0f);
-        const Patch patch = {map_coordinate(map->u, chart.u, chart.v),
-                             map_coordinate(map->v, chart.u, chart.v),
-                             size * dot3(du, f->lengthwise),
-                             size * dot3(dv, f->lengthwise),
-                             size * dot3(du, f->crosswise),
-                             size * dot3(dv, f->crosswise)};
-        if (!(map->flags & TEXELS_AS_BEFORE))
-            map_filtered(world, map, STORED(&patch), mask_bits(lanes), &read);
+        if (!(map->flags & TEXELS_AS_BEFORE)) {
+            if (LANES == 1 || !(map->flags & TEXELS_ALIGNED)) {
+                const Patch patch = patch_make(map, &chart, du, dv, f);
+                reading_make(world, map, STORED(&patch), mask_bits(lanes), &reading);
+            }
+            read = reading_value(world, map, &reading);
+        }
         vvec value = map_value(map, read);
         if (!COMPILED(FEATURE_MAPS) || map->role == ROLE_COLOR) {
             out->color = pick3(lanes, mul(out->color, value), out->color);

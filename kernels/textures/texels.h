@@ -41,8 +41,9 @@ INLINE vvec sum_in_units(vvec sum, int flags) {
 }
 
 /* `across` is the second texel's share. */
-INLINE vvec row_add(const World *world, vvec sum, vint left, vfloat across, int flags, vfloat weight) {
-    const Neighbours texels = gather_neighbours(world->texels, left);
+INLINE vvec row_add(GLOBAL const unsigned *words, vvec sum, vint left, vfloat across, int flags,
+                    vfloat weight) {
+    const Neighbours texels = gather_neighbours(words, left);
     const vfloat share = weight * across;
     return texel_add(texel_add(sum, texels.first, flags, weight - share), texels.second, flags, share);
 }
@@ -59,9 +60,14 @@ INLINE vfloat share_at(vfloat place, int flags) {
     return flags & TEXELS_NEAREST ? only(place >= 0.5f, splat(1.0f)) : place;
 }
 
+/* Two rows of two texels: where each row starts, its weight, and the share of its second texel. */
+typedef struct {
+    vint first, second;
+    vfloat first_weight, second_weight, across;
+} Tap;
+
 /* The level's border gives every texel its neighbours, so only the point is wrapped. */
-INLINE vvec bilinear_add(const World *world, vvec sum, Level level, int flags, vfloat u, vfloat v,
-                         vfloat weight) {
+INLINE Tap tap_make(Level level, int flags, vfloat u, vfloat v, vfloat weight) {
     const vfloat x = vmad(wrapped(u, flags & TEXELS_CLAMP_U, flags & TEXELS_MIRROR_U), level.width,
                           splat(0.5f)),
                  y = vmad(wrapped(v, flags & TEXELS_CLAMP_V, flags & TEXELS_MIRROR_V), level.height,
@@ -69,8 +75,18 @@ INLINE vvec bilinear_add(const World *world, vvec sum, Level level, int flags, v
     const vint column = to_int(x), row = to_int(y), corner = level.first + row * level.stride + column;
     const vfloat across = share_at(x - to_float(column), flags),
                  share = weight * share_at(y - to_float(row), flags);
-    sum = row_add(world, sum, corner, across, flags, weight - share);
-    return row_add(world, sum, corner + level.stride, across, flags, share);
+    const Tap tap = {corner, corner + level.stride, weight - share, share, across};
+    return tap;
+}
+
+INLINE vvec tap_add(GLOBAL const unsigned *words, vvec sum, Tap tap, int flags) {
+    sum = row_add(words, sum, tap.first, tap.across, flags, tap.first_weight);
+    return row_add(words, sum, tap.second, tap.across, flags, tap.second_weight);
+}
+
+INLINE vvec bilinear_add(const World *world, vvec sum, Level level, int flags, vfloat u, vfloat v,
+                         vfloat weight) {
+    return tap_add(world->texels, sum, tap_make(level, flags, u, v, weight), flags);
 }
 
 #endif
