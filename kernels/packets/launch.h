@@ -8,6 +8,16 @@
 
 #include "kernels/packets/render.h"
 
+/* Moves to the board those counts that have reached `least`. */
+INLINE void counts_hand_in(__global Board *board, RayCounts *counts, unsigned least) {
+    for (int kind = 0; kind < COUNT_KINDS; kind++) {
+        if (counts->of[kind] >= least) {
+            board_add(board, kind, counts->of[kind]);
+            counts->of[kind] = 0;
+        }
+    }
+}
+
 /* Each work-item draws runs of blocks, and takes each block through the frame's samples, until none is left
  * or the host sets `stop`. The hint tells a driver that the code is vectorised already. */
 __kernel FLATTENED __attribute__((vec_type_hint(vfloat))) void
@@ -19,19 +29,14 @@ render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFrame frame, const PackedLaun
     const unsigned across = ((unsigned)frame.width + BLOCK_SIDE - 1) / BLOCK_SIDE;
     RayCounts counts = {{0}};
     for (unsigned first; *stop == 0 && (first = atomic_add(&board->drawn, launch.run)) < launch.end;) {
-        for (unsigned ticket = first; ticket < first + launch.run && ticket < launch.end; ticket++)
+        for (unsigned ticket = first; ticket < first + launch.run && ticket < launch.end; ticket++) {
             for (unsigned sample = frame.first_sample; sample < frame.end_sample; sample++)
                 render_block(&world, targets, (int)(ticket % across) * BLOCK_SIDE,
                              (int)(ticket / across) * BLOCK_SIDE, sample, &counts);
-        for (int kind = 0; kind < COUNT_KINDS; kind++) {
-            if (counts.of[kind] >= 1U << 24) { /* long before it could overflow */
-                board_add(board, kind, counts.of[kind]);
-                counts.of[kind] = 0;
-            }
+            counts_hand_in(board, &counts, 1U << 24); /* long before one could overflow */
         }
     }
-    for (int kind = 0; kind < COUNT_KINDS; kind++)
-        board_add(board, kind, counts.of[kind]);
+    counts_hand_in(board, &counts, 1);
 }
 
 #endif
