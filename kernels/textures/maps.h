@@ -50,7 +50,6 @@ INLINE Patch patch_like_live(const Patch *p, int lanes) {
 OUTLINE void reading_make(const World *world, GLOBAL const PackedMap *map, const Patch *patch, int lanes,
                           Reading *restrict r) {
     const Patch p = patch_like_live(patch, lanes);
-    const int flags = map->flags & ~(TEXELS_KIND | TEXELS_SECOND_UV);
     const vfloat long_square = texels_squared(map, p.long_u, p.long_v),
                  cross_square = vmax(texels_squared(map, p.cross_u, p.cross_v), splat(1.0f));
     const vmask spread = mask_of(map->role == ROLE_COLOR ? ALL_LANES : 0) & (long_square > 1.0f),
@@ -63,7 +62,7 @@ OUTLINE void reading_make(const World *world, GLOBAL const PackedMap *map, const
                  finer = vmin(to_float((bits_of(square) - bits_of(splat(1.0f))) >> 24), last),
                  coarse = vmin(0.5f * rough_log2(square), last) - finer, step_u = only(spread, p.long_u),
                  step_v = only(spread, p.long_v);
-    reading_begin(r);
+    reading_begin(map, r);
     for (int up = 0, levels = any_lane((square > 1.0f) & (finer < last)) ? 2 : 1; up < levels; up++) {
         const Level level = level_at(world, map->texels, to_int(vmin(finer + (float)up, last)));
         const vfloat weight = (up ? coarse : 1.0f - coarse) * (1.0f / (float)taps);
@@ -71,7 +70,7 @@ OUTLINE void reading_make(const World *world, GLOBAL const PackedMap *map, const
         for (int tap = 0; tap < taps; tap++) {
             const vfloat step = pick(slanted, splat(FOUR_TAPS[tap]), splat(TWO_TAPS[tap])),
                          u = vmad(step, step_u, p.u), v = vmad(step, step_v, p.v);
-            reading_add(world, map, r, tap_make(level, flags, u, v, weight));
+            reading_add(world, map, r, tap_make(level, map->flags, u, v, weight));
         }
     }
 }

@@ -14,7 +14,10 @@ typedef struct {
     vvec sum;
 } Reading;
 
-INLINE void reading_begin(Reading *r) { r->sum = zero3(); }
+INLINE void reading_begin(GLOBAL const PackedMap *map, Reading *r) {
+    (void)map;
+    r->sum = zero3();
+}
 
 INLINE void reading_look_ahead(Reading *r, Level level, vfloat u, vfloat v) {
     (void)r, (void)level, (void)u, (void)v;
@@ -39,7 +42,10 @@ typedef struct {
     int texels; /* of that map */
 } Reading;
 
-INLINE void reading_begin(Reading *r) { r->count = r->levels = 0; }
+INLINE void reading_begin(GLOBAL const PackedMap *map, Reading *r) {
+    r->count = r->levels = 0;
+    r->texels = map->texels;
+}
 
 /* Where a coordinate will be one block to the right, going by the ends of the packet's rows. */
 INLINE vfloat a_block_on(vfloat x) {
@@ -59,9 +65,8 @@ INLINE void reading_look_ahead(Reading *r, Level level, vfloat u, vfloat v) {
 }
 
 INLINE void reading_add(const World *world, GLOBAL const PackedMap *map, Reading *r, Tap tap) {
-    (void)world;
+    (void)world, (void)map;
     r->taps[r->count++] = tap;
-    r->texels = map->texels;
 }
 
 INLINE vvec taps_sum(GLOBAL const unsigned *words, const Reading *r, int flags) {
