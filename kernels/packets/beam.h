@@ -83,7 +83,8 @@ SHARED void beam_of_each(const Span *span, int octant, Beam *beam) {
     }
 }
 
-/* The least or the greatest x, y and z that a range has in `lanes`, side by side in the first three lanes. */
+/* The least and the greatest x, y and z that a range has in `lanes`, side by side in the first three lanes.
+ */
 typedef struct {
     vfloat low, high;
 } Extremes;
