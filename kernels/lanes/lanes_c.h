@@ -88,12 +88,6 @@ BASIC vint load_ints(const int *from) {
 
 BASIC void store_ints(int *to, vint v) { memcpy(to, &v, sizeof v); }
 
-/* For lanes that are to be read one by one. GCC would take each from the register, which is slower. */
-BASIC void spill_ints(int (*to)[LANES], vint v) {
-    store_ints(*to, v);
-    __asm__("" : "+m"(*to));
-}
-
 BASIC void store_quad(float *to, vfloat v, int quad) {
     const Quad part = {v[4 * quad], v[4 * quad + 1], v[4 * quad + 2], v[4 * quad + 3]};
     memcpy(to, &part, sizeof part);
@@ -113,6 +107,19 @@ BASIC Quad load_halves(const void *low, const void *high) {
 #ifdef __x86_64__
 #include <immintrin.h>
 #endif
+
+/* For lanes that are to be read one by one. A compiler would take each from the register, which is slower.
+ * Some processors make a load from the upper half of a 64-byte store wait until that is in the cache. */
+BASIC void spill_ints(int (*to)[LANES], vint v) {
+#if LANES == 16
+    _mm256_storeu_si256((__m256i *)*to, _mm512_castsi512_si256((__m512i)v));
+    __asm__("" : "+m"(*to));
+    _mm256_storeu_si256((__m256i *)*to + 1, _mm512_extracti64x4_epi64((__m512i)v, 1));
+#else
+    store_ints(*to, v);
+#endif
+    __asm__("" : "+m"(*to));
+}
 
 #if LANES == 8
 BASIC vfloat pick(vmask m, vfloat a, vfloat b) { return _mm256_blendv_ps(b, a, (vfloat)m); }

@@ -109,9 +109,16 @@ typedef float2 LooseHalf LOOSE;
 BASIC vint load_ints(const int *from) { return LOAD(__private, LooseInts, LANES, from); }
 BASIC void store_ints(int *to, vint v) { STORE(__private, LooseInts, LANES, to, v); }
 
-/* For lanes that are to be read one by one. Clang would take each from the register, which is slower. */
+/* For lanes that are to be read one by one; lanes_c.h gives the reasons. */
 BASIC void spill_ints(int (*to)[LANES], vint v) {
+#if LANES == 16 && defined(__clang__) && defined(__AVX512F__)
+    typedef int8 LooseEight LOOSE;
+    *(LooseEight *)*to = v.lo;
+    __asm__("" : "+m"(*to));
+    *(LooseEight *)(*to + 8) = v.hi;
+#else
     store_ints(*to, v);
+#endif
 #if defined(__clang__) && defined(__x86_64__)
     __asm__("" : "+m"(*to));
 #endif
