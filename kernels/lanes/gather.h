@@ -24,8 +24,8 @@ BASIC vint gather_word(GLOBAL const void *words, vint indices) {
     return ((GLOBAL const int *)words)[indices];
 }
 
-BASIC Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
-    const Neighbours both = {gather_word(words, indices), gather_word(words, indices + 1)};
+BASIC Neighbours gather_neighbours(GLOBAL const void *words, const Places *places) {
+    const Neighbours both = {gather_word(words, places->of[0]), gather_word(words, places->of[0] + 1)};
     return both;
 }
 
@@ -41,17 +41,15 @@ BASIC Columns gather_at(GLOBAL const void *records, size_t size, vint indices, s
 }
 
 BASIC vint gather_word(GLOBAL const void *words, vint indices) {
-    int places[LANES];
-    spill_ints(&places, indices);
-#define GATHERED_WORD(lane) ((GLOBAL const int *)words)[(unsigned)places[lane]]
+    Places places;
+    places_set(&places, indices, sizeof(int));
+#define GATHERED_WORD(lane) ((GLOBAL const int *)words)[(unsigned)places.of[lane]]
     const vint gathered = {EACH_LANE(GATHERED_WORD)};
     return gathered;
 }
 
-BASIC Neighbours gather_neighbours(GLOBAL const void *words, vint indices) {
-    int places[LANES];
-    spill_ints(&places, indices);
-#define WORD_OF(lane) ((GLOBAL const int *)words + (unsigned)places[lane])
+BASIC Neighbours gather_neighbours(GLOBAL const void *words, const Places *places) {
+#define WORD_OF(lane) ((GLOBAL const int *)words + (unsigned)places->of[lane])
 #define TWO_LANES(lane) load_halves(WORD_OF(lane), WORD_OF((lane) | 1))
     const Quad quads[LANES] = {EACH_LANE(TWO_LANES)}; /* only the even ones are read */
     const vfloat a = join_quads(quads), b = join_quads(quads + 2);

@@ -79,6 +79,7 @@ BASIC vmask mask_of(int bits) { return bits; }
 BASIC vmask vnot(vmask m) { return !m; }
 BASIC int first_bit(int bits) { return bits - 1; }
 BASIC int count_bits(int bits) { return bits; }
+BASIC void spill_ints(int (*to)[1], vint v) { (*to)[0] = v; }
 #define FOR_EACH_LANE(lane, bits) for (int lane = 0; lane < (bits); lane++)
 
 #else
@@ -126,6 +127,16 @@ BASIC int bits_below_int(vint a, vint b) { return mask_bits(a < b); }
 
 BASIC bool any_lane(vmask m) { return mask_bits(m) != 0; }
 BASIC int count_lanes(vmask m) { return count_bits(mask_bits(m)); }
+
+/* Where each lane's record starts in an array, in words. */
+typedef struct {
+    int of[LANES];
+} Places;
+
+/* For records of `size` bytes, in an array of under 8 GiB. */
+BASIC void places_set(Places *places, vint indices, size_t size) {
+    spill_ints(&places->of, indices * (int)(size / sizeof(float)));
+}
 
 /* Takes from `todo` the lanes whose key equals that of its first lane, and returns that key. Looping on
  * this visits each distinct primitive or material of a packet once, with scalar loads. */

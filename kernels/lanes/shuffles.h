@@ -85,16 +85,6 @@ BASIC Columns columns_of(const Quad *rows) {
     return columns;
 }
 
-/* Where each lane's record starts in an array, in words. */
-typedef struct {
-    int of[LANES];
-} Places;
-
-/* For records of `size` bytes, in an array of under 8 GiB. */
-BASIC void places_set(Places *places, vint indices, size_t size) {
-    spill_ints(&places->of, indices * (int)(size / sizeof(float)));
-}
-
 /* The 16 bytes at `offset` in each lane's record. */
 SHARED Columns gather(GLOBAL const void *records, const Places *places, size_t offset) {
     GLOBAL const float *words = (GLOBAL const float *)((GLOBAL const char *)records + offset);

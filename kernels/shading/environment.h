@@ -41,7 +41,9 @@ OUTLINE void sky_along(const World *world, const vvec *dir, const vfloat *depth,
 
 /* A cell among cumulative chances that start with a 0: where it starts, and its own chance. */
 INLINE Pair sky_cell(const World *world, vint at) {
-    const Neighbours ends = gather_neighbours(world->texels, at);
+    Places places;
+    places_set(&places, at, sizeof(float));
+    const Neighbours ends = gather_neighbours(world->texels, &places);
     const Pair cell = {from_bits(ends.first), from_bits(ends.second) - from_bits(ends.first)};
     return cell;
 }

@@ -70,7 +70,7 @@ OUTLINE void reading_make(const World *world, GLOBAL const PackedMap *map, const
         for (int tap = 0; tap < taps; tap++) {
             const vfloat step = pick(slanted, splat(FOUR_TAPS[tap]), splat(TWO_TAPS[tap])),
                          u = vmad(step, step_u, p.u), v = vmad(step, step_v, p.v);
-            reading_add(world, map, r, tap_make(level, map->flags, u, v, weight));
+            reading_add(world, map, r, level, u, v, weight);
         }
     }
 }

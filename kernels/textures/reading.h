@@ -23,8 +23,9 @@ INLINE void reading_look_ahead(Reading *r, Level level, vfloat u, vfloat v) {
     (void)r, (void)level, (void)u, (void)v;
 }
 
-INLINE void reading_add(const World *world, GLOBAL const PackedMap *map, Reading *r, Tap tap) {
-    r->sum = tap_add(world->texels, r->sum, tap, map->flags);
+INLINE void reading_add(const World *world, GLOBAL const PackedMap *map, Reading *r, Level level, vfloat u,
+                        vfloat v, vfloat weight) {
+    r->sum = bilinear_add(world, r->sum, level, map->flags, u, v, weight);
 }
 
 INLINE vvec reading_value(const World *world, GLOBAL const PackedMap *map, const Reading *r) {
@@ -37,7 +38,7 @@ INLINE vvec reading_value(const World *world, GLOBAL const PackedMap *map, const
  * the maps that are TEXELS_ALIGNED with the one that it was made for. */
 typedef struct {
     Tap taps[2 * TEXTURE_TAPS];
-    vint ahead[2]; /* texels to prefetch in each level */
+    Places ahead[2]; /* texels to prefetch in each level */
     int count, levels;
     int texels; /* of that map */
 } Reading;
@@ -61,18 +62,20 @@ INLINE vfloat a_block_on(vfloat x) {
  * turns at the two rows of a tap. A wrong guess is harmless. */
 INLINE void reading_look_ahead(Reading *r, Level level, vfloat u, vfloat v) {
     const vint row = to_int(a_block_on(v) * level.height) + (lane_numbers() & 1);
-    r->ahead[r->levels++] = level.first + row * level.stride + to_int(a_block_on(u) * level.width);
+    places_set(&r->ahead[r->levels++], level.first + row * level.stride + to_int(a_block_on(u) * level.width),
+               sizeof(unsigned));
 }
 
-INLINE void reading_add(const World *world, GLOBAL const PackedMap *map, Reading *r, Tap tap) {
-    (void)world, (void)map;
-    r->taps[r->count++] = tap;
+INLINE void reading_add(const World *world, GLOBAL const PackedMap *map, Reading *r, Level level, vfloat u,
+                        vfloat v, vfloat weight) {
+    (void)world;
+    tap_make(level, map->flags, u, v, weight, &r->taps[r->count++]);
 }
 
 INLINE vvec taps_sum(GLOBAL const unsigned *words, const Reading *r, int flags) {
     vvec sum = zero3();
     for (int i = 0; i < r->count; i++)
-        sum = tap_add(words, sum, r->taps[i], flags);
+        sum = tap_add(words, sum, &r->taps[i], flags);
     return sum_in_units(sum, flags);
 }
 
@@ -80,11 +83,9 @@ INLINE vvec taps_sum(GLOBAL const unsigned *words, const Reading *r, int flags) 
 INLINE vvec reading_value(const World *world, GLOBAL const PackedMap *map, const Reading *r) {
     GLOBAL const unsigned *words = world->texels + (map->texels - r->texels);
     for (int level = 0; level < r->levels; level++) {
-        int places[LANES];
-        spill_ints(&places, r->ahead[level]);
         UNROLLED
         for (int lane = 0; lane < LANES; lane++)
-            prefetch_at((size_t)words + sizeof(unsigned) * (unsigned)places[lane]);
+            prefetch_at((size_t)words + sizeof(unsigned) * (unsigned)r->ahead[level].of[lane]);
     }
     const int kind = map->flags & TEXELS_KIND;
     if (kind & TEXELS_ROOTS)

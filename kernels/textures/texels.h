@@ -41,7 +41,7 @@ INLINE vvec sum_in_units(vvec sum, int flags) {
 }
 
 /* `across` is the second texel's share. */
-INLINE vvec row_add(GLOBAL const unsigned *words, vvec sum, vint left, vfloat across, int flags,
+INLINE vvec row_add(GLOBAL const unsigned *words, vvec sum, const Places *left, vfloat across, int flags,
                     vfloat weight) {
     const Neighbours texels = gather_neighbours(words, left);
     const vfloat share = weight * across;
@@ -62,31 +62,34 @@ INLINE vfloat share_at(vfloat place, int flags) {
 
 /* Two rows of two texels: where each row starts, its weight, and the share of its second texel. */
 typedef struct {
-    vint first, second;
+    Places first, second;
     vfloat first_weight, second_weight, across;
 } Tap;
 
 /* The level's border gives every texel its neighbours, so only the point is wrapped. */
-INLINE Tap tap_make(Level level, int flags, vfloat u, vfloat v, vfloat weight) {
+INLINE void tap_make(Level level, int flags, vfloat u, vfloat v, vfloat weight, Tap *tap) {
     const vfloat x = vmad(wrapped(u, flags & TEXELS_CLAMP_U, flags & TEXELS_MIRROR_U), level.width,
                           splat(0.5f)),
                  y = vmad(wrapped(v, flags & TEXELS_CLAMP_V, flags & TEXELS_MIRROR_V), level.height,
                           splat(0.5f));
     const vint column = to_int(x), row = to_int(y), corner = level.first + row * level.stride + column;
-    const vfloat across = share_at(x - to_float(column), flags),
-                 share = weight * share_at(y - to_float(row), flags);
-    const Tap tap = {corner, corner + level.stride, weight - share, share, across};
-    return tap;
+    places_set(&tap->first, corner, sizeof(unsigned));
+    places_set(&tap->second, corner + level.stride, sizeof(unsigned));
+    tap->across = share_at(x - to_float(column), flags);
+    tap->second_weight = weight * share_at(y - to_float(row), flags);
+    tap->first_weight = weight - tap->second_weight;
 }
 
-INLINE vvec tap_add(GLOBAL const unsigned *words, vvec sum, Tap tap, int flags) {
-    sum = row_add(words, sum, tap.first, tap.across, flags, tap.first_weight);
-    return row_add(words, sum, tap.second, tap.across, flags, tap.second_weight);
+INLINE vvec tap_add(GLOBAL const unsigned *words, vvec sum, const Tap *tap, int flags) {
+    sum = row_add(words, sum, &tap->first, tap->across, flags, tap->first_weight);
+    return row_add(words, sum, &tap->second, tap->across, flags, tap->second_weight);
 }
 
 INLINE vvec bilinear_add(const World *world, vvec sum, Level level, int flags, vfloat u, vfloat v,
                          vfloat weight) {
-    return tap_add(world->texels, sum, tap_make(level, flags, u, v, weight), flags);
+    Tap tap;
+    tap_make(level, flags, u, v, weight, &tap);
+    return tap_add(world->texels, sum, &tap, flags);
 }
 
 #endif
