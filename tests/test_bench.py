@@ -125,5 +125,18 @@ class Bench(Case):
         self.assertEqual([c["status"] for c in self.read("glasswing-bench/results.json")["runs"][0]["cells"]],
                          ["ok", "failed"])
 
+    def test_ray_counts_pass_32_bits_on_a_cpu_driver(self):
+        """Billions of rays would take too long, so each counts as 2^19. A run of 32 blocks then overflows a word."""
+        shutil.copytree(ROOT / "kernels", self.folder / "mine")
+        source = self.folder / "mine/shading/ray.h"
+        source.write_text(source.read_text().replace("+= (unsigned)rays;", "+= (unsigned)rays << 19;"))
+        self.write("s.json", {"cameras": [{"position": [0, 5, 1], "look_at": [0, 0, 0]}],
+                              "lights": [{"type": "point", "position": [0, 9, 0]}], "objects": [{"type": "plane"}]})
+        self.write("suite.json", {"width": 1024, "height": 1024, "samples": 1, "repeats": 3})
+        self.glasswing("bench", "s.json", "--suite", "suite.json", "--experiments", "devices", "--device", "cl",
+                       "--kernel", "mine")
+        built_in, edited = self.read("glasswing-bench/results.json")["runs"][0]["cells"]
+        self.assertEqual((built_in["rays"], edited["rays"]), (2 * 1024 * 1024, 2 * 1024 * 1024 << 19))
+
 
 unittest.main()
