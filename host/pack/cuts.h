@@ -23,7 +23,7 @@ typedef struct Cut {
  * have. That is infinite from -3 to 0, which lets four numbers be tried at once. */
 static inline const float *cut_costs(const Cut *cut) { return (const float *)cut->costs + 3; }
 
-/* `cuts` has room for twice the run's items. The first becomes the whole run. The width is 4 or more. */
+/* `cuts` has room for twice the run's items. The first becomes the whole run. The width is 8 or 16. */
 void cuts_make(BvhItem *items, const BvhPlan *plan, const Run *run, Cut *cuts);
 
 /* How many of two or more places the first half is best given. */
