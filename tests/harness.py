@@ -42,10 +42,10 @@ class Case(unittest.TestCase):
         return json.loads((self.folder / name).read_text())
 
     def glasswing(self, *arguments, status=0, env=None, before=()):
-        """Returns all that it printed."""
+        """Returns all that it printed. A `status` of None allows success or an error."""
         done = subprocess.run([*before, PROGRAM, *map(str, arguments)], cwd=self.folder, errors="replace", timeout=300,
                               env={**os.environ, **(env or {})}, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-        self.assertEqual(done.returncode, status, done.stdout)
+        self.assertIn(done.returncode, (0, 1) if status is None else (status,), done.stdout)
         return done.stdout
 
     def pixels(self, scene, *options):

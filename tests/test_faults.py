@@ -84,6 +84,26 @@ class Faults(Case):
             self.on_gpu("clBuildProgram:2", "--device", "cl:0", "--lanes", lanes, FAKE_CPU="1")
         self.on_gpu("clBuildProgram:1:1", "--device", "cl:0", FAKE_CPU="1")
 
+    def test_a_long_frame_of_packets_takes_no_more_launches_than_a_short_one(self):
+        """Threads stand idle at the end of each launch."""
+        self.needs_pocl()
+        self.write("lit.json", {**SCENE, "lights": SCENE["lights"] * 200})
+
+        def needs_launch(number, size):
+            return "failed" in self.glasswing(
+                "render", "lit.json", "--device", "cl:0", "--size", size, "--samples", 8,
+                env={**FAKE_GPU, "FAKE_CPU": "1", "FAKE_FAIL": f"clEnqueueNDRangeKernel:{number}"}, status=None)
+
+        spare = next(number for number in range(1, 20) if not needs_launch(number, "16x16"))
+        self.assertGreater(spare, 1)
+        self.assertFalse(needs_launch(spare, "1280x720"))
+
+    def test_each_call_may_fail_in_a_launch_of_packets(self):
+        self.needs_pocl()
+        for call in CALLS[CALLS.index("clCreateBuffer"):]:
+            with self.subTest(call):
+                self.assertIn(f"{call} failed", self.on_gpu(f"{call}:2", "--device", "cl:0", status=1, FAKE_CPU="1"))
+
     def test_wrong_pixels_fail_the_self_test(self):
         self.assertIn("self-test", self.on_gpu("pixels:1"))
 

@@ -1,5 +1,4 @@
-/* The one-lane kernel on OpenCL: pausing, keeping the film and cancelling leave the picture as it should be.
- */
+/* On OpenCL, pausing, keeping the film and cancelling leave the picture as it should be. */
 #include "support.h"
 
 static Scene scene;
@@ -85,10 +84,32 @@ static void cancelling_shows_each_pixel_with_the_samples_that_it_has(void **stat
     renderer_close(&renderer);
 }
 
+static bool until_moving(void *user, double fraction) { return (void)user, fraction == 0; }
+
+/* The whole frame is one launch, of many seconds. */
+static void a_launch_of_packets_shows_its_progress_and_stops_when_cancelled(void **state) {
+    (void)state;
+    enum { SIDE = 4096, SAMPLES = 8 };
+    Settings settings = scene.settings;
+    settings.width = settings.height = SIDE;
+    const View large = view_make(&scene, &scene.cameras.items[0], &settings);
+    Renderer renderer;
+    Film film;
+    REQUIRE(renderer_open(&renderer, &(RendererOptions){"cl", {1, 0, FEATURES_FULL}}, &test_error) &&
+            renderer_prepare(&renderer, &scene, &large, &test_error) &&
+            film_create(&film, (Tile){0, 0, SIDE, SIDE / 4}, FILM_DISPLAY, &test_error));
+    REQUIRE(renderer_trace(&renderer, &large, &film, 0, SAMPLES, &(Control){NULL, until_moving},
+                           &test_error) == RENDER_CANCELLED);
+    assert_in_range(renderer_rays(&renderer).of[COUNT_EYE], 1, tile_pixels(film.area) * SAMPLES / 2);
+    film_free(&film);
+    renderer_close(&renderer);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pausing_after_every_few_steps_changes_no_pixel_and_no_count),
         cmocka_unit_test(a_refining_film_stays_on_the_device_until_it_is_fetched),
-        cmocka_unit_test(cancelling_shows_each_pixel_with_the_samples_that_it_has)};
+        cmocka_unit_test(cancelling_shows_each_pixel_with_the_samples_that_it_has),
+        cmocka_unit_test(a_launch_of_packets_shows_its_progress_and_stops_when_cancelled)};
     return cmocka_run_group_tests(tests, set_up, NULL);
 }

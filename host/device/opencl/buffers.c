@@ -65,11 +65,20 @@ void opencl_release_buffers(OpenCl *cl) {
         release(cl, i < BUFFER_COUNT ? &cl->buffers[i] : others[i - BUFFER_COUNT]);
 }
 
-bool opencl_make_stop_word(OpenCl *cl, Error *error) {
-    /* Drivers copy memory that is lent to them unless it is well aligned, which large blocks are. */
-    cl->stop = (ClBuffer){.backing = system_alloc_aligned(LARGE_BUFFER), .capacity = PAGE};
-    if (!cl->stop.backing)
+/* Drivers copy memory that is lent to them unless it is well aligned, which large blocks are. */
+static bool lend_page(const OpenCl *cl, ClBuffer *buffer, cl_mem_flags access, Error *error) {
+    *buffer = (ClBuffer){.backing = system_alloc_aligned(LARGE_BUFFER), .capacity = PAGE};
+    if (!buffer->backing)
         return FAIL_MEMORY(error);
-    cl->stop_word = memset(cl->stop.backing, 0, PAGE);
-    return create(cl, &cl->stop, CL_MEM_READ_ONLY, error);
+    memset(buffer->backing, 0, PAGE);
+    return create(cl, buffer, access, error);
+}
+
+bool opencl_share_words(OpenCl *cl, Error *error) {
+    if (!lend_page(cl, &cl->stop, CL_MEM_READ_ONLY, error) ||
+        !lend_page(cl, &cl->board, CL_MEM_READ_WRITE, error))
+        return false;
+    cl->stop_word = cl->stop.backing;
+    cl->drawn_word = &((Board *)cl->board.backing)->drawn;
+    return true;
 }

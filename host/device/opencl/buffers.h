@@ -11,8 +11,8 @@ bool opencl_reserve(const OpenCl *cl, ClBuffer *buffer, size_t size, cl_mem_flag
 /* Uploads what has changed, and makes `pack` the one that is traced. */
 bool opencl_upload(OpenCl *cl, const Pack *pack, Costs *costs, Error *error);
 
-/* Shares a word with a CPU driver's running kernel. */
-bool opencl_make_stop_word(OpenCl *cl, Error *error);
+/* Shares with a CPU driver's running kernel the word that stops it, and the one that tells how far it is. */
+bool opencl_share_words(OpenCl *cl, Error *error);
 void opencl_release_buffers(OpenCl *cl);
 
 #endif

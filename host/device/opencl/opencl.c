@@ -107,7 +107,7 @@ static bool start(OpenCl *cl, int index, const DeviceOptions *options, Error *er
     cl->device.appetite = cl->threads * (info->lanes > 1 ? BLOCK_SIDE : 4);
     cl->device.ops = info->lanes > 1 ? &PACKET_OPS : &SINGLE_OPS;
     return cl_check(status, "clCreateCommandQueue", error) &&
-           (info->lanes == 1 || opencl_make_stop_word(cl, error));
+           (info->lanes == 1 || opencl_share_words(cl, error));
 }
 
 Device *opencl_open(int index, const DeviceOptions *options, Error *error) {

@@ -45,9 +45,9 @@ typedef struct {
     const Pack *pack;
     ClBuffer buffers[BUFFER_COUNT];
     ClBuffer linear, display, board, slots, ring, stop;
-    Board clear_board;            /* on its way to `board` */
-    volatile unsigned *stop_word; /* the memory behind `stop` */
-    int kept_rows;                /* of `linear` that the host's film lacks */
+    Board clear_board;                         /* on its way to `board` */
+    volatile unsigned *stop_word, *drawn_word; /* in the memory behind `stop` and `board`, with packets */
+    int kept_rows;                             /* of `linear` that the host's film lacks */
 } OpenCl;
 
 #endif

@@ -6,8 +6,8 @@
 /* A block goes through this many samples at once, while its part of the scene is in the cache. */
 enum { BLOCK_SAMPLES = 8 };
 
-/* A launch of packets is then told to draw no more blocks. */
-#define PACKET_LAUNCH_SECONDS 0.1
+/* How often the host looks in on a launch of packets. */
+#define LOOK_SECONDS 0.02
 
 /* Neighbouring blocks share cache lines of the scene and of the film, so a thread draws several at once. Runs
  * are short enough for threads to finish together, and to stop soon when they are told. */
@@ -17,7 +17,16 @@ static unsigned run_length(const OpenCl *cl, const PackedFrame *frame, unsigned 
                  RUN_SAMPLES / (frame->end_sample - frame->first_sample));
 }
 
-/* Traces the frame's samples of each block. `whole` says that none was left out by cancelling. */
+/* Adds the samples of the blocks that have been drawn since the `reported` ones. */
+static void report_blocks(const Job *job, uint64_t samples, unsigned blocks, unsigned drawn,
+                          unsigned *reported) {
+    drawn = CLAMP(drawn, *reported, blocks);
+    atomic_fetch_add(job->done, samples * drawn / blocks - samples * *reported / blocks);
+    *reported = drawn;
+}
+
+/* Traces the frame's samples of each block in one launch, as the end of a launch leaves threads idle. `whole`
+ * says that none was left out by cancelling. */
 static bool run_blocks(OpenCl *cl, const Job *job, const Layers *layers, const PackedFrame *frame, Rays *rays,
                        bool *whole, Error *error) {
     const unsigned blocks = (unsigned)((frame->width + BLOCK_SIDE - 1) / BLOCK_SIDE *
@@ -25,29 +34,27 @@ static bool run_blocks(OpenCl *cl, const Job *job, const Layers *layers, const P
     const PackedLaunch launch = {.end = blocks, .run = run_length(cl, frame, blocks)};
     const uint64_t samples = tile_pixels(job->tile) * (frame->end_sample - frame->first_sample);
     Board board = {0};
+    cl_event event = NULL;
+    unsigned reported = 0;
+    *cl->stop_word = atomic_load(job->cancel);
+    *cl->drawn_word = 0;
     bool ok = queue_clear_board(cl, frame, error) &&
               queue_bind(cl, frame,
                          (const cl_mem[]){cl->board.memory, layers->linear.memory, layers->display.memory,
                                           cl->stop.memory},
-                         4, error);
-    while (ok && board.drawn < launch.end && !atomic_load(job->cancel)) {
-        const unsigned before = board.drawn;
-        cl_event event = NULL;
-        bool done = false;
-        *cl->stop_word = 0;
-        ok = queue_render(cl, &launch, MIN(cl->threads, launch.end), 1, &board, &event, error);
-        /* A driver that compiles as it launches may be told to stop before it has begun, and then starts
-         * again. */
-        ok = ok && queue_wait(event, PACKET_LAUNCH_SECONDS, &done, error);
-        *cl->stop_word = 1;
-        ok = ok && queue_wait(event, HUGE_VAL, &done, error);
-        if (!ok)
-            opencl.clFinish(cl->queue);
-        if (event)
-            opencl.clReleaseEvent(event);
-        atomic_fetch_add(job->done,
-                         samples * MIN(board.drawn, launch.end) / launch.end - samples * before / launch.end);
+                         4, error) &&
+              queue_render(cl, &launch, MIN(cl->threads, blocks), 1, &board, &event, error);
+    for (bool done = false; ok && !done;) {
+        ok = queue_wait(event, LOOK_SECONDS, &done, error);
+        *cl->stop_word = atomic_load(job->cancel);
+        report_blocks(job, samples, blocks, ok && done ? board.drawn : *cl->drawn_word, &reported);
     }
+    if (!ok) {
+        *cl->stop_word = 1;
+        opencl.clFinish(cl->queue);
+    }
+    if (event)
+        opencl.clReleaseEvent(event);
     board_add_rays(&board, rays);
     *whole = board.drawn >= launch.end;
     return ok;
