@@ -3,7 +3,8 @@
  * FAKE_FAIL=call:n fails that call from its n-th use on, call:n:m up to its m-th, and pixels:1 drops
  * pictures. FAKE_TWINS lists the device twice, and only the first fails; FAKE_TWINS=old says that the first
  * has OpenCL C 1.1. FAKE_PATCH=a@b puts b in place of a, of the same length, in the kernel's source.
- * FAKE_CPU leaves the device as it is. FAKE_LOG=file turns on the model in fake_model.c. */
+ * FAKE_AFTER=n counts no use until n kernels have been launched. FAKE_CPU leaves the device as it is.
+ * FAKE_LOG=file turns on the model in fake_model.c. */
 #include "fake_model.h"
 
 #include <stdatomic.h>
@@ -12,15 +13,16 @@
 
 enum { LARGEST_BUFFER = 256 << 20 };
 
-static atomic_int contexts;
+static atomic_int contexts, launches;
 
 static int fails(const char *call) {
     static atomic_long uses;
-    const char *wanted = getenv("FAKE_FAIL");
+    const char *wanted = getenv("FAKE_FAIL"), *after = getenv("FAKE_AFTER");
     const size_t size = strlen(call);
     contexts += strcmp(call, "clCreateContext") == 0;
-    if (!wanted || (getenv("FAKE_TWINS") && contexts > 1) || strncmp(wanted, call, size) != 0 ||
-        wanted[size] != ':')
+    launches += strcmp(call, "clEnqueueNDRangeKernel") == 0;
+    if (!wanted || (getenv("FAKE_TWINS") && contexts > 1) || (after && launches < strtol(after, NULL, 10)) ||
+        strncmp(wanted, call, size) != 0 || wanted[size] != ':')
         return 0;
     char *rest;
     const long use = ++uses, first = strtol(wanted + size + 1, &rest, 10);

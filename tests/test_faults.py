@@ -100,9 +100,13 @@ class Faults(Case):
 
     def test_each_call_may_fail_in_a_launch_of_packets(self):
         self.needs_pocl()
-        for call in CALLS[CALLS.index("clCreateBuffer"):]:
-            with self.subTest(call):
-                self.assertIn(f"{call} failed", self.on_gpu(f"{call}:2", "--device", "cl:0", status=1, FAKE_CPU="1"))
+        late = {"FAKE_CPU": "1", "FAKE_AFTER": "20"}
+        self.on_gpu("clEnqueueNDRangeKernel:1", "--device", "cl:0", **late)  # setting up takes fewer launches
+        for call in CALLS[CALLS.index("clEnqueueWriteBuffer"):]:
+            if call != "clFinish":  # which a launch calls only once it has failed
+                with self.subTest(call):
+                    self.assertIn(f"{call} failed", self.on_gpu(f"{call}:1", "--device", "cl:0", "--size", "32x32",
+                                                                "--samples", 256, status=1, **late))
 
     def test_wrong_pixels_fail_the_self_test(self):
         self.assertIn("self-test", self.on_gpu("pixels:1"))
