@@ -99,7 +99,9 @@ bool encoding_normalise(Bytes *bytes, const char *name, Error *error) {
 bool encoding_is_utf8(const char *string) {
     for (const unsigned char *at = (const unsigned char *)string; *at;) {
         const unsigned lead = *at++;
-        if (lead >= 0x80 && (lead < 0xc2 || lead > 0xf4))
+        if (lead < 0x80)
+            continue;
+        if (lead < 0xc2 || lead > 0xf4)
             return false;
         for (int tail = (lead >= 0xc0) + (lead >= 0xe0) + (lead >= 0xf0); tail > 0; tail--)
             if ((*at++ & 0xc0) != 0x80)

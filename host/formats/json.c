@@ -76,6 +76,7 @@ static bool explain_syntax(const Json *json, const char *at) {
                 json->name, encoding_line(text, at), (int)MIN(strcspn(start, "\n"), 40), start);
 }
 
+/* What was not UTF-8 may have gone with the comments. */
 static bool recode_legacy(Json *json) {
     if (encoding_is_utf8(text_of(json)))
         return true;
@@ -100,7 +101,7 @@ static bool blame_encoding(const Json *json, bool is_utf8) {
 
 static bool parse(Json *json) {
     const bool is_utf8 = encoding_is_utf8(text_of(json));
-    if (!clean(json) || !recode_legacy(json))
+    if (!clean(json) || (!is_utf8 && !recode_legacy(json)))
         return blame_encoding(json, is_utf8);
     const char *end = text_of(json);
     errno = 0;
