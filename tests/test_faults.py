@@ -98,6 +98,12 @@ class Faults(Case):
         self.assertGreater(spare, 1)
         self.assertFalse(needs_launch(spare, "1280x720"))
 
+    def test_each_call_may_fail_at_its_second_use_with_packets(self):
+        self.needs_pocl()
+        for call in CALLS[CALLS.index("clCreateBuffer"):]:
+            with self.subTest(call):
+                self.assertIn(f"{call} failed", self.on_gpu(f"{call}:2", "--device", "cl:0", status=1, FAKE_CPU="1"))
+
     def test_each_call_may_fail_in_a_launch_of_packets(self):
         self.needs_pocl()
         late = {"FAKE_CPU": "1", "FAKE_AFTER": "20"}
