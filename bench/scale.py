@@ -80,15 +80,17 @@ def short_frame() -> str:
         one, two, many = seconds(side, [1, 2, 64], 200)
         if abs(median(one) / FRAME_SECONDS - 1) < 0.1:
             break
-    busy, work = map(float, run(BUILD / "bench/thread-use", ROOT / "scenes/threads.json", side).output.split())
+    use = run(BUILD / "bench/thread-use", ROOT / "scenes/threads.json", side)
+    busy, together, apart = map(float, use.output.split())
     return (f"On a frame that takes one thread {1e3 * median(one):.0f} ms, two threads are "
             f"{median(a / b for a, b in zip(one, two)):.2f} times as fast. Between the fastest run of each, which "
             f"other work on the machine disturbs least, the ratio is {min(one) / min(two):.2f}. "
             f"On the same cores, 64 threads take "
             f"{median(a / b for a, b in zip(many, two)):.2f} times as long as two, which shows what waking them and "
-            f"sharing out the tiles costs. In a separate run, two threads spend {busy:.1%} of the frame in tiles, and "
-            f"those tiles take {work:.2f} times as long in all as on one thread. "
-            f"The other figures are medians of {len(one)} pairs.\n")
+            f"sharing out the tiles costs. The other figures are medians of {len(one)} pairs.\n\n"
+            f"A second run finds what the machine allows. Two threads that each trace a packed scene and a frame of "
+            f"their own are together {apart:.2f} times as fast as one. Timed in turn with them, two that share a "
+            f"frame are {together:.2f} times as fast, and spend {busy:.1%} of it in tiles.\n")
 
 
 def phases() -> str:
