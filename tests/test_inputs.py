@@ -120,6 +120,24 @@ class Inputs(Case):
                         SCENE.replace("\n", "\r\n"), SCENE.replace("}]", ",}, /* c */ ]").replace("{\n", "{ // d\n")):
             self.assertEqual(self.pixels(self.write("S.JSON", variant), "--size", "9x9"), expected)
 
+    def assert_name_reads(self, name, encoding, expected):
+        """The error about an unknown material quotes its name."""
+        scene = '{"objects": [{"type": "sphere", "material": "%s"}]}' % name
+        self.refused("s.json", scene.encode(encoding, "surrogatepass"), f'unknown material "{expected}"')
+
+    def test_legacy_text_that_is_shaped_like_utf8_is_recoded(self):
+        """These would be two overlong forms, a surrogate and a number past Unicode's last."""
+        for name in ("à…»", "ð…»»", "í\xa0»", "ô\xa0»»"):
+            self.assert_name_reads(name, "cp1252", name)
+
+    def test_the_edges_of_unicode_pass_unchanged(self):
+        name = "\u07ff\u0800\ud7ff\ue000\uffff\U00010000\U0010ffff"
+        for encoding in ("utf-8", "utf-16", "utf-32"):
+            self.assert_name_reads(name, encoding, name)
+
+    def test_half_a_surrogate_pair_takes_no_other_character_with_it(self):
+        self.assert_name_reads("\ud83da\ude00b\ud83d", "utf-16", "\ufffda\ufffdb\ufffd")
+
     def test_bad_scenes_name_the_line_path_and_cause(self):
         for wrong, words in (('"raduis": 1', 'did you mean "radius"'), ('"radius": 1, "radius": 1', "duplicate"),
                              ('"radius": "1"', "objects[0].radius: expected a number"), ('"radius": -1', "range"),

@@ -14,14 +14,20 @@ static const uint16_t CYRILLIC[] = {
     0xa7,  0x401,  0xa9,   0x404, 0xab,   0xac,   0xad,   0xae,   0x407,  0xb0,   0xb1,   0x406,  0x456,
     0x491, 0xb5,   0xb6,   0xb7,  0x451,  0x2116, 0x454,  0xbb,   0x458,  0x405,  0x455,  0x457};
 
+/* In UTF-8, after the first. */
+static int tail_bytes(uint32_t code) { return (code >= 0x80) + (code >= 0x800) + (code >= 0x10000); }
+
 static void add_code_point(Text *text, uint32_t code) {
     static const unsigned LEADS[] = {0, 0xc0, 0xe0, 0xf0};
-    const int tail = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+    const int tail = tail_bytes(code);
     char bytes[4] = {(char)(LEADS[tail] | code >> (6 * tail))};
     for (int i = 1; i <= tail; i++)
         bytes[i] = (char)(0x80 | (code >> (6 * (tail - i)) & 0x3f));
     text_append(text, bytes, (size_t)tail + 1);
 }
+
+/* False for half of a surrogate pair, and past the end of Unicode. */
+static bool is_character(uint32_t code) { return code <= 0x10ffff && code >> 11 != 0x1b; }
 
 static uint32_t read_unit(const unsigned char *at, size_t size, bool big_endian) {
     uint32_t unit = 0;
@@ -35,11 +41,13 @@ static bool narrow(Bytes *bytes, size_t unit, bool big_endian) {
     text_add(&text, "");
     for (size_t at = 0; at + unit <= bytes->count; at += unit) {
         uint32_t code = read_unit(bytes->items + at, unit, big_endian);
-        if (unit == 2 && code >> 10 == 0x36 && at + 4 <= bytes->count) {
+        const bool opens_pair = unit == 2 && code >> 10 == 0x36 && at + 4 <= bytes->count;
+        const uint32_t second = opens_pair ? read_unit(bytes->items + at + 2, 2, big_endian) : 0;
+        if (second >> 10 == 0x37) {
             at += 2;
-            code = 0x10000 + ((code & 0x3ff) << 10 | (read_unit(bytes->items + at, 2, big_endian) & 0x3ff));
+            code = 0x10000 + ((code & 0x3ff) << 10 | (second & 0x3ff));
         }
-        add_code_point(&text, code > 0x10ffff || code >> 11 == 0x1b ? 0xfffd : code);
+        add_code_point(&text, is_character(code) ? code : 0xfffd);
     }
     free(bytes->items);
     *bytes = (Bytes){(unsigned char *)text.items, text.count, text.capacity};
@@ -103,9 +111,15 @@ bool encoding_is_utf8(const char *string) {
             continue;
         if (lead < 0xc2 || lead > 0xf4)
             return false;
-        for (int tail = (lead >= 0xc0) + (lead >= 0xe0) + (lead >= 0xf0); tail > 0; tail--)
-            if ((*at++ & 0xc0) != 0x80)
+        const int tail = 1 + (lead >= 0xe0) + (lead >= 0xf0);
+        uint32_t code = lead & 0x3fU >> tail;
+        for (int i = 0; i < tail; i++) {
+            if ((*at & 0xc0) != 0x80)
                 return false;
+            code = code << 6 | (*at++ & 0x3f);
+        }
+        if (!is_character(code) || tail != tail_bytes(code))
+            return false;
     }
     return true;
 }
