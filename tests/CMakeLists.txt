@@ -76,9 +76,16 @@ foreach(name IN LISTS scripts)
 endforeach()
 
 # These use the OpenCL kernels that `agreement` leaves in the cache, and would otherwise compile them alongside it.
-foreach(name optics materials editor gpu_film)
+foreach(name optics materials editor sketch gpu_film)
   if(TEST ${name})
     set_tests_properties(${name} PROPERTIES DEPENDS agreement)
+  endif()
+endforeach()
+
+# The longest start first, or a core would idle at the end. A fresh build has no timings for CTest to go by.
+foreach(name agreement faults window bench)
+  if(TEST ${name})
+    set_tests_properties(${name} PROPERTIES COST 100)
   endif()
 endforeach()
 
