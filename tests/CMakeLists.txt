@@ -31,6 +31,12 @@ if(CMAKE_CROSSCOMPILING)
   return()
 endif()
 
+add_executable(test_fans test_waves.c)
+target_link_libraries(test_fans PRIVATE test_support)
+target_compile_options(test_fans PRIVATE ${kernel_flags})
+target_compile_definitions(test_fans PRIVATE WITH_FANS=1)
+add_glasswing_test(fans test_fans)
+
 add_executable(print_schema print_schema.c)
 target_link_libraries(print_schema PRIVATE glasswing_core glasswing_kernels)
 add_library(embed_example OBJECT ../examples/embed.c)

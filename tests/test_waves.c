@@ -1,4 +1,5 @@
-/* Seeded waves of rays, from all alike to wholly unlike: the BVH gives what testing every primitive does. */
+/* Seeded waves of rays, from all alike to wholly unlike: the BVH gives what testing every primitive does.
+ * This is built twice, once with fans, so that machines without 16 lanes test those too. */
 #include "pack/parts.h"
 #include "support.h"
 
@@ -228,6 +229,42 @@ static void a_bundle_crosses_each_pane_of_a_pile_once(void **state) {
     }
 }
 
+/* The rays spread too far for a bundle. Baked into the scene's tree, the piles fill a fan's stack. */
+static void spreading_rays_cross_each_pane_of_a_pile_once(void **state) {
+    (void)state;
+    test_seed = 5;
+    for (int panes = 1; panes < 400; panes += 57) {
+        Scene scene = piles_of_panes(panes);
+        for (int i = 0; i < PILES; i++)
+            scene.objects.items[i].scale.y = i % 4 == 3 ? 0.5 : 1;
+        const Camera camera = camera_first(&scene, &scene.settings);
+        const View view = view_make(&scene, &camera, &scene.settings);
+        Pack pack = {.width = LANES, .threads = 1};
+        REQUIRE(pack_update(&pack, &scene, &test_error));
+        const World world = pack_world(&pack, &view);
+        for (int shadow = 0; shadow < 2; shadow++) {
+            static Wave wave;
+            for (int i = 0; i < BLOCK_PACKETS; i++) {
+                const vfloat lean = spread_about(0, 0.5), reach = spread_about(1.5, 1.5);
+                wave.lines[i] = (Line){vec(spread_about(0, 0.1), spread_about(0, 0.1), splat(0.1f)),
+                                       unit(vec(lean, splat(0), splat(-1)))};
+                query_begin(&wave.queries[i], mask_of(ALL_LANES), reach + 0.2f, shadow);
+            }
+            const Wave before = wave;
+            trace(&world, wave.lines, wave.queries, BLOCK_PACKETS, EVERY_ROOT, shadow);
+            for (int i = 0; i < BLOCK_PACKETS * LANES; i++) {
+                const double pace = -before.lines[i / LANES].dir.z[i % LANES],
+                             gaps = (before.queries[i / LANES].t[i % LANES] * pace - 0.1) / PANE_GAP;
+                if (fabs(gaps - round(gaps)) > 1e-3)
+                    ASSERT_NEAR(outcome(&wave.queries[i / LANES], shadow)[i % LANES],
+                                shadow ? pow(0.998, fmin(ceil(gaps), PILES * panes)) : 0.1 / pace, 1e-4);
+            }
+        }
+        pack_free(&pack);
+        scene_free(&scene);
+    }
+}
+
 /* The rays aim at a corner, which may lie on the ball, from up to a million times the triangle's size away.
  */
 static void culling_keeps_every_packet_that_meets_a_lone_triangle(void **state) {
@@ -259,6 +296,7 @@ int main(void) {
         cmocka_unit_test(the_tree_finds_what_a_full_search_does),
         cmocka_unit_test(an_instance_is_met_alike_whatever_its_scale),
         cmocka_unit_test(a_bundle_crosses_each_pane_of_a_pile_once),
+        cmocka_unit_test(spreading_rays_cross_each_pane_of_a_pile_once),
         cmocka_unit_test(culling_keeps_every_packet_that_meets_a_lone_triangle)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,12 +2,13 @@
 #ifndef KERNELS_PACKETS_BUNDLE_H
 #define KERNELS_PACKETS_BUNDLE_H
 
+#include "kernels/packets/detours.h"
 #include "kernels/packets/tube.h"
 
-/* A packet's rays go one by one if they are this few, if their directions differ by this share of their
+/* A packet leaves its bundle if its rays are this few, if their directions differ by this share of their
  * length, or if they come to a node that their beam is this many times as wide as. */
 enum { THIN_PACKET = LANES / 4 };
-#define FLARE_MOST 0.3f
+#define FLARE_MOST (WITH_FANS ? 0.15f : 0.3f)
 #define BEAM_WIDTH_MOST 2.0f
 
 /* Leaves wait until they have this many triangles, so that the loops over those are long. */
@@ -41,7 +42,7 @@ typedef struct {
     int axes[3]; /* the last is the one that the rays run along most */
     int instance;
     int slanted; /* packets whose slant is set */
-    int parted;  /* packets that have left, to be traced ray by ray */
+    int parted;  /* packets that have left, to be traced as fans or strays */
     bool straddles, has_tubes;
 } Bundle;
 

@@ -4,12 +4,13 @@
 
 #include "kernels/geometry/shapes.h"
 #include "kernels/lanes/shuffles.h"
+#include "kernels/packets/detours.h"
 #include "kernels/packets/nodes.h"
 
-/* A mesh's tree may hang below the scene's, hence twice the depth. A push writes a whole vector. The second
- * vector is spare: it keeps a stray's size off a power of two, at which they would all share a few cache
- * sets. */
-enum { STRAY_STACK = 2 * TREE_DEPTH * (LANES - 1) + 2 * LANES + 4 };
+/* A stray may start with detours. A mesh's tree may hang below the scene's, hence twice the depth. A push
+ * writes a whole vector. The second vector is spare: it keeps a stray's size off a power of two, at which
+ * they would all share a few cache sets. */
+enum { STRAY_STACK = DETOURS_MOST + 2 * TREE_DEPTH * (LANES - 1) + 2 * LANES + 4 };
 
 typedef struct __attribute__((aligned(64))) {
     Triple origin; /* this and the next three fields load as two quads */
@@ -68,6 +69,20 @@ INLINE void stray_begin(Stray *s, const Line *line, const Aim *aim, Query *query
     stray_aim(s, line, aim, -1);
     s->top = 0;
     stray_queue(s, LINK_NONE);
+}
+
+/* Stacks those of its packet's detours that are the ray's own. */
+INLINE void stray_queue_detours(Stray *s, const Detours *detours, bool shadow) {
+    const Visits *visits = &detours->visits;
+    int top = s->top;
+    for (int i = detours->first, ray = 1 << s->lane; i < DETOURS_MOST; i += LANES) {
+        const int own = bits_below_int(splat_int(0), load_ints(visits->rays + i) & ray);
+        store_ints(s->links + top, compress(load_ints(visits->links + i), own));
+        if (!shadow)
+            store_ints(s->entries + top, compress(load_ints(visits->entries + i), own));
+        top += count_bits(own);
+    }
+    s->top = top;
 }
 
 INLINE void stray_count(const Stray *s, vfloat *tests, int count) {

@@ -68,15 +68,16 @@ INLINE void strays_step(const World *world, Stray *strays, StrayList *list, bool
     }
 }
 
-/* The rays of a wave that are to be strays. Ray r is lane r % LANES of packet r / LANES. */
+/* The rays of a wave that are to be strays, with each packet's aim and detours. Ray r is lane r % LANES of
+ * packet r / LANES. */
 typedef struct {
     Aim aims[BLOCK_PACKETS];
+    Detours detours[WITH_FANS ? BLOCK_PACKETS : 1];
     int rays[BLOCK_PACKETS * LANES];
     int count;
 } StrayQueue;
 
-INLINE void queue_packet(StrayQueue *queue, const Line *line, int packet, int lanes) {
-    queue->aims[packet] = aim_of(line);
+INLINE void queue_packet(StrayQueue *queue, int packet, int lanes) {
     store_ints(queue->rays + queue->count, compress(lane_numbers() + packet * LANES, lanes));
     queue->count += count_bits(lanes);
 }
@@ -95,10 +96,13 @@ OUTLINE void trace_strays(const World *world, const Line *lines, Query *queries,
         for (; next < count && idle.count > 0; next++) {
             const int name = idle.names[--idle.count];
             const unsigned ray = (unsigned)todo->rays[next];
-            stray_begin(stray_named(strays, name), &lines[ray / LANES], &todo->aims[ray / LANES],
-                        &queries[ray / LANES], (int)(ray % LANES));
+            Stray *s = stray_named(strays, name);
+            stray_begin(s, &lines[ray / LANES], &todo->aims[ray / LANES], &queries[ray / LANES],
+                        (int)(ray % LANES));
+            if (WITH_FANS)
+                stray_queue_detours(s, &todo->detours[ray / LANES], shadow);
             at_leaves.names[at_leaves.count] = name;
-            at_leaves.links[at_leaves.count++] = root;
+            at_leaves.links[at_leaves.count++] = WITH_FANS ? s->links[--s->top] : root;
         }
         const int busy = at_leaves.count + at_nodes.count;
         if (busy == 0)

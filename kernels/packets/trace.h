@@ -1,8 +1,10 @@
-/* Traversal for a wave of packets. Those whose rays are alike go in bundles, and the rest ray by ray. */
+/* Traversal for a wave of packets. Those whose rays are alike go in bundles, and the rest as fans or ray by
+ * ray. */
 #ifndef KERNELS_PACKETS_TRACE_H
 #define KERNELS_PACKETS_TRACE_H
 
 #include "kernels/packets/bundle_leaf.h"
+#include "kernels/packets/fan.h"
 #include "kernels/packets/primitives.h"
 #include "kernels/packets/roots.h"
 #include "kernels/packets/strays.h"
@@ -50,7 +52,7 @@ INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, boo
 #include "kernels/packets/bundle_walk.h"
 #undef WALK
 
-/* Returns the packets, among the first `count` of LANES, that are left to be traced ray by ray. */
+/* Returns the packets, among the first `count` of LANES, that no bundle has finished. */
 INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, const Survey *survey,
                         int count, int root, bool shadow) {
     if (survey->packets == 0)
@@ -69,6 +71,16 @@ INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, c
     return survey->thin | parted;
 }
 
+/* For a packet that no bundle has finished. Queues the rays that are left to go as strays. */
+INLINE void trace_parted(const World *world, const Line *line, Query *query, int packet, int root,
+                         StrayQueue *strays, bool shadow) {
+    Aim *aim = &strays->aims[packet];
+    *aim = aim_of(line);
+    queue_packet(strays, packet,
+                 WITH_FANS ? trace_fan(world, line, aim, query, root, &strays->detours[packet], shadow)
+                           : mask_bits(query->t >= 0.0f));
+}
+
 INLINE int bundle_size(int count, int first) { return count - first < LANES ? count - first : LANES; }
 
 INLINE void trace_tree(const World *world, const Line *lines, Query *queries, const Survey *surveys,
@@ -79,7 +91,7 @@ INLINE void trace_tree(const World *world, const Line *lines, Query *queries, co
         const int left = trace_bundle(world, lines + first, queries + first, &surveys[first / LANES],
                                       bundle_size(count, first), root, shadow);
         FOR_EACH_LANE (i, left)
-            queue_packet(&strays, &lines[first + i], first + i, mask_bits(queries[first + i].t >= 0.0f));
+            trace_parted(world, &lines[first + i], &queries[first + i], first + i, root, &strays, shadow);
     }
     if (strays.count > 0)
         trace_strays(world, lines, queries, &strays, root, shadow);
