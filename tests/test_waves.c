@@ -43,6 +43,13 @@ static Scene random_scene(void) {
     return scene;
 }
 
+static World world_of(const Scene *scene, Pack *pack) {
+    const Camera camera = camera_first(scene, &scene->settings);
+    const View view = view_make(scene, &camera, &scene->settings);
+    REQUIRE(pack_update(pack, scene, &test_error));
+    return pack_world(pack, &view);
+}
+
 static vfloat spread_about(double middle, double spread) {
     vfloat v = splat(0);
     for (int lane = 0; lane < LANES; lane++)
@@ -93,12 +100,9 @@ static void the_tree_finds_what_a_full_search_does(void **state) {
     (void)state;
     test_seed = 7;
     Scene scene = random_scene();
-    const Camera camera = camera_first(&scene, &scene.settings);
-    const View view = view_make(&scene, &camera, &scene.settings);
     Pack tree = {.width = LANES, .accel = ACCEL_BVH, .threads = 1},
          list = {.width = LANES, .accel = ACCEL_NONE, .threads = 1};
-    REQUIRE(pack_update(&tree, &scene, &test_error) && pack_update(&list, &scene, &test_error));
-    const World worlds[] = {pack_world(&tree, &view), pack_world(&list, &view)};
+    const World worlds[] = {world_of(&scene, &tree), world_of(&scene, &list)};
     int rays = 0, met = 0, unlike = 0;
     for (int number = 0; number < WAVES; number++) {
         static Wave waves[2];
@@ -148,11 +152,8 @@ static void an_instance_is_met_alike_whatever_its_scale(void **state) {
     vfloat expected[WAVES];
     for (size_t i = 0; i < 2 * COUNT_OF(SIZES); i++) {
         Scene scene = scaled_soup(SIZES[i / 2]);
-        const Camera camera = camera_first(&scene, &scene.settings);
-        const View view = view_make(&scene, &camera, &scene.settings);
         Pack pack = {.width = LANES, .accel = i % 2 ? ACCEL_NONE : ACCEL_BVH, .threads = 1};
-        REQUIRE(pack_update(&pack, &scene, &test_error));
-        const World world = pack_world(&pack, &view);
+        const World world = world_of(&scene, &pack);
         int met = 0, unlike = 0;
         for (int number = 0; number < WAVES; number++) {
             static Wave wave;
@@ -207,11 +208,8 @@ static void a_bundle_crosses_each_pane_of_a_pile_once(void **state) {
     test_seed = 4;
     for (int panes = 1; panes < 100; panes += 7) {
         Scene scene = piles_of_panes(panes);
-        const Camera camera = camera_first(&scene, &scene.settings);
-        const View view = view_make(&scene, &camera, &scene.settings);
         Pack pack = {.width = LANES, .threads = 1};
-        REQUIRE(pack_update(&pack, &scene, &test_error));
-        const World world = pack_world(&pack, &view);
+        const World world = world_of(&scene, &pack);
         for (int shadow = 0; shadow < 2; shadow++) {
             static Wave wave;
             for (int i = 0; i < BLOCK_PACKETS; i++) {
@@ -237,11 +235,8 @@ static void spreading_rays_cross_each_pane_of_a_pile_once(void **state) {
         Scene scene = piles_of_panes(panes);
         for (int i = 0; i < PILES; i++)
             scene.objects.items[i].scale.y = i % 4 == 3 ? 0.5 : 1;
-        const Camera camera = camera_first(&scene, &scene.settings);
-        const View view = view_make(&scene, &camera, &scene.settings);
         Pack pack = {.width = LANES, .threads = 1};
-        REQUIRE(pack_update(&pack, &scene, &test_error));
-        const World world = pack_world(&pack, &view);
+        const World world = world_of(&scene, &pack);
         for (int shadow = 0; shadow < 2; shadow++) {
             static Wave wave;
             for (int i = 0; i < BLOCK_PACKETS; i++) {
