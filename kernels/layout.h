@@ -235,7 +235,8 @@ enum {
     MATERIAL_ONE_SIDED = 8,
     MATERIAL_CATCHER = 16,
     MATERIAL_FILTERS = 32, /* `pass` does not say what becomes of a shadow ray */
-    MATERIAL_VERTEX_ALPHA = 64
+    MATERIAL_VERTEX_ALPHA = 64,
+    MATERIAL_BACKLESS = 128 /* one-sided and no solid, so its back does nothing to a ray */
 };
 
 /* A ray holds the solids that it is in as bytes, the latest lowest. The last number is for those that found
@@ -313,8 +314,9 @@ enum {
     FRAME_MATTE = 512, /* surfaces are black */
     FRAME_CAUSTICS = 1024,
     FRAME_CATCHER = 2048,
-    FRAME_LISTED = 4096, /* with FEATURE_DISTANCE: the display layer comes holding the pixels to trace */
-    FRAME_CULL = 8192    /* whole waves may skip what they cannot meet */
+    FRAME_LISTED = 4096,   /* with FEATURE_DISTANCE: the display layer comes holding the pixels to trace */
+    FRAME_CULL = 8192,     /* whole waves may skip what they cannot meet */
+    FRAME_BACKLESS = 16384 /* some material is MATERIAL_BACKLESS */
 };
 
 /* A depth's last bits hold the square root of the share of light that its surface mirrors or passes on, in

@@ -158,6 +158,31 @@ static Scene maps_in_a_row(void) {
     return scene;
 }
 
+/* One-sided meshes, stored and placed, with the eye inside the first. A bent mirror scatters the rays, so
+ * that they come to back faces as bundles, fans and strays. */
+static Scene one_sided_meshes(void) {
+    Text objects = {0};
+    test_seed = 5;
+    for (int i = 0; i < 80; i++) {
+        text_printf(&objects, ", {'type': 'mesh', 'file': 'models/%s.obj', ", i < 70 ? "gem" : "cone");
+        add_vector(&objects, "position", -3, 3);
+        add_vector(&objects, "rotation", -180, 180);
+        text_printf(&objects, "'scale': %s, 'material': {", ONE_OF("0.5", "[-0.5, 0.5, 0.5]", "1.2"));
+        add_vector(&objects, "color", 0, 1);
+        text_printf(&objects, "'reflectivity': 0.3, 'one_sided': %s}}", i % 4 ? "true" : "false");
+    }
+    const Scene scene = scene_from(
+        "{'render': {'width': 80, 'height': 64, 'samples': 1, 'depth': 3}, 'cameras': [{'position': [0, 0, "
+        "7], "
+        "'look_at': [0, 0, 0]}], 'lights': [{'type': 'ambient'}, {'type': 'point', 'position': [0, 3, 6]}], "
+        "'objects': [{'type': 'mesh', 'file': 'models/gem.obj', 'scale': 40, 'material': {'one_sided': "
+        "true}}, "
+        "{'type': 'sphere', 'material': {'reflectivity': 1}}%s]}",
+        text_string(&objects));
+    text_free(&objects);
+    return scene;
+}
+
 /* Paths end at every depth, so packets pool their rays again and again. A checker tells the pixels apart. */
 static Scene long_paths(void) {
     return scene_from(
@@ -181,6 +206,7 @@ static void every_device_matches_the_reference(void **state) {
     }
     compare_devices(renderers, count, corners_of_an_image(), "an image's corners", 0.002);
     compare_devices(renderers, count, maps_in_a_row(), "maps in a row", 0.002);
+    compare_devices(renderers, count, one_sided_meshes(), "one-sided meshes", 0.005);
     compare_devices(renderers, count, long_paths(), "long paths", 0.01);
     for (int i = 0; i < count; i++)
         renderer_close(&renderers[i]);

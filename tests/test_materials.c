@@ -188,6 +188,41 @@ static void opacity_and_thin_sheets_bend_nothing(void **state) {
                 sqrt(0.5) * 0.75 * 0.75, 1e-4);
 }
 
+/* The rays of each kind that it takes to draw the scene, which is freed. */
+static Rays rays_taken(Scene scene, Vec3 *color) {
+    const Rays before = renderer_rays(device);
+    *color = mean_color(scene, NULL);
+    Rays taken = renderer_rays(device);
+    for (int kind = 0; kind < COUNT_KINDS; kind++)
+        taken.of[kind] -= before.of[kind];
+    return taken;
+}
+
+/* The eye sees a red front, or else its back and then a green one. */
+static void the_back_of_a_one_sided_triangle_costs_no_ray(void **state) {
+    (void)state;
+#define PANE(z, turn, color)                                                                                 \
+    "{'type': 'triangle', 'vertices': [[-1, -1, 0], [1, -1, 0], [0, 1, 0]], 'position': [0, 0, " z "], "     \
+    "'rotation': [0, " turn ", 0], 'material': {'one_sided': true, 'unlit': true, 'color': " color "}}"
+    for (int turned = 0; turned < 2; turned++) {
+        Vec3 seen;
+        const Rays rays =
+            rays_taken(scene_from(PIXEL("") "'objects': [" PANE("1", "%d", "[1, 0, 0]") ", " PANE(
+                                      "0", "0", "[0, 1, 0]") "]}",
+                                  180 * turned),
+                       &seen);
+        ASSERT_NEAR(seen.x, 1 - turned, 1e-6);
+        ASSERT_NEAR(seen.y, turned, 1e-6);
+        assert_int_equal(rays.of[COUNT_EYE_HITS], 1);
+        assert_int_equal(rays.of[COUNT_REFRACTION], 0);
+    }
+    /* It still casts a shadow. */
+    ASSERT_NEAR(SEEN(PIXEL("") SUN("[0, 0, -1]") "'objects': [" WALL("'color': [1, 1, 1]") ", " PANE(
+                         "1", "180", "[1, 0, 0]") "]}")
+                    .x,
+                0, 1e-6);
+}
+
 static void a_spot_fades_between_its_angles(void **state) {
     (void)state;
     ASSERT_NEAR(SEEN(PIXEL("") "'lights': [{'type': 'spot', 'position': [3, 0, 4], 'direction': [0, 0, -1], "
@@ -271,6 +306,7 @@ int main(void) {
         cmocka_unit_test(every_glowing_shape_gives_its_irradiance),
         cmocka_unit_test(many_lamps_are_chosen_fairly),
         cmocka_unit_test(opacity_and_thin_sheets_bend_nothing),
+        cmocka_unit_test(the_back_of_a_one_sided_triangle_costs_no_ray),
         cmocka_unit_test(a_spot_fades_between_its_angles),
         cmocka_unit_test(an_unlit_surface_takes_nothing_from_sky_or_lamps),
         cmocka_unit_test(caustics_focus_what_shadow_rays_would_dim),

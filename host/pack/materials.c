@@ -108,6 +108,10 @@ static bool use(Packer *p, size_t number, const Material *m, bool colored) {
                                                    : PAINT_PLAIN;
     out->density = (float)glow_density(p->glows, m);
     out->medium = material_is_solid(m) ? medium_for(p, out) : 0;
+    if (m->one_sided && out->medium == 0) {
+        out->flags |= MATERIAL_BACKLESS;
+        pack->lighting.flags |= FRAME_BACKLESS;
+    }
     if (material_has_holes(m) || (out->medium != 0 && (caustics || material_absorbs(m))) ||
         (m->model == MODEL_PHYSICAL && m->transparency > 0 &&
          (m->maps[MAP_COLOR] || m->maps[MAP_TRANSPARENCY])))

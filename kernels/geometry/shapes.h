@@ -17,6 +17,15 @@ INLINE int triangle_material(const World *world, int triangle, int instance) {
     return placed->material >= 0 ? placed->material : own + placed->material_shift;
 }
 
+/* Under `path`, some rays meet the backs of one-sided triangles and others do not, so shading decides. */
+INLINE bool skips_backs(const World *world) {
+    return COMPILED(FEATURE_CUTOUTS) && (world->frame.flags & FRAME_BACKLESS) && !HAS(world, FEATURE_PATH);
+}
+
+INLINE bool triangle_is_backless(const World *world, int triangle, int instance) {
+    return (world->materials[triangle_material(world, triangle, instance)].flags & MATERIAL_BACKLESS) != 0;
+}
+
 /* A triangle as each ray sees it, in a plane where the ray is the point (0, 0). */
 typedef struct {
     vvec x, y;    /* of the three corners */
@@ -106,6 +115,11 @@ INLINE void cross_triangle(const World *world, const Line *line, vfloat t, const
         else
             query_dim(world, query, lanes, material);
         return;
+    }
+    if (skips_backs(world)) {
+        const vmask behind = lanes & (dot3(line->dir, splat3(world->triangles[index].normal)) > 0.0f);
+        if (any_lane(behind) && triangle_is_backless(world, index, instance))
+            lanes &= vnot(behind);
     }
     prefetch_face(world, index);
     query_record(query, lanes, t, LEAF(0, index), instance);

@@ -49,6 +49,8 @@ INLINE void stray_pass_triangle(const World *world, Stray *s, int index, const P
 }
 
 INLINE void stray_hit_triangle(const World *world, Stray *s, int index, const Passes *p, int lane) {
+    if (skips_backs(world) && LANE(p->pace, lane) > 0.0f && triangle_is_backless(world, index, s->instance))
+        return;
     if (!stray_record(s, LANE(p->t, lane), LEAF(0, index)))
         return;
     prefetch_face(world, index);

@@ -94,6 +94,13 @@ static Vec3 shade(Sample *s, const Path *path, const Hit *hit, const Boundary *b
     return color;
 }
 
+/* Such a face ends no ray, so it starts none. */
+static bool is_unseen_back(const Sample *s, const Hit *hit) {
+    const int kind = hit->placed->piece.object->kind;
+    return !is_path(s) && !hit->outside && hit->material->one_sided && !material_is_solid(hit->material) &&
+           (kind == OBJECT_MESH || kind == OBJECT_TRIANGLE);
+}
+
 /* The light along a path, times its weight. What passes a surface unbent goes on here, at the same depth. */
 static Vec3 trace(Sample *s, Path path) {
     Vec3 color = vec_all(0);
@@ -101,12 +108,16 @@ static Vec3 trace(Sample *s, Path path) {
                                                           s->view->settings.shading, &hit);) {
         const Material *m = hit.material;
         const Boundary boundary = scatter_boundary(&path, &hit);
-        s->rays->of[COUNT_EYE_HITS] += path.depth == 1 && s->spawned == 0;
         path.width +=
             hit.distance * ((s->view->orthographic ? 0 : view_spread(s->view)) + path.blur * path.blur);
         path.weight = vec_mul(
             path.weight,
             absorbed(hit.outside || boundary.thin || path.media.of[0] ? path.media.of[0] : m, hit.distance));
+        if (is_unseen_back(s, &hit)) {
+            path.origin = step_off(&hit, path.dir);
+            continue;
+        }
+        s->rays->of[COUNT_EYE_HITS] += path.depth == 1 && s->spawned == 0;
         if (m->shadow_catcher && hit.outside && path.depth == 1)
             return vec_add(color, vec_mul(vec_mul(path.weight, background(s, &path)),
                                           vec_mix(vec_all(1), lights_openness(s, &hit), CATCHER_STRENGTH)));
