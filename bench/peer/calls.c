@@ -57,7 +57,7 @@ static inline void take_hits(const PeerWorld *w, const WideRayHit *wide, Query *
                primitive = load_ints((const int *)wide->hit.primID),
                instance = load_ints((const int *)wide->hit.instID[0]) - GEOMETRY_FIRST_INSTANCE;
     const vmask met = geometry >= 0, inside = met & (instance >= 0),
-                placed = (geometry == GEOMETRY_TRIANGLES) & vnot(inside);
+                placed = met & (geometry < GEOMETRY_SPHERES) & vnot(inside);
     if (!any_lane(met))
         return;
     vint leaf = primitive | LEAF(TAG_SPHERE, 0);
@@ -113,13 +113,13 @@ static inline bool cross(const ShadowContext *c, unsigned ray, unsigned geometry
     const World *world = &c->w->world;
     const int lane = (int)(ray % LANES);
     const int index = instance >= 0 ? world->instances[instance].first + primitive
-                      : geometry == GEOMETRY_TRIANGLES
+                      : geometry != GEOMETRY_SPHERES
                           ? (int)c->w->peer->placed_corners.items[3 * primitive] / 4
                           : primitive;
     const int material = geometry == GEOMETRY_SPHERES ? world->spheres[index].material
                                                       : triangle_material(world, index, instance);
     Query *query = &c->queries[ray / LANES];
-    if (geometry == GEOMETRY_TRIANGLES && material_filters(world, material)) {
+    if (geometry != GEOMETRY_SPHERES && material_filters(world, material)) {
         const Line line = instance >= 0
                               ? line_in_instance(&world->instances[instance], &c->lines[ray / LANES])
                               : c->lines[ray / LANES];

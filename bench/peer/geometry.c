@@ -4,6 +4,8 @@
 #include "pack/parts.h"
 #include "peer.h"
 
+#include "kernels/geometry/shapes.h"
+
 enum { SHAPES_MOST = 16 };
 
 #define COUNT_IN(pack, name, type) (PACK_BUFFER(pack, name)->size / sizeof(type))
@@ -41,6 +43,34 @@ bool peer_open(Peer *peer, const Scene *scene, const Pack *pack, int threads, Er
     return peer->device || FAIL(error, "Embree did not start");
 }
 
+/* Embree takes a triangle's front from the order of its corners. */
+static bool faces_as_wound(const PackedTriangle *t) {
+    const vvec across = cross3(sub(splat3(t->b), splat3(t->a)), sub(splat3(t->c), splat3(t->a)));
+    return any_lane(dot3(across, splat3(t->normal)) > 0.0f);
+}
+
+/* Embree leaves out a triangle whose corners are out of range. */
+bool peer_skip_backs(Peer *peer, const World *world, Error *error) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < peer->placed_corners.count; i++) {
+        const unsigned corner = peer->placed_corners.items[i];
+        const int triangle = (int)(corner / 4);
+        const bool backless =
+            triangle_is_backless(world, triangle, -1) && faces_as_wound(&world->triangles[triangle]);
+        ok = ARRAY_PUSH(&peer->split_corners[backless], corner) &&
+             ARRAY_PUSH(&peer->split_corners[!backless], ~0U);
+    }
+    return ok || FAIL_MEMORY(error);
+}
+
+static void skip_backs(const struct RTCFilterFunctionNArguments *a) {
+    const float *dir = (const float *)a->ray + offsetof(struct RTCRay, dir_x) / 4 * a->N,
+                *normal = (const float *)a->hit + offsetof(struct RTCHit, Ng_x) / 4 * a->N;
+    for (unsigned i = 0, n = a->N; i < n; i++)
+        a->valid[i] &=
+            -(dir[i] * normal[i] + dir[n + i] * normal[n + i] + dir[2 * n + i] * normal[2 * n + i] <= 0);
+}
+
 static RTCScene new_scene(const Peer *peer, enum RTCBuildQuality quality) {
     RTCScene scene = rtcNewScene(peer->device);
     rtcSetSceneBuildQuality(scene, quality);
@@ -58,14 +88,16 @@ static void attach(RTCScene scene, RTCGeometry geometry, enum RTCBuildQuality qu
 }
 
 static void attach_triangles(const Peer *peer, RTCScene scene, const unsigned *corners, size_t count,
-                             enum RTCBuildQuality quality) {
+                             enum RTCBuildQuality quality, unsigned id) {
     RTCGeometry triangles = rtcNewGeometry(peer->device, RTC_GEOMETRY_TYPE_TRIANGLE);
     rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
                                PACK_BUFFER(peer->pack, triangles)->data, 0, sizeof(Triple),
                                COUNT_IN(peer->pack, triangles, Triple) - 1);
     rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, corners, 0,
                                3 * sizeof(unsigned), count);
-    attach(scene, triangles, quality, GEOMETRY_TRIANGLES);
+    if (id == GEOMETRY_BACKLESS)
+        rtcSetGeometryIntersectFilterFunction(triangles, skip_backs);
+    attach(scene, triangles, quality, id);
 }
 
 /* Instances of one mesh share its scene. */
@@ -80,7 +112,7 @@ static void attach_instances(const Peer *peer, enum RTCBuildQuality quality) {
         if (!meshes[mesh]) {
             meshes[mesh] = new_scene(peer, quality);
             attach_triangles(peer, meshes[mesh], peer->corners.items + 3 * instances[i].first,
-                             (size_t)instances[i].count, quality);
+                             (size_t)instances[i].count, quality, GEOMETRY_TRIANGLES);
             rtcCommitScene(meshes[mesh]);
         }
         const PackedAffine *m = &instances[i].to_world;
@@ -102,9 +134,12 @@ void peer_build(Peer *peer, enum RTCBuildQuality quality) {
         rtcReleaseScene(peer->scene);
     const double start = clock_now();
     peer->scene = new_scene(peer, quality);
-    if (peer->placed_corners.count > 0)
-        attach_triangles(peer, peer->scene, peer->placed_corners.items, peer->placed_corners.count / 3,
-                         quality);
+    const size_t placed = peer->placed_corners.count / 3;
+    if (peer->split_corners->count > 0)
+        for (unsigned id = GEOMETRY_TRIANGLES; id <= GEOMETRY_BACKLESS; id++)
+            attach_triangles(peer, peer->scene, peer->split_corners[id].items, placed, quality, id);
+    else if (placed > 0)
+        attach_triangles(peer, peer->scene, peer->placed_corners.items, placed, quality, GEOMETRY_TRIANGLES);
     if (COUNT_IN(peer->pack, spheres, PackedSphere) > 0) {
         RTCGeometry spheres = rtcNewGeometry(peer->device, RTC_GEOMETRY_TYPE_SPHERE_POINT);
         rtcSetSharedGeometryBuffer(spheres, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT4,
@@ -124,5 +159,7 @@ void peer_close(Peer *peer) {
         rtcReleaseDevice(peer->device);
     free(peer->corners.items);
     free(peer->placed_corners.items);
+    free(peer->split_corners[0].items);
+    free(peer->split_corners[1].items);
     free(peer->shapes.items);
 }

@@ -7,6 +7,8 @@
 #include "peer.h"
 #include "render/renderer.h"
 
+#include "kernels/geometry/shapes.h"
+
 #include <stdio.h>
 
 enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 14, TRIAL_ROUNDS = 2 };
@@ -37,13 +39,29 @@ typedef struct {
     int threads, devices;
     Renderer renderers[DEVICES_MOST];
     Pack pack;
-    Peer peers[2]; /* at Embree's default build quality, and at its high one */
+    Peer peers[2]; /* plain; and at high build quality, or with a filter for hidden back faces */
     int peer_count;
     Race pictures, replays[RAYS_DIFFUSE + 1];
     Film film, truth;
     Recording recording;
     Error error;
 } Bench;
+
+/* A scene that Embree cannot hold gets none. High quality splits triangles, so a shadow ray could pass
+ * through one piece of glass twice. */
+static bool open_peers(Bench *b) {
+    const World world = pack_world(&b->pack, &b->view);
+    const bool filtered = skips_backs(&world), finer = !HAS(&world, FEATURE_TRANSPARENCY);
+    for (; b->peer_count < (filtered || finer ? 2 : 1); b->peer_count++) {
+        Peer *peer = &b->peers[b->peer_count];
+        if (!peer_open(peer, &b->scene, &b->pack, b->threads, &b->error))
+            break;
+        if (b->peer_count > 0 && filtered && !peer_skip_backs(peer, &world, &b->error))
+            return false;
+        peer_build(peer, b->peer_count > 0 && finer ? RTC_BUILD_QUALITY_HIGH : RTC_BUILD_QUALITY_MEDIUM);
+    }
+    return true;
+}
 
 static bool set_up(Bench *b, char **argv) {
     Error *error = &b->error;
@@ -65,14 +83,7 @@ static bool set_up(Bench *b, char **argv) {
     }
     const Rays rays = renderer_rays(&b->renderers[0]);
     printf("rays %llu\n", (unsigned long long)rays_total(&rays));
-    /* High quality splits triangles, so a shadow ray could pass through one piece of glass twice. */
-    const int qualities = pack_features(&b->pack, &b->view) & FEATURE_TRANSPARENCY ? 1 : 2;
-    for (; ok && b->peer_count < qualities &&
-           peer_open(&b->peers[b->peer_count], &b->scene, &b->pack, b->threads, error);
-         b->peer_count++)
-        peer_build(&b->peers[b->peer_count],
-                   b->peer_count ? RTC_BUILD_QUALITY_HIGH : RTC_BUILD_QUALITY_MEDIUM);
-    return ok;
+    return ok && open_peers(b);
 }
 
 /* After the trial rounds, only the set-ups that could win go on, so that there is time for more rounds. */
@@ -107,7 +118,10 @@ static bool time_pictures(Bench *b, char **names, bool trial) {
                     &rays);
         const double seconds = clock_now() - start;
         race_record(&b->pictures, i, seconds);
-        printf("trace/embree/%s%s %.6f\n", CALLS[i % CALLS_KINDS].name, i < CALLS_KINDS ? "" : ",high",
+        printf("trace/embree/%s%s %.6f\n", CALLS[i % CALLS_KINDS].name,
+               i < CALLS_KINDS                        ? ""
+               : b->peers[1].split_corners->count > 0 ? ",filter"
+                                                      : ",high",
                seconds);
         printf("wrong/embree/%d %.6f\nrays/embree %llu\n", i,
                film_compare(&b->film, &b->truth, 0.01, NULL).differing,

@@ -27,7 +27,8 @@ typedef struct {
 
 typedef enum { RAYS_EYE, RAYS_SECONDARY, RAYS_SHADOW, RAYS_DIFFUSE } RayKind;
 
-enum { GEOMETRY_TRIANGLES, GEOMETRY_SPHERES, GEOMETRY_FIRST_INSTANCE };
+/* The first two number their triangles alike. */
+enum { GEOMETRY_TRIANGLES, GEOMETRY_BACKLESS, GEOMETRY_SPHERES, GEOMETRY_FIRST_INSTANCE };
 
 /* Embree reads the pack's own triangles and spheres. It has no planes, boxes or cones, so the kernel tests
  * those few. */
@@ -35,8 +36,9 @@ typedef struct {
     RTCDevice device;
     RTCScene scene;
     const Pack *pack;
-    ARRAY(unsigned) corners;        /* of every stored triangle */
-    ARRAY(unsigned) placed_corners; /* of those that are in no instance */
+    ARRAY(unsigned) corners;          /* of every stored triangle */
+    ARRAY(unsigned) placed_corners;   /* of those that are in no instance */
+    ARRAY(unsigned) split_corners[2]; /* the same for the first two geometries, each without the other's */
     ARRAY(int) shapes;
     double build_seconds;
 } Peer;
@@ -63,6 +65,9 @@ typedef struct {
 
 /* False with a reason for a scene that has more than a few boxes and cones. */
 bool peer_open(Peer *peer, const Scene *scene, const Pack *pack, int threads, Error *error);
+/* Gives the triangles whose backs the kernel skips a geometry of their own, with a filter that does so too.
+ * Without that, and in instances, shading sends a ray on. */
+bool peer_skip_backs(Peer *peer, const World *world, Error *error);
 void peer_build(Peer *peer, enum RTCBuildQuality quality);
 void peer_close(Peer *peer);
 

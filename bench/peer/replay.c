@@ -42,7 +42,9 @@ void recording_add_bounces(const World *world, Recording *recording) {
 
 double replay(const Peer *peer, const Calls *calls, const View *view, const Recording *recording,
               RayKind kind) {
-    const PeerWorld w = {pack_world(peer->pack, view), peer, calls ? *calls : (Calls){0}};
+    PeerWorld w = {pack_world(peer->pack, view), peer, calls ? *calls : (Calls){0}};
+    w.world.frame.flags &=
+        ~FRAME_BACKLESS; /* the recorded rays stop at back faces, as Embree's plain ones do */
     double seconds = 0;
     for (const Batch *recorded = recording->batches; recorded < recording->batches + recording->count;
          recorded++) {
