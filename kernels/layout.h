@@ -337,6 +337,7 @@ typedef struct {
     float cutoff, gain;
     int features, flags, depth, shading;
     int root_count, light_count, emitter_count;
+    int eye_roots;    /* this many, which come first, are of no matter to any but eye rays */
     int first_medium; /* among the materials; it is empty space */
     /* In the texel buffer: its levels; then cumulative chances, of the rows and in each row. */
     int sky, sky_rows; /* a row has twice as many cells as there are rows */
@@ -347,6 +348,8 @@ typedef struct {
     int x, y, width, height;
     int linear_stride, display_stride; /* pixels in a row of each target */
 } PackedFrame;
+
+enum { EYE_ROOTS_MOST = 16 };
 
 enum { COUNT_EYE, COUNT_EYE_HITS, COUNT_REFLECTION, COUNT_REFRACTION, COUNT_SHADOW, COUNT_KINDS };
 
@@ -387,6 +390,6 @@ ASSERT_SIZE(PackedMap, 64);
 ASSERT_SIZE(PackedLevel, 16);
 ASSERT_SIZE(PackedEmitter, 112);
 ASSERT_SIZE(PackedLight, 80);
-ASSERT_SIZE(PackedFrame, 228);
+ASSERT_SIZE(PackedFrame, 232);
 
 #endif

@@ -223,6 +223,32 @@ static void the_back_of_a_one_sided_triangle_costs_no_ray(void **state) {
                 0, 1e-6);
 }
 
+/* A tilted mirror shows a glow under the catcher, which the eye itself cannot see through it. The catcher
+ * comes before another plane, or after it. */
+static void only_eye_rays_meet_a_shadow_catcher(void **state) {
+    (void)state;
+    static const char *const PLANES[] = {
+        "{'type': 'plane', 'position': [0, -1, 0], 'material': {'shadow_catcher': true}}",
+        "{'type': 'plane', 'position': [0, -2, 0], 'material': {'emission': [0, 1, 0]}}"};
+    for (int first = 0; first < 2; first++) {
+        Vec3 seen;
+        const Rays rays = rays_taken(
+            scene_from(
+                PIXEL("") "'objects': [%s, %s, {'type': 'sphere', 'radius': 0.5, 'position': [0, 0.35, 0], "
+                          "'material': {'reflectivity': 1}}]}",
+                PLANES[first], PLANES[1 - first]),
+            &seen);
+        ASSERT_NEAR(seen.y, 1, 1e-5);
+        assert_int_equal(rays.of[COUNT_REFLECTION], 1);
+        assert_int_equal(rays.of[COUNT_REFRACTION], 0);
+        ASSERT_NEAR(SEEN("{'render': {'width': 1, 'height': 1}, 'cameras': [{'look_at': [0, -1, -1]}], "
+                         "'objects': [%s, %s]}",
+                         PLANES[first], PLANES[1 - first])
+                        .y,
+                    0, 1e-6);
+    }
+}
+
 static void a_spot_fades_between_its_angles(void **state) {
     (void)state;
     ASSERT_NEAR(SEEN(PIXEL("") "'lights': [{'type': 'spot', 'position': [3, 0, 4], 'direction': [0, 0, -1], "
@@ -307,6 +333,7 @@ int main(void) {
         cmocka_unit_test(many_lamps_are_chosen_fairly),
         cmocka_unit_test(opacity_and_thin_sheets_bend_nothing),
         cmocka_unit_test(the_back_of_a_one_sided_triangle_costs_no_ray),
+        cmocka_unit_test(only_eye_rays_meet_a_shadow_catcher),
         cmocka_unit_test(a_spot_fades_between_its_angles),
         cmocka_unit_test(an_unlit_surface_takes_nothing_from_sky_or_lamps),
         cmocka_unit_test(caustics_focus_what_shadow_rays_would_dim),

@@ -181,13 +181,25 @@ static void record(Recording *r, RayKind kind, const Line *lines, const Query *q
     batch->kind = kind;
 }
 
-void peer_trace(const PeerWorld *w, RayKind kind, const Line *lines, Query *queries, int count) {
+/* The peer culls nothing, so only roots for eye rays can be missing from `roots`. */
+static bool is_left_out(const World *world, int leaf, RootSet roots) {
+    bool out = false;
+    for (int i = 0; i < world->frame.eye_roots; i++)
+        out |= world->roots[i] == leaf && !(roots & root_bit(i));
+    return out;
+}
+
+void peer_trace(const PeerWorld *w, RayKind kind, const Line *lines, Query *queries, int count,
+                RootSet roots) {
     if (w->recording)
         record(w->recording, kind, lines, queries, count);
-    for (size_t shape = 0; shape < w->peer->shapes.count; shape++)
+    for (size_t shape = 0; shape < w->peer->shapes.count; shape++) {
+        const int leaf = w->peer->shapes.items[shape];
+        if (is_left_out(&w->world, leaf, roots))
+            continue;
         for (int i = 0; i < count; i++)
-            test_analytic(&w->world, &lines[i], w->peer->shapes.items[shape], queries[i].t >= 0.0f,
-                          &queries[i], kind == RAYS_SHADOW);
+            test_analytic(&w->world, &lines[i], leaf, queries[i].t >= 0.0f, &queries[i], kind == RAYS_SHADOW);
+    }
     (kind == RAYS_SHADOW ? shadows : closest)(
         w, w->calls.coherent == COHERENT_ALL || (w->calls.coherent == COHERENT_EYE && kind == RAYS_EYE),
         lines, queries, count);

@@ -4,19 +4,16 @@
 #define FEATURES JOIN(FEATURES_, FEATURE_SET)
 #include "peer.h"
 
-#include "kernels/packets/roots.h"
 #include "kernels/shading/sources.h"
 
 INLINE void trace_closest(const World *world, const Line *lines, Query *queries, int count, RootSet roots) {
-    (void)roots;
     const bool from_eye = !any_lane(largest(abs3(sub(lines->origin, splat3(world->frame.eye)))) > 0.0f);
-    peer_trace((const PeerWorld *)world, from_eye ? RAYS_EYE : RAYS_SECONDARY, lines, queries, count);
+    peer_trace((const PeerWorld *)world, from_eye ? RAYS_EYE : RAYS_SECONDARY, lines, queries, count, roots);
 }
 
 INLINE void trace_shadows(const World *world, const Line *lines, Query *queries, int count, RootSet roots) {
-    (void)roots;
     if (count > 0)
-        peer_trace((const PeerWorld *)world, RAYS_SHADOW, lines, queries, count);
+        peer_trace((const PeerWorld *)world, RAYS_SHADOW, lines, queries, count, roots);
 }
 
 /* Culling needs our tree, so the peer traces every ray, and spends no time on bounding them. */

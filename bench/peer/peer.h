@@ -14,6 +14,7 @@
 
 #include "device/device.h"
 #include "kernels/geometry/surface.h"
+#include "kernels/packets/roots.h"
 #include "kernels/shading/block.h"
 
 #include "embree.h"
@@ -71,7 +72,8 @@ bool peer_skip_backs(Peer *peer, const World *world, Error *error);
 void peer_build(Peer *peer, enum RTCBuildQuality quality);
 void peer_close(Peer *peer);
 
-void peer_trace(const PeerWorld *w, RayKind kind, const Line *lines, Query *queries, int count);
+void peer_trace(const PeerWorld *w, RayKind kind, const Line *lines, Query *queries, int count,
+                RootSet roots);
 
 /* Builds of the render loop, for the same sets of features as `cpu` has. */
 typedef void PeerKernel(const PeerWorld *w, float *linear, int left, int top, Rays *rays);

@@ -53,7 +53,7 @@ double replay(const Peer *peer, const Calls *calls, const View *view, const Reco
         Batch batch = *recorded;
         const double start = clock_now();
         if (calls)
-            peer_trace(&w, batch.kind, batch.lines, batch.queries, batch.count);
+            peer_trace(&w, batch.kind, batch.lines, batch.queries, batch.count, EVERY_ROOT);
         else
             (kind == RAYS_SHADOW ? trace_shadows : trace_closest)(&w.world, batch.lines, batch.queries,
                                                                   batch.count, EVERY_ROOT);

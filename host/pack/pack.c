@@ -118,6 +118,21 @@ static int view_flags(const View *view) {
            (view->listed ? FRAME_LISTED : 0);
 }
 
+/* A ground that catches shadows. Under `path`, passing it changes how a ray's light is weighed. */
+static int count_eye_roots(const Pack *pack, const PackedFrame *f) {
+    const int *roots = (const int *)PACK_BUFFER(pack, roots)->data;
+    const PackedShape *shapes = (const PackedShape *)PACK_BUFFER(pack, shapes)->data;
+    const PackedMaterial *materials = (const PackedMaterial *)PACK_BUFFER(pack, materials)->data;
+    const int most = f->features & FEATURE_PATH ? 0 : MIN(f->root_count, EYE_ROOTS_MOST);
+    int count = 0;
+    for (; count < most && LEAF_TAG(roots[count]) == TAG_PLANE; count++) {
+        const PackedMaterial *m = &materials[shapes[LEAF_INDEX(roots[count])].material];
+        if (!(m->flags & MATERIAL_CATCHER) || m->medium != 0)
+            break;
+    }
+    return count;
+}
+
 PackedFrame pack_frame(const Pack *pack, const View *view) {
     const Settings *settings = &view->settings;
     PackedFrame f = pack->lighting;
@@ -143,6 +158,7 @@ PackedFrame pack_frame(const Pack *pack, const View *view) {
     f.depth = settings->depth;
     f.shading = SHADE_FLAT + settings->shading;
     f.root_count = (int)(PACK_BUFFER(pack, roots)->size / sizeof(int));
+    f.eye_roots = count_eye_roots(pack, &f);
     f.seed = (unsigned)settings->seed;
     f.samples = (unsigned)settings->samples;
     f.lens_step = view->aperture > 0 ? view_lens_step(view) : 1;

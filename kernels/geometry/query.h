@@ -67,6 +67,11 @@ INLINE Line line_in_instance(GLOBAL const PackedInstance *instance, const Line *
     return inside;
 }
 
+/* Where any but an eye ray starts among the roots. */
+INLINE int first_common_root(const World *world) {
+    return COMPILED(FEATURE_CUTOUTS) ? world->frame.eye_roots : 0;
+}
+
 INLINE void query_begin(Query *query, vmask live, vfloat reach, bool shadow) {
     query->t = pick(live, reach, splat(-1.0f));
     if (shadow) {

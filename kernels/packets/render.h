@@ -48,7 +48,8 @@ OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *c
     for (Source source = source_first_of(0); source_exists(world, &source);
          source = source_after(world, source)) {
         const Triple position = source_position(world, &source, paths[0]->sample.sampler.index);
-        const RootSet roots = culled ? shaft_roots(world, &starts, &source, position) : EVERY_ROOT;
+        const RootSet roots =
+            common_roots(world) & (culled ? shaft_roots(world, &starts, &source, position) : EVERY_ROOT);
         if (roots != 0 && shadows->count + count > BLOCK_PACKETS)
             shadows_finish(world, shadows);
         shadows->roots |= roots;
@@ -71,17 +72,20 @@ OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *c
 }
 
 /* False if no path has a ray left. */
-INLINE bool wave_gather(Wave *wave, Path *paths, int count) {
+INLINE bool wave_gather(const World *world, Wave *wave, Path *paths, int count) {
     int at = 0;
+    bool from_eye = false;
     for (Path *path = paths; path < paths + count; path++) {
         if (path->stack.size == 0)
             continue;
         const Ray *ray = &path->stack.rays[path->stack.size - 1];
+        from_eye |= ray->depth == 1;
         wave->paths[at] = path;
         line_copy(&wave->lines[at], &ray->line);
         query_begin(&wave->queries[at++], largest(ray->throughput) > 0.0f, splat(FAR_AWAY), false);
     }
     wave->count = at;
+    wave->roots &= from_eye ? EVERY_ROOT : common_roots(world);
     return at > 0;
 }
 
@@ -121,7 +125,7 @@ INLINE void paths_finish(const World *world, Targets targets, Path *paths, int c
     shadows.count = moves.count = 0;
     shadows.roots = 0;
     wave.roots = roots;
-    while (wave_gather(&wave, paths, count)) {
+    while (wave_gather(world, &wave, paths, count)) {
         trace_closest(world, wave.lines, wave.queries, wave.count, wave.roots);
         wave.roots = EVERY_ROOT;
         wave_shade(world, &wave, points);

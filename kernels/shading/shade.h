@@ -70,9 +70,10 @@ INLINE vmask pass_holes(const World *world, Ray *ray, const SurfacePoint *s, vfl
             next.rich.density = density_through(world, ray->rich.density, boundary->solid);
         if (COMPILED(FEATURE_MEDIA))
             next.rich.media = pick_int(boundary->hidden, boundary->beyond, ray->rich.media);
-        count_rays(sample, COUNT_REFRACTION,
-                   count_lanes(ray_push(world, stack, s, &next, ray->line.dir,
-                                        scale(ray->throughput, 1.0f - opacity))));
+        const vmask sent =
+            ray_push(world, stack, s, &next, ray->line.dir, scale(ray->throughput, 1.0f - opacity));
+        /* A search may pass over a catcher, and the count must not depend on that. */
+        count_rays(sample, COUNT_REFRACTION, count_lanes(sent & ((flags & MATERIAL_CATCHER) == 0)));
     }
     ray->throughput = scale(ray->throughput, opacity);
     return caught;

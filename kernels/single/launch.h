@@ -108,7 +108,7 @@ INLINE void errand_run(const World *world, Errand *KEPT *kept, bool resuming, in
                 errand_begin(e, waiting);
         }
         const Line nowhere = {zero3(), zero3()};
-        walk = walk_begin(nowhere); /* so that nothing of the last search stays in registers until here */
+        walk = walk_begin(nowhere, 0); /* so that nothing of the last search stays in registers until here */
         query_begin(&query, 0, 0.0f, false);
         query.light = query.absorbed = zero3();
         if (busy)

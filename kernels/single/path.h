@@ -33,6 +33,7 @@ INLINE bool path_goes_on(const World *world, const Path *p) {
 INLINE bool path_next_ray(const World *world, Path *p, Walk *walk, Query *query) {
     const bool shadow = source_exists(world, &p->source);
     Line line;
+    int first_root = first_common_root(world);
     query_begin(query, 1, FAR_AWAY, false);
     query->light = query->absorbed = zero3();
     if (shadow) {
@@ -45,8 +46,9 @@ INLINE bool path_next_ray(const World *world, Path *p, Walk *walk, Query *query)
         p->source = source_after(world, p->source);
     } else {
         line = p->stack.rays[p->stack.size - 1].line;
+        first_root = p->stack.rays[p->stack.size - 1].depth == 1 ? 0 : first_root;
     }
-    *walk = walk_begin(line);
+    *walk = walk_begin(line, first_root);
     return shadow;
 }
 

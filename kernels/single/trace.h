@@ -95,8 +95,8 @@ typedef struct {
     int size, roots; /* on the stack, and begun */
 } Walk;
 
-INLINE Walk walk_begin(Line line) {
-    const Walk walk = {probe_make(line, -1), 0, 0};
+INLINE Walk walk_begin(Line line, int first_root) {
+    const Walk walk = {probe_make(line, -1), 0, first_root};
     return walk;
 }
 

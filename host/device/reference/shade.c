@@ -132,7 +132,7 @@ static Vec3 trace(Sample *s, Path path) {
             color = vec_add(color, shade(s, &stopped, &hit, &boundary));
         if (!goes_on)
             return color;
-        s->rays->of[COUNT_REFRACTION]++;
+        s->rays->of[COUNT_REFRACTION] += !m->shadow_catcher;
         path.origin = step_off(&hit, path.dir);
         path.density = scatter_density_through(s, &path, &boundary);
         path.media = boundary.hidden ? boundary.beyond : path.media;
