@@ -138,7 +138,7 @@ static inline bool cross(const ShadowContext *c, unsigned ray, unsigned geometry
 #define RAY(type, field) ((const type *)a->ray)[offsetof(struct RTCRay, field) / 4 * a->N + i]
 #define HIT(type, field) ((const type *)a->hit)[offsetof(struct RTCHit, field) / 4 * a->N + i]
 
-static void filter(const struct RTCFilterFunctionNArguments *a) {
+void peer_filter(const struct RTCFilterFunctionNArguments *a) {
     for (unsigned i = 0; i < a->N; i++)
         if (a->valid[i] && !cross((const ShadowContext *)a->context, RAY(unsigned, id), HIT(unsigned, geomID),
                                   HIT(int, primID), HIT(int, instID) - GEOMETRY_FIRST_INSTANCE, HIT(float, u),
@@ -148,8 +148,10 @@ static void filter(const struct RTCFilterFunctionNArguments *a) {
 
 static void shadows(const PeerWorld *w, bool coherent, const Line *lines, Query *queries, int count) {
     ShadowContext context = {.w = w, .lines = lines, .queries = queries};
-    EmbreeArguments room, *arguments = embree_arguments(&context.embree, &room, coherent,
-                                                        HAS(&w->world, FEATURE_TRANSPARENCY) ? filter : NULL);
+    EmbreeArguments room,
+        *arguments =
+            embree_arguments(&context.embree, &room, coherent,
+                             HAS(&w->world, FEATURE_TRANSPARENCY) && !w->peer->sorted ? peer_filter : NULL);
     WideRay wide[BLOCK_PACKETS];
     for (int i = 0; i < count; i++) {
         const vmask live = queries[i].t > 0.0f;

@@ -49,18 +49,34 @@ static bool faces_as_wound(const PackedTriangle *t) {
     return any_lane(dot3(across, splat3(t->normal)) > 0.0f);
 }
 
+static bool lets_light_by(const World *world, int material) {
+    return material_is_clear(world, material) || material_filters(world, material);
+}
+
+static int geometry_of(const World *world, int triangle) {
+    const bool backless = skips_backs(world) && triangle_is_backless(world, triangle, -1) &&
+                          faces_as_wound(&world->triangles[triangle]);
+    return (backless ? GEOMETRY_BACKLESS : 0) |
+           (lets_light_by(world, triangle_material(world, triangle, -1)) ? GEOMETRY_CLEAR : 0);
+}
+
 /* Embree leaves out a triangle whose corners are out of range. */
-bool peer_skip_backs(Peer *peer, const World *world, Error *error) {
-    bool ok = true;
-    for (size_t i = 0; ok && i < peer->placed_corners.count; i++) {
+bool peer_sort(Peer *peer, const World *world, Error *error) {
+    const size_t count = peer->placed_corners.count;
+    peer->sorted = true;
+    peer->clear_triangles = HAS(world, FEATURE_INSTANCES);
+    for (size_t i = 0; i < count; i++) {
         const unsigned corner = peer->placed_corners.items[i];
-        const int triangle = (int)(corner / 4);
-        const bool backless =
-            triangle_is_backless(world, triangle, -1) && faces_as_wound(&world->triangles[triangle]);
-        ok = ARRAY_PUSH(&peer->split_corners[backless], corner) &&
-             ARRAY_PUSH(&peer->split_corners[!backless], ~0U);
+        const int geometry = geometry_of(world, (int)(corner / 4));
+        while (peer->sorted_corners[geometry].count < count)
+            if (!ARRAY_PUSH(&peer->sorted_corners[geometry], ~0U))
+                return FAIL_MEMORY(error);
+        peer->sorted_corners[geometry].items[i] = corner;
+        peer->clear_triangles |= (geometry & GEOMETRY_CLEAR) != 0;
     }
-    return ok || FAIL_MEMORY(error);
+    for (size_t i = 0; i < COUNT_IN(peer->pack, spheres, PackedSphere); i++)
+        peer->clear_spheres |= lets_light_by(world, world->spheres[i].material);
+    return true;
 }
 
 static void skip_backs(const struct RTCFilterFunctionNArguments *a) {
@@ -74,7 +90,7 @@ static void skip_backs(const struct RTCFilterFunctionNArguments *a) {
 static RTCScene new_scene(const Peer *peer, enum RTCBuildQuality quality) {
     RTCScene scene = rtcNewScene(peer->device);
     rtcSetSceneBuildQuality(scene, quality);
-    rtcSetSceneFlags(scene, peer->pack->features & (FEATURE_TRANSPARENCY | FEATURE_CUTOUTS)
+    rtcSetSceneFlags(scene, !peer->sorted && (peer->pack->features & (FEATURE_TRANSPARENCY | FEATURE_CUTOUTS))
                                 ? EMBREE_FILTERED_SCENE
                                 : RTC_SCENE_FLAG_NONE);
     return scene;
@@ -95,7 +111,9 @@ static void attach_triangles(const Peer *peer, RTCScene scene, const unsigned *c
                                COUNT_IN(peer->pack, triangles, Triple) - 1);
     rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, corners, 0,
                                3 * sizeof(unsigned), count);
-    if (id == GEOMETRY_BACKLESS)
+    if (id & GEOMETRY_CLEAR)
+        rtcSetGeometryOccludedFilterFunction(triangles, peer_filter);
+    if (id & GEOMETRY_BACKLESS)
         rtcSetGeometryIntersectFilterFunction(triangles, skip_backs);
     attach(scene, triangles, quality, id);
 }
@@ -112,7 +130,7 @@ static void attach_instances(const Peer *peer, enum RTCBuildQuality quality) {
         if (!meshes[mesh]) {
             meshes[mesh] = new_scene(peer, quality);
             attach_triangles(peer, meshes[mesh], peer->corners.items + 3 * instances[i].first,
-                             (size_t)instances[i].count, quality, GEOMETRY_TRIANGLES);
+                             (size_t)instances[i].count, quality, peer->sorted ? GEOMETRY_CLEAR : 0);
             rtcCommitScene(meshes[mesh]);
         }
         const PackedAffine *m = &instances[i].to_world;
@@ -135,16 +153,18 @@ void peer_build(Peer *peer, enum RTCBuildQuality quality) {
     const double start = clock_now();
     peer->scene = new_scene(peer, quality);
     const size_t placed = peer->placed_corners.count / 3;
-    if (peer->split_corners->count > 0)
-        for (unsigned id = GEOMETRY_TRIANGLES; id <= GEOMETRY_BACKLESS; id++)
-            attach_triangles(peer, peer->scene, peer->split_corners[id].items, placed, quality, id);
-    else if (placed > 0)
-        attach_triangles(peer, peer->scene, peer->placed_corners.items, placed, quality, GEOMETRY_TRIANGLES);
+    if (!peer->sorted && placed > 0)
+        attach_triangles(peer, peer->scene, peer->placed_corners.items, placed, quality, 0);
+    for (unsigned id = 0; id < GEOMETRY_SPHERES; id++)
+        if (peer->sorted_corners[id].count > 0)
+            attach_triangles(peer, peer->scene, peer->sorted_corners[id].items, placed, quality, id);
     if (COUNT_IN(peer->pack, spheres, PackedSphere) > 0) {
         RTCGeometry spheres = rtcNewGeometry(peer->device, RTC_GEOMETRY_TYPE_SPHERE_POINT);
         rtcSetSharedGeometryBuffer(spheres, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT4,
                                    PACK_BUFFER(peer->pack, spheres)->data, 0, sizeof(PackedSphere),
                                    COUNT_IN(peer->pack, spheres, PackedSphere));
+        if (peer->clear_spheres)
+            rtcSetGeometryOccludedFilterFunction(spheres, peer_filter);
         attach(peer->scene, spheres, quality, GEOMETRY_SPHERES);
     }
     attach_instances(peer, quality);
@@ -159,7 +179,7 @@ void peer_close(Peer *peer) {
         rtcReleaseDevice(peer->device);
     free(peer->corners.items);
     free(peer->placed_corners.items);
-    free(peer->split_corners[0].items);
-    free(peer->split_corners[1].items);
+    for (int id = 0; id < GEOMETRY_SPHERES; id++)
+        free(peer->sorted_corners[id].items);
     free(peer->shapes.items);
 }

@@ -7,11 +7,9 @@
 #include "peer.h"
 #include "render/renderer.h"
 
-#include "kernels/geometry/shapes.h"
-
 #include <stdio.h>
 
-enum { DEVICES_MOST = 4, RECORDED_MOST = 1 << 14, TRIAL_ROUNDS = 2 };
+enum { DEVICES_MOST = 4, PEERS_MOST = 3, RECORDED_MOST = 1 << 14, TRIAL_ROUNDS = 2 };
 #define RACE_MARGIN 1.1
 
 /* After the trials, a round draws its pictures again and again for this long, as a short one's time is rough.
@@ -30,7 +28,7 @@ enum { CALLS_KINDS = COUNT_OF(CALLS) };
 
 /* Each set-up's best time so far at one task, or zero. */
 typedef struct {
-    double quickest[2 * CALLS_KINDS];
+    double quickest[PEERS_MOST * CALLS_KINDS];
 } Race;
 
 typedef struct {
@@ -39,7 +37,7 @@ typedef struct {
     int threads, devices;
     Renderer renderers[DEVICES_MOST];
     Pack pack;
-    Peer peers[2]; /* plain; and at high build quality, or with a filter for hidden back faces */
+    Peer peers[PEERS_MOST]; /* the first is unsorted, at Embree's default build quality */
     int peer_count;
     Race pictures, replays[RAYS_DIFFUSE + 1];
     Film film, truth;
@@ -47,20 +45,26 @@ typedef struct {
     Error error;
 } Bench;
 
-/* A scene that Embree cannot hold gets none. High quality splits triangles, so a shadow ray could pass
- * through one piece of glass twice. */
-static bool open_peers(Bench *b) {
+/* A scene that Embree cannot hold gets no peer. */
+static bool add_peer(Bench *b, bool sorted, enum RTCBuildQuality quality) {
+    Peer *peer = &b->peers[b->peer_count];
     const World world = pack_world(&b->pack, &b->view);
-    const bool filtered = skips_backs(&world), finer = !HAS(&world, FEATURE_TRANSPARENCY);
-    for (; b->peer_count < (filtered || finer ? 2 : 1); b->peer_count++) {
-        Peer *peer = &b->peers[b->peer_count];
-        if (!peer_open(peer, &b->scene, &b->pack, b->threads, &b->error))
-            break;
-        if (b->peer_count > 0 && filtered && !peer_skip_backs(peer, &world, &b->error))
-            return false;
-        peer_build(peer, b->peer_count > 0 && finer ? RTC_BUILD_QUALITY_HIGH : RTC_BUILD_QUALITY_MEDIUM);
-    }
+    if (!peer_open(peer, &b->scene, &b->pack, b->threads, &b->error))
+        return true;
+    if (sorted && !peer_sort(peer, &world, &b->error))
+        return false;
+    peer_build(peer, quality);
+    b->peer_count++;
     return true;
+}
+
+/* High quality splits triangles, so a shadow ray could pass through one piece of glass twice. */
+static bool add_peers(Bench *b) {
+    const bool filtered = (pack_features(&b->pack, &b->view) & FEATURE_TRANSPARENCY) != 0;
+    return add_peer(b, false, RTC_BUILD_QUALITY_MEDIUM) &&
+           (b->peer_count == 0 ||
+            ((!filtered || add_peer(b, true, RTC_BUILD_QUALITY_MEDIUM)) &&
+             (b->peers[1].clear_triangles || add_peer(b, filtered, RTC_BUILD_QUALITY_HIGH))));
 }
 
 static bool set_up(Bench *b, char **argv) {
@@ -83,7 +87,7 @@ static bool set_up(Bench *b, char **argv) {
     }
     const Rays rays = renderer_rays(&b->renderers[0]);
     printf("rays %llu\n", (unsigned long long)rays_total(&rays));
-    return ok && open_peers(b);
+    return ok && add_peers(b);
 }
 
 /* After the trial rounds, only the set-ups that could win go on, so that there is time for more rounds. */
@@ -118,11 +122,7 @@ static bool time_pictures(Bench *b, char **names, bool trial) {
                     &rays);
         const double seconds = clock_now() - start;
         race_record(&b->pictures, i, seconds);
-        printf("trace/embree/%s%s %.6f\n", CALLS[i % CALLS_KINDS].name,
-               i < CALLS_KINDS                        ? ""
-               : b->peers[1].split_corners->count > 0 ? ",filter"
-                                                      : ",high",
-               seconds);
+        printf("trace/embree/%s,%d %.6f\n", CALLS[i % CALLS_KINDS].name, i / CALLS_KINDS, seconds);
         printf("wrong/embree/%d %.6f\nrays/embree %llu\n", i,
                film_compare(&b->film, &b->truth, 0.01, NULL).differing,
                (unsigned long long)rays_total(&rays));
@@ -200,7 +200,7 @@ int main(int argc, char **argv) {
         fprintf(stderr, "%s\n", b.error.message);
     for (int i = 0; i < b.devices; i++)
         renderer_close(&b.renderers[i]);
-    for (int i = 0; i < 2; i++)
+    for (int i = 0; i < PEERS_MOST; i++)
         peer_close(&b.peers[i]);
     return !ok;
 }

@@ -28,8 +28,8 @@ typedef struct {
 
 typedef enum { RAYS_EYE, RAYS_SECONDARY, RAYS_SHADOW, RAYS_DIFFUSE } RayKind;
 
-/* The first two number their triangles alike. */
-enum { GEOMETRY_TRIANGLES, GEOMETRY_BACKLESS, GEOMETRY_SPHERES, GEOMETRY_FIRST_INSTANCE };
+/* A geometry of triangles is named by the first two, as bits. They all number their triangles alike. */
+enum { GEOMETRY_BACKLESS = 1, GEOMETRY_CLEAR = 2, GEOMETRY_SPHERES = 4, GEOMETRY_FIRST_INSTANCE };
 
 /* Embree reads the pack's own triangles and spheres. It has no planes, boxes or cones, so the kernel tests
  * those few. */
@@ -37,9 +37,10 @@ typedef struct {
     RTCDevice device;
     RTCScene scene;
     const Pack *pack;
-    ARRAY(unsigned) corners;          /* of every stored triangle */
-    ARRAY(unsigned) placed_corners;   /* of those that are in no instance */
-    ARRAY(unsigned) split_corners[2]; /* the same for the first two geometries, each without the other's */
+    ARRAY(unsigned) corners;                          /* of every stored triangle */
+    ARRAY(unsigned) placed_corners;                   /* of those that are in no instance */
+    ARRAY(unsigned) sorted_corners[GEOMETRY_SPHERES]; /* the same, for each geometry */
+    bool sorted, clear_triangles, clear_spheres;
     ARRAY(int) shapes;
     double build_seconds;
 } Peer;
@@ -66,14 +67,18 @@ typedef struct {
 
 /* False with a reason for a scene that has more than a few boxes and cones. */
 bool peer_open(Peer *peer, const Scene *scene, const Pack *pack, int threads, Error *error);
-/* Gives the triangles whose backs the kernel skips a geometry of their own, with a filter that does so too.
- * Without that, and in instances, shading sends a ray on. */
-bool peer_skip_backs(Peer *peer, const World *world, Error *error);
+/* Sorts the triangles into geometries, so that only those which need a filter have one: to let shadow rays
+ * through, or to skip the backs that the kernel skips. Otherwise a scene with glass or holes filters every
+ * shadow ray's hits, and shading sends a ray on from a back. Instances are always like that. */
+bool peer_sort(Peer *peer, const World *world, Error *error);
 void peer_build(Peer *peer, enum RTCBuildQuality quality);
 void peer_close(Peer *peer);
 
 void peer_trace(const PeerWorld *w, RayKind kind, const Line *lines, Query *queries, int count,
                 RootSet roots);
+
+/* For shadow rays, through glass and holes. */
+void peer_filter(const struct RTCFilterFunctionNArguments *a);
 
 /* Builds of the render loop, for the same sets of features as `cpu` has. */
 typedef void PeerKernel(const PeerWorld *w, float *linear, int left, int top, Rays *rays);
