@@ -39,8 +39,8 @@ OUTLINE void shadows_finish(const World *world, Wave *shadows) {
 }
 
 /* Shadow rays bear on no other ray, so they can wait until there is a full wave of them. */
-OUTLINE void shadows_add(const World *world, const ShadingPoint *points, Path *const *paths, int count,
-                         Wave *shadows) {
+SHARED void shadows_add(const World *world, const ShadingPoint *points, Path *const *paths, int count,
+                        Wave *shadows) {
     Starts starts;
     const bool culled = HAS(world, FEATURE_TREES) || count >= CULLED_LEAST;
     if (culled)
@@ -100,7 +100,7 @@ INLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     wave->count = met;
 }
 
-OUTLINE void paths_end(const World *world, Targets targets, const Path *paths, int count) {
+SHARED void paths_end(const World *world, Targets targets, const Path *paths, int count) {
     for (int i = 0; i < count; i++)
         packet_end(world, targets, paths[i].x, paths[i].y, &paths[i].sample);
 }

@@ -47,8 +47,7 @@ INLINE vvec visible_facet(vvec normal, vvec view, vfloat alpha, Pair at) {
 
 /* Pi f cos of the GGX lobes for light from `dir`, and the density of bounces that way. Unless the light is a
  * lamp, sharp lobes and glass are left out. */
-OUTLINE void gloss_reflected(const ShadingPoint *r, const vvec *dir, bool lamp, vvec *color,
-                             vfloat *density) {
+SHARED void gloss_reflected(const ShadingPoint *r, const vvec *dir, bool lamp, vvec *color, vfloat *density) {
     const RichTerms *g = &r->rich;
     const vvec facet = unit(add(g->view, *dir));
     const vfloat grazing = schlick_share(dot3(g->view, facet));

@@ -34,8 +34,8 @@ INLINE vfloat varied(const Varying *varying, int role, vfloat value) {
 }
 
 /* Rewrites the Bsdf in `lanes`, and sets the point's GGX terms. `varying` is null if no lane has a map. */
-OUTLINE void physical_make(const World *world, const Ray *ray, const SurfacePoint *s, const Varying *varying,
-                           int physical, Bsdf *bsdf, ShadingPoint *r) {
+SHARED void physical_make(const World *world, const Ray *ray, const SurfacePoint *s, const Varying *varying,
+                          int physical, Bsdf *bsdf, ShadingPoint *r) {
     RichTerms *g = &r->rich;
     const vmask lanes = mask_of(physical);
     const Columns dielectric = material_quad(world, s->material, 0),
@@ -85,8 +85,8 @@ INLINE vfloat traced_share(const World *world, int depth, vfloat roughness) {
 }
 
 /* Under `whitted`: returns the light that comes from all round, and moves sharp lobes to the mirrored ray. */
-OUTLINE void surroundings_reflected(const World *world, const Ray *ray, const SurfacePoint *s, Bsdf *bsdf,
-                                    ShadingPoint *r, vvec *color) {
+SHARED void surroundings_reflected(const World *world, const Ray *ray, const SurfacePoint *s, Bsdf *bsdf,
+                                   ShadingPoint *r, vvec *color) {
     const int layers = HAS(world, FEATURE_PHYSICAL) ? r->glossy : 0;
     const vvec matte = scale(bsdf->color, bsdf->ambient);
     vvec sum = mul(layers > 0 ? add(add(matte, bsdf->albedo), grey(bsdf->coat_albedo)) : matte,

@@ -27,7 +27,7 @@ INLINE vfloat with_mirroring(vfloat depth, vfloat share) {
     return only(depth > 0.0f, vmax(depth, marked));
 }
 
-OUTLINE void panorama_seen(const World *world, const Ray *ray, int lanes, vvec *color) {
+SHARED void panorama_seen(const World *world, const Ray *ray, int lanes, vvec *color) {
     const Pair place = sky_place(world, ray->line.dir);
     const vfloat depth = COMPILED(FEATURE_PHYSICAL) ? sky_depth(ray->rich.blur) : splat(0.0f);
     sky_read(world, &place, &depth, lanes, color);
@@ -84,9 +84,9 @@ INLINE vvec mirrored_at(const Ray *ray, const SurfacePoint *s) {
 }
 
 /* Applies the later features to the ray, the Bsdf and the point. Adds the light that needs no source. */
-OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, SurfacePoint *s,
-                          const Varying *varying, Bsdf *bsdf, Boundary *boundary, RayStack *stack,
-                          PixelSample *sample, ShadingPoint *r) {
+SHARED void shade_richly(const World *world, Ray *ray, const Query *hit, SurfacePoint *s,
+                         const Varying *varying, Bsdf *bsdf, Boundary *boundary, RayStack *stack,
+                         PixelSample *sample, ShadingPoint *r) {
     const MaterialTerms terms = material_terms(world, s->material);
     const vfloat distance = only(r->live, hit->t);
     if (HAS(world, FEATURE_MEDIA))
@@ -149,8 +149,8 @@ OUTLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surfac
 }
 
 /* False if the point needs no light source. */
-OUTLINE bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
-                   PixelSample *sample, ShadingPoint *r) {
+SHARED bool shade(const World *world, const Ray *ray, const Query *hit, vmask live, RayStack *stack,
+                  PixelSample *sample, ShadingPoint *r) {
     Surface s;
     Triad triangles;
     surface_make(world, ray->line.origin, ray->line.dir, hit, live, &triangles, STORED(&s));

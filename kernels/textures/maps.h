@@ -47,8 +47,8 @@ INLINE Patch patch_like_live(const Patch *p, int lanes) {
 
 /* The taps of the mean over a patch. Only a surface's colour is worth several: two, or four where the patch
  * is over twice as long as it is wide. A lane that needs fewer than its neighbours takes its own again. */
-OUTLINE void reading_make(const World *world, GLOBAL const PackedMap *map, const Patch *patch, int lanes,
-                          Reading *restrict r) {
+SHARED void reading_make(const World *world, GLOBAL const PackedMap *map, const Patch *patch, int lanes,
+                         Reading *restrict r) {
     const Patch p = patch_like_live(patch, lanes);
     const vfloat long_square = texels_squared(map, p.long_u, p.long_v),
                  cross_square = vmax(texels_squared(map, p.cross_u, p.cross_v), splat(1.0f));

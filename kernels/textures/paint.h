@@ -203,8 +203,8 @@ INLINE int painted_lanes(const World *world, vint materials, vmask live) {
     return painted;
 }
 
-OUTLINE void paint_surface(const World *world, const SurfacePoint *s, const Footprint *patch,
-                           const Query *hit, const Triad *triangles, int painted, Varying *out) {
+SHARED void paint_surface(const World *world, const SurfacePoint *s, const Footprint *patch, const Query *hit,
+                          const Triad *triangles, int painted, Varying *out) {
     for (int todo = painted; todo != 0;) {
         vmask lanes;
         GLOBAL const PackedMaterial *m = &world->materials[take_alike(&todo, s->material, &lanes)];
