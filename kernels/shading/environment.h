@@ -34,7 +34,7 @@ INLINE vfloat sky_depth(vfloat roughness) {
     return vmin(10.0f * roughness, vmin(1.0f + 5.0f * roughness, splat(SKY_BLURRED_LEVELS - 1)));
 }
 
-SHARED void sky_along(const World *world, const vvec *dir, const vfloat *depth, int lanes, vvec *color) {
+INLINE void sky_along(const World *world, const vvec *dir, const vfloat *depth, int lanes, vvec *color) {
     const Pair place = sky_place(world, *dir);
     sky_read(world, &place, depth, lanes, color);
 }

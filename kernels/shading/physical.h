@@ -34,7 +34,7 @@ INLINE vfloat varied(const Varying *varying, int role, vfloat value) {
 }
 
 /* Rewrites the Bsdf in `lanes`, and sets the point's GGX terms. `varying` is null if no lane has a map. */
-SHARED void physical_make(const World *world, const Ray *ray, const SurfacePoint *s, const Varying *varying,
+INLINE void physical_make(const World *world, const Ray *ray, const SurfacePoint *s, const Varying *varying,
                           int physical, Bsdf *bsdf, ShadingPoint *r) {
     RichTerms *g = &r->rich;
     const vmask lanes = mask_of(physical);
@@ -85,7 +85,7 @@ INLINE vfloat traced_share(const World *world, int depth, vfloat roughness) {
 }
 
 /* Under `whitted`: returns the light that comes from all round, and moves sharp lobes to the mirrored ray. */
-SHARED void surroundings_reflected(const World *world, const Ray *ray, const SurfacePoint *s, Bsdf *bsdf,
+INLINE void surroundings_reflected(const World *world, const Ray *ray, const SurfacePoint *s, Bsdf *bsdf,
                                    ShadingPoint *r, vvec *color) {
     const int layers = HAS(world, FEATURE_PHYSICAL) ? r->glossy : 0;
     const vvec matte = scale(bsdf->color, bsdf->ambient);

@@ -84,7 +84,7 @@ INLINE vvec mirrored_at(const Ray *ray, const SurfacePoint *s) {
 }
 
 /* Applies the later features to the ray, the Bsdf and the point. Adds the light that needs no source. */
-SHARED void shade_richly(const World *world, Ray *ray, const Query *hit, SurfacePoint *s,
+INLINE void shade_richly(const World *world, Ray *ray, const Query *hit, SurfacePoint *s,
                          const Varying *varying, Bsdf *bsdf, Boundary *boundary, RayStack *stack,
                          PixelSample *sample, ShadingPoint *r) {
     const MaterialTerms terms = material_terms(world, s->material);
