@@ -92,8 +92,8 @@ BASIC Columns spread_at(GLOBAL const void *records, size_t size, vint indices, s
 
 /* The same as gather_at, but quicker where the lanes often agree. */
 BASIC Columns gather_alike(GLOBAL const void *records, size_t size, vint indices, size_t offset) {
-    return lanes_agree(indices) ? spread_at(records, size, indices, offset)
-                                : gather_at(records, size, indices, offset);
+    return LEADS_TO_CALL(!lanes_agree(indices)) ? gather_at(records, size, indices, offset)
+                                                : spread_at(records, size, indices, offset);
 }
 
 /* A record that starts with three points, and the three words that it ends in. */

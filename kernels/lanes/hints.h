@@ -52,4 +52,11 @@
 
 #define SELDOM(condition) __builtin_expect(condition, 0)
 
+/* For a branch to a SHARED step. Registers are then saved for the call only where it is made. */
+#ifdef __OPENCL_C_VERSION__
+#define LEADS_TO_CALL(condition) SELDOM(condition)
+#else
+#define LEADS_TO_CALL(condition) (condition)
+#endif
+
 #endif
