@@ -36,7 +36,7 @@ typedef struct {
     View view;
     int threads, devices;
     Renderer renderers[DEVICES_MOST];
-    Pack pack;
+    Pack pack, rebuilt;
     Peer peers[PEERS_MOST]; /* the first is unsorted, at Embree's default build quality */
     int peer_count;
     Race pictures, replays[RAYS_DIFFUSE + 1];
@@ -76,7 +76,7 @@ static bool set_up(Bench *b, char **argv) {
     const Camera camera = camera_first(&b->scene, &b->scene.settings);
     b->view = view_make(&b->scene, &camera, &b->scene.settings);
     const Tile area = {0, 0, b->view.settings.width, b->view.settings.height};
-    b->pack = (Pack){.width = LANES, .threads = b->threads};
+    b->pack = b->rebuilt = (Pack){.width = LANES, .threads = b->threads};
     bool ok = film_create(&b->film, area, FILM_LINEAR, error) &&
               film_create(&b->truth, area, FILM_LINEAR, error) && pack_update(&b->pack, &b->scene, error);
     for (int i = 0; ok && i < b->devices; i++) {
@@ -154,14 +154,15 @@ static void swap_images(Pack *a, Pack *b) {
     b->buffers[BUFFER_texels] = kept.buffers[BUFFER_texels];
 }
 
+/* Each side frees its last build just before its next. A virtual machine gives back pages that have been free
+ * for a while, and they then cost far more to touch. */
 static bool time_builds(Bench *b) {
-    Pack pack = {.width = LANES, .threads = b->threads};
-    swap_images(&pack, &b->pack);
+    pack_free(&b->rebuilt);
+    swap_images(&b->rebuilt, &b->pack);
     const double start = clock_now();
-    const bool ok = pack_update(&pack, &b->scene, &b->error);
+    const bool ok = pack_update(&b->rebuilt, &b->scene, &b->error);
     printf("build/cpu %.6f\n", clock_now() - start);
-    swap_images(&pack, &b->pack);
-    pack_free(&pack);
+    swap_images(&b->rebuilt, &b->pack);
     if (b->peer_count > 0) {
         peer_build(&b->peers[0], RTC_BUILD_QUALITY_MEDIUM);
         printf("build/embree %.6f\n", b->peers[0].build_seconds);
@@ -200,6 +201,7 @@ int main(int argc, char **argv) {
         fprintf(stderr, "%s\n", b.error.message);
     for (int i = 0; i < b.devices; i++)
         renderer_close(&b.renderers[i]);
+    pack_free(&b.rebuilt);
     for (int i = 0; i < PEERS_MOST; i++)
         peer_close(&b.peers[i]);
     return !ok;
