@@ -104,11 +104,12 @@ def phases() -> str:
     rows = []
     for scene in (model(1_000_000), SHARED / "gltf/ToyCar/ToyCar.gltf", SHARED / "gltf/RacingCar/RacingCar.glb"):
         if scene.exists():
-            pairs = [(seconds(scene, "0"), seconds(scene, "0,1")) for _ in range(11)]
-            gains = medians([[a / b for a, b in zip(one, two)] for one, two in pairs])
-            rows.append([scene.name, *(f"{1e3 * two:.0f} ms ({gain:.2f}x)"
-                                       for two, gain in zip(medians([two for _, two in pairs]), gains))])
-    return ("Each phase of a 1920 x 1080 picture on two cores, with its speed-up over one, as medians of 11 pairs:\n\n"
+            runs = [seconds(scene, cores) for _ in range(11) for cores in ("0", "0,1")]
+            # A run that gets fresh pages from a virtual machine's host can take several times as long.
+            one, two = ([min(column) for column in zip(*runs[first::2])] for first in (0, 1))
+            rows.append([scene.name, *(f"{1e3 * b:.0f} ms ({a / b:.2f}x)" for a, b in zip(one, two))])
+    return ("Each phase of a 1920 x 1080 picture on two cores, with its speed-up over one. Both are the fastest of "
+            "11 runs, made in turn:\n\n"
             + table(["model", *names], rows))
 
 
