@@ -269,7 +269,7 @@ INLINE void cross_cone(const Form *cone, vvec o, vvec d, Crossing *entry, Crossi
 }
 
 /* The line from `o` along `d` is in the shape's own space. */
-SHARED void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossing *leave) {
+INLINE void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossing *leave) {
     if (form->kind == SHAPE_BOX) {
         cross_box(o, d, entry, leave);
         return;
@@ -330,7 +330,7 @@ OUTLINE void filter_analytic(const World *world, const Line *line, int leaf, int
     }
 }
 
-SHARED void cross_part(const World *world, Query *query, vmask lanes, Crossing at, int leaf, bool shadow) {
+INLINE void cross_part(const World *world, Query *query, vmask lanes, Crossing at, int leaf, bool shadow) {
     if (!shadow)
         query->u = pick(query_within(query, lanes & at.valid, at.t), at.part, query->u);
     cross_surface(world, query, lanes & at.valid, at.t, leaf, world->shapes[LEAF_INDEX(leaf)].material,
