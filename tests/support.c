@@ -41,6 +41,38 @@ Scene scene_from(const char *format, ...) {
     return scene;
 }
 
+static Vec3 random_offset(double most) {
+    const double x = between(-most, most), y = between(-most, most);
+    return vec3(x, y, between(-most, most));
+}
+
+Mesh shed(int specks, double size, Vec3 centre) {
+    static const int WALLS[6][4] = {{0, 2, 3, 1}, {4, 5, 7, 6}, {0, 1, 5, 4},
+                                    {2, 6, 7, 3}, {0, 4, 6, 2}, {1, 3, 7, 5}};
+    const Vec3 u = vec_unit(vec3(1, 2, 3)), v = vec_unit(vec3(4, -5, 2)), axes[] = {u, v, vec_cross(u, v)};
+    Mesh mesh = {0};
+    assert_true(ARRAY_PUSH(&mesh.materials, material_default(MODEL_PHONG)) &&
+                ARRAY_PUSH(&mesh.materials, material_default(MODEL_PHONG)));
+    for (int i = 0; i < 8; i++) {
+        const Vec3 sides = vec3(i & 1 ? 1 : -1, i & 2 ? 1 : -1, i & 4 ? 1 : -1);
+        assert_true(mesh_add_position(&mesh, vec_along(centre, vec_blend(axes, sides), size)));
+    }
+    for (const int(*wall)[4] = WALLS; wall < WALLS + 6; wall++) {
+        const Corner quad[] = {
+            {(*wall)[0], -1, -1}, {(*wall)[1], -1, -1}, {(*wall)[2], -1, -1}, {(*wall)[3], -1, -1}};
+        REQUIRE(mesh_add_polygon(&mesh, quad, 4, SHED_WALLS, &test_error));
+    }
+    for (int first = 8; first < 8 + 3 * specks; first += 3) {
+        const Vec3 at = vec_add(centre, random_offset(0.39 * size));
+        for (int k = 0; k < 3; k++)
+            assert_true(mesh_add_position(&mesh, vec_add(at, random_offset(0.01 * size))));
+        const Corner speck[] = {{first, -1, -1}, {first + 1, -1, -1}, {first + 2, -1, -1}};
+        REQUIRE(mesh_add_polygon(&mesh, speck, 3, SHED_SPECKS, &test_error));
+    }
+    REQUIRE(mesh_finish(&mesh, &test_error));
+    return mesh;
+}
+
 Film draw(Renderer *renderer, const Scene *scene) {
     const Camera camera = camera_first(scene, &scene->settings);
     const View view = view_make(scene, &camera, &scene->settings);

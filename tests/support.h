@@ -32,6 +32,11 @@ void add_vector(Text *text, const char *key, double low, double high);
 /* JSON with single quotes for double ones. Paths start at the bundled scenes. */
 PRINTF_LIKE(1) Scene scene_from(const char *format, ...);
 
+/* A closed, tilted box of twelve large faces round a cloud of so many tiny ones, which are within 0.4 `size`
+ * of the `centre` on each axis. The walls are `size` from it. */
+Mesh shed(int specks, double size, Vec3 centre);
+enum { SHED_WALLS, SHED_SPECKS }; /* its materials */
+
 Film draw(Renderer *renderer, const Scene *scene);
 
 /* The devices of this build, `reference` first. OpenCL ones compile every feature, once. */

@@ -37,7 +37,26 @@ static void a_failed_allocation_is_an_error(void **state) {
     }
 }
 
+static void so_it_is_while_a_mesh_is_sliced(void **state) {
+    (void)state;
+    countdown = 0;
+    Scene scene = scene_from("{'objects': [{'type': 'mesh', 'file': 'models/gem.obj'}]}");
+    Mesh mesh = shed(300, 1, vec_all(0));
+    scene.objects.items[0].mesh = assets_add_mesh(scene.assets, "shed", &mesh);
+    for (long nth = 1; countdown <= 0; nth++) {
+        Pack pack = {.width = 8, .threads = 1};
+        countdown = nth;
+        const bool packed = pack_update(&pack, &scene, &test_error);
+        assert_int_equal(packed, countdown > 0);
+        assert_true(!packed || pack.meshes.items[0].triangles > pack.meshes.items[0].faces);
+        pack_free(&pack);
+    }
+    countdown = 0;
+    scene_free(&scene);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_failed_allocation_is_an_error)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_failed_allocation_is_an_error),
+                                       cmocka_unit_test(so_it_is_while_a_mesh_is_sliced)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

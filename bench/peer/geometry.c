@@ -8,6 +8,9 @@
 
 enum { SHAPES_MOST = 16 };
 
+/* Embree leaves out a triangle whose corners are out of range. */
+#define LEFT_OUT (~0U)
+
 #define COUNT_IN(pack, name, type) (PACK_BUFFER(pack, name)->size / sizeof(type))
 
 /* A PackedTriangle is four triples, of which the first three are its corners. */
@@ -19,6 +22,21 @@ static bool add_corners(Peer *peer, size_t first, size_t end, bool placed) {
     return ok;
 }
 
+/* Glasswing stores a sliced face several times. Embree gets it once, and splits it as it sees fit. */
+static bool add_mesh(Peer *peer, const StoredMesh *stored, bool placed) {
+    unsigned *corners = peer->corners.items + 3 * stored->first_triangle;
+    bool *seen = calloc(stored->faces, sizeof *seen);
+    if (!seen)
+        return false;
+    for (size_t i = 0; i < 3 * stored->triangles; i += 3) {
+        if (seen[stored->order[i / 3]])
+            corners[i] = corners[i + 1] = corners[i + 2] = LEFT_OUT;
+        seen[stored->order[i / 3]] = true;
+    }
+    free(seen);
+    return !placed || ARRAY_APPEND(&peer->placed_corners, corners, 3 * stored->triangles);
+}
+
 bool peer_open(Peer *peer, const Scene *scene, const Pack *pack, int threads, Error *error) {
     const size_t triangles = COUNT_IN(pack, triangles, PackedTriangle);
     *peer = (Peer){.pack = pack};
@@ -26,9 +44,8 @@ bool peer_open(Peer *peer, const Scene *scene, const Pack *pack, int threads, Er
         add_corners(peer, 0, triangles, false) &&
         add_corners(peer, PACK_BUFFER(pack, triangles)->head_size / sizeof(PackedTriangle), triangles, true);
     for (size_t i = 0; ok && i < pack->placements.count; i++) {
-        const StoredMesh *stored = pack_find_mesh(pack, &pack->placements.items[i]);
-        ok = pack_needs_instance(pack, scene, &pack->placements.items[i]) ||
-             add_corners(peer, stored->first_triangle, stored->first_triangle + stored->triangles, true);
+        const Placement *placement = &pack->placements.items[i];
+        ok = add_mesh(peer, pack_find_mesh(pack, placement), !pack_needs_instance(pack, scene, placement));
     }
     for (size_t i = 0; ok && i < scene->objects.count; i++) {
         const int tag = LEAF_TAG(pack->leaves.items[i]);
@@ -60,16 +77,17 @@ static int geometry_of(const World *world, int triangle) {
            (lets_light_by(world, triangle_material(world, triangle, -1)) ? GEOMETRY_CLEAR : 0);
 }
 
-/* Embree leaves out a triangle whose corners are out of range. */
 bool peer_sort(Peer *peer, const World *world, Error *error) {
     const size_t count = peer->placed_corners.count;
     peer->sorted = true;
     peer->clear_triangles = HAS(world, FEATURE_INSTANCES);
     for (size_t i = 0; i < count; i++) {
         const unsigned corner = peer->placed_corners.items[i];
+        if (corner == LEFT_OUT)
+            continue;
         const int geometry = geometry_of(world, (int)(corner / 4));
         while (peer->sorted_corners[geometry].count < count)
-            if (!ARRAY_PUSH(&peer->sorted_corners[geometry], ~0U))
+            if (!ARRAY_PUSH(&peer->sorted_corners[geometry], LEFT_OUT))
                 return FAIL_MEMORY(error);
         peer->sorted_corners[geometry].items[i] = corner;
         peer->clear_triangles |= (geometry & GEOMETRY_CLEAR) != 0;

@@ -47,26 +47,34 @@ static uint64_t solid_key(const StoredMesh *stored) {
     return hash_bytes(0, stored->solid, stored->materials + 1);
 }
 
-static void give_place(Pack *pack, const Scene *scene, StoredMesh *stored, size_t first_triangle) {
+static uint64_t clear_key(const StoredMesh *stored) {
+    return hash_bytes(0, stored->clear, stored->materials);
+}
+
+static bool has_other_materials(const StoredMesh *stored) {
+    return stored->solid_key != solid_key(stored) ||
+           (stored->triangles > stored->faces && stored->clear_key != clear_key(stored));
+}
+
+static void give_place(Pack *pack, const Scene *scene, StoredMesh *stored) {
     stored->baked = can_bake(pack, scene, stored);
     stored->stored_as = stored->baked ? packed_placement(pack, &pack->placements.items[stored->user].piece)
                                       : affine_identity();
     stored->bounds = affine_box(&stored->stored_as, stored->mesh->bounds);
-    stored->first_triangle = first_triangle;
     stored->first_material = pack->mesh_materials;
     stored->solid_key = solid_key(stored);
+    stored->clear_key = clear_key(stored);
     pack->mesh_materials += stored->materials;
 }
 
 static bool store_new(Pack *pack, const Scene *scene) {
-    const size_t first = PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle);
     size_t added = 0;
     for (size_t i = 0; i < pack->meshes.count; i++) {
         StoredMesh *stored = &pack->meshes.items[i];
         if (stored->order)
             continue;
-        give_place(pack, scene, stored, first + added);
-        added += stored->triangles;
+        give_place(pack, scene, stored);
+        added += stored->faces;
     }
     return pack_triangles(pack, added);
 }
@@ -96,7 +104,7 @@ static StoredMesh *find_or_list(Pack *pack, const Mesh *mesh, size_t copy) {
         pack->meshes.items[at].copy == copy)
         return &pack->meshes.items[at];
     bool *solid = ARRAY_RESERVE(&pack->meshes, pack->meshes.count + 1)
-                      ? calloc(mesh->materials.count + 1, sizeof *solid)
+                      ? calloc(2 * mesh->materials.count + 1, sizeof *solid)
                       : NULL;
     if (!solid)
         return NULL;
@@ -104,11 +112,13 @@ static StoredMesh *find_or_list(Pack *pack, const Mesh *mesh, size_t copy) {
             (pack->meshes.count++ - at) * sizeof(StoredMesh));
     pack->meshes.items[at] = (StoredMesh){.id = mesh->id,
                                           .copy = copy,
+                                          .faces = mesh->faces.count,
                                           .triangles = mesh->faces.count,
                                           .materials = mesh->materials.count,
                                           .root = LINK_NONE,
                                           .smooth = mesh->normals.count > 0,
-                                          .solid = solid};
+                                          .solid = solid,
+                                          .clear = solid + mesh->materials.count + 1};
     return &pack->meshes.items[at];
 }
 
@@ -119,6 +129,7 @@ static bool list_placements(Pack *pack, const Scene *scene) {
         stored->uses = 0;
         stored->placements = 0;
         memset(stored->solid, 0, stored->materials + 1);
+        memset(stored->clear, 0, stored->materials);
     }
     pack->placements.count = 0;
     for (size_t i = 0; i < scene->objects.count; i++) {
@@ -153,7 +164,9 @@ static bool count_placements(Pack *pack, const Scene *scene, const Solids *solid
         stored->placements++;
         stored->user = i;
         for (size_t k = 0; k < stored->materials; k++) {
-            if (!material_is_solid(piece_material(scene, piece, k)))
+            const Material *material = piece_material(scene, piece, k);
+            stored->clear[k] |= material->transparency > 0 || material_has_holes(material);
+            if (!material_is_solid(material))
                 continue;
             stored->solid[k] = true;
             stored->solid[stored->materials] |= solids_enclose(solids, piece_bounds(piece));
@@ -162,7 +175,7 @@ static bool count_placements(Pack *pack, const Scene *scene, const Solids *solid
     }
     for (const StoredMesh *stored = pack->meshes.items;
          stored && stored < pack->meshes.items + pack->meshes.count; stored++)
-        *spoilt |= stored->mesh && stored->order && stored->solid_key != solid_key(stored);
+        *spoilt |= stored->mesh && stored->order && has_other_materials(stored);
     return true;
 }
 

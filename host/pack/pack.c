@@ -71,9 +71,17 @@ static bool update(Pack *pack, const Scene *scene) {
     return ok;
 }
 
+/* Without the repeats of those that are sliced. */
+static size_t count_triangles(const Pack *pack) {
+    size_t count = PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle);
+    for (size_t i = 0; i < pack->meshes.count; i++)
+        count -= pack->meshes.items[i].triangles - pack->meshes.items[i].faces;
+    return count;
+}
+
 bool pack_update(Pack *pack, const Scene *scene, Error *error) {
     const bool ok = update(pack, scene);
-    const bool too_many = PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle) > LIMIT_TRIANGLES;
+    const bool too_many = ok && count_triangles(pack) > LIMIT_TRIANGLES;
     if (ok && !too_many)
         return true;
     pack_free(pack);

@@ -18,7 +18,8 @@ typedef struct {
     uint64_t id;
     size_t copy;
     const Mesh *mesh; /* null while the scene does not place it */
-    size_t first_triangle, triangles, first_material, materials;
+    size_t faces, first_material, materials;
+    size_t first_triangle, triangles; /* a face is stored once for each of its slices */
     int root, placements;
     size_t uses; /* in copy 0: the placements of all its copies */
     bool smooth, needs_media;
@@ -32,6 +33,8 @@ typedef struct {
      * stored. */
     bool *solid;
     uint64_t solid_key;
+    bool *clear; /* which materials let light by, likewise */
+    uint64_t clear_key;
     uint32_t *order; /* the face that each stored triangle came from */
 } StoredMesh;
 

@@ -27,8 +27,8 @@ PackedTriangle pack_triangle(Vec3 a, Vec3 b, Vec3 c, double margin);
 
 /* Lists the placements, and stores the meshes that are not stored yet, each with its BVH. */
 bool pack_meshes(Pack *pack, const Scene *scene, const Solids *solids);
-/* Builds what the meshes with no `order` lack, which have so many triangles in all. */
-bool pack_triangles(Pack *pack, size_t triangles);
+/* Builds what the meshes with no `order` lack, which have so many faces in all. */
+bool pack_triangles(Pack *pack, size_t faces);
 StoredMesh *pack_find_mesh(const Pack *pack, const Placement *placement);
 void pack_forget_meshes(Pack *pack);
 /* False if the piece's tree can hang in the scene's as it is. */

@@ -34,10 +34,12 @@ static inline bool run_is_leaf(const BvhPlan *plan, const Run *run) {
 Run run_measure(const BvhItem *items, size_t begin, size_t count);
 
 /* Half the surface area. */
-static inline float run_area(const Run *run) {
-    const Quad d = run->bounds.high - run->bounds.low;
+static inline float bounds_area(Bounds b) {
+    const Quad d = b.high - b.low;
     return d[0] * (d[1] + d[2]) + d[1] * d[2];
 }
+
+static inline float run_area(const Run *run) { return bounds_area(run->bounds); }
 
 static inline Bounds run_padded(const Run *run) {
     Bounds b = run->bounds;

@@ -4,19 +4,24 @@
 #include "base/thread.h"
 #include "pack/pairing.h"
 #include "pack/parts.h"
+#include "pack/slices.h"
+
+/* Beyond this, memory matters more; and the repeats still fit in a leaf's link beside LIMIT_TRIANGLES. */
+enum { SLICED_TRIANGLES_MOST = 8000000 };
 
 typedef struct {
     StoredMesh *stored;
-    const uint8_t *shells;            /* may be null */
+    uint8_t *shells;                  /* may be null */
     const Point *positions, *normals; /* as they are stored */
     Point *baked;                     /* holds both, unless they are the mesh's own */
     double margin;
     BvhItem *items;
+    size_t count;
     size_t *starts; /* of each chunk's items */
     PackedTriangle *triangles;
     PackedFace *faces;
-    Buffer tree;
-    bool is_large, ok;
+    Buffer tree; /* of a small mesh */
+    bool is_large, may_slice, failed;
 } Filling;
 
 static inline Triple plane_of(Vec3 a, Vec3 b, Vec3 c, double margin) {
@@ -75,7 +80,7 @@ static void bound_chunk(void *context, size_t chunk) {
     const Filling f = *(const Filling *)context;
     const Face *faces = f.stored->mesh->faces.items;
     Pairing pairing = {chunk_items(&f, chunk)};
-    for (size_t i = chunk * CHUNK, end = MIN(i + CHUNK, f.stored->triangles); i < end; i++) {
+    for (size_t i = chunk * CHUNK, end = MIN(i + CHUNK, f.stored->faces); i < end; i++) {
         Bounds box =
             bounds_join(bounds_join(corner_bounds(&f, &faces[i], 0), corner_bounds(&f, &faces[i], 1)),
                         corner_bounds(&f, &faces[i], 2));
@@ -99,7 +104,7 @@ static inline Triple normal_of(const Filling *f, const Face *face, int corner) {
 static void fill_chunk(void *context, size_t chunk) {
     const Filling *f = context;
     const Mesh *mesh = f->stored->mesh;
-    for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, mesh->faces.count); i++) {
+    for (size_t i = chunk * CHUNK; i < MIN((chunk + 1) * CHUNK, f->stored->triangles); i++) {
         const Face *face = &mesh->faces.items[f->stored->order[i]];
         const Corner *ahead = pack_face_ahead(f->stored, i)->corners;
         for (int k = 0; k < 3; k++) {
@@ -124,93 +129,145 @@ static void fill_chunk(void *context, size_t chunk) {
     }
 }
 
-static bool build_tree(const Pack *pack, Filling *f, Buffer *nodes, int threads, size_t chunks) {
-    StoredMesh *stored = f->stored;
+static size_t chunks_for(size_t triangles) { return (triangles + CHUNK - 1) / CHUNK; }
+
+static bool list_items(Filling *f, int threads) {
+    const size_t chunks = chunks_for(f->stored->faces);
     f->starts = calloc(chunks + 1, sizeof *f->starts);
     if (!f->starts)
         return false;
     thread_share(threads, chunks, bound_chunk, f);
     for (size_t i = 0; i < chunks; i++)
         f->starts[i + 1] += f->starts[i];
-    const size_t count = f->starts[chunks];
-    const BvhPlan plan = {pack->width, threads, NULL, stored->order, stored->first_triangle};
-    f->items = system_alloc_aligned(count * sizeof(BvhItem));
+    f->count = f->starts[chunks];
+    f->items = system_alloc_aligned(slices_room(f->count) * sizeof(BvhItem));
     if (f->items)
-        thread_share((int)MIN((size_t)threads, count / (16 * CHUNK)), chunks, gather_chunk, f);
-    const bool ok = f->items && bvh_build(f->items, count, &plan, nodes, &stored->root);
-    system_free_aligned(f->items);
+        thread_share((int)MIN((size_t)threads, f->count / (16 * CHUNK)), chunks, gather_chunk, f);
     free(f->starts);
-    return ok;
+    return f->items != NULL;
 }
 
-static bool fill(const Pack *pack, Filling *f, Buffer *nodes, int threads) {
+/* Makes the builder's items, which settles how many triangles the mesh will store. */
+static bool prepare(Pack *pack, Filling *f, int threads) {
     StoredMesh *stored = f->stored;
-    const size_t count = stored->triangles, chunks = (count + CHUNK - 1) / CHUNK;
+    Shells shells;
+    const bool found = shells_find(stored->mesh, stored->solid, stored->solid[stored->materials], &shells);
+    f->shells = shells.faces;
+    stored->needs_media = shells.has_panes || shells.overlaps;
+    if (!found || !place_vertices(f, threads))
+        return false;
     f->margin = f->shells ? solid_margin(stored->bounds) : 0;
     stored->bounds = (Box){vec_sub(stored->bounds.low, vec_all(f->margin)),
                            vec_add(stored->bounds.high, vec_all(f->margin))};
+    const SlicePlan plan = {stored->mesh->faces.items, f->positions, stored->clear, threads};
+    return pack->accel != ACCEL_BVH ||
+           (list_items(f, threads) &&
+            (!f->may_slice || slices_make(f->items, &f->count, &stored->triangles, &plan)));
+}
+
+static bool build(Pack *pack, Filling *f, int threads) {
+    StoredMesh *stored = f->stored;
+    stored->order = calloc(stored->triangles, sizeof *stored->order);
+    const BvhPlan plan = {pack->width, threads, NULL, stored->order, stored->first_triangle};
+    Buffer *nodes = f->is_large ? PACK_BUFFER(pack, nodes) : &f->tree;
+    if (!stored->order || (f->items && !bvh_build(f->items, f->count, &plan, nodes, &stored->root)))
+        return false;
+    for (uint32_t i = 0; !f->items && i < stored->triangles; i++)
+        stored->order[i] = i;
+    system_free_aligned(f->items);
+    f->items = NULL;
     f->triangles = (PackedTriangle *)PACK_BUFFER(pack, triangles)->data + stored->first_triangle;
     f->faces = (PackedFace *)PACK_BUFFER(pack, faces)->data + stored->first_triangle;
-    stored->order = calloc(count, sizeof *stored->order);
-    if (!stored->order || (pack->accel == ACCEL_BVH && !build_tree(pack, f, nodes, threads, chunks)))
-        return false;
-    for (uint32_t i = 0; pack->accel != ACCEL_BVH && i < count; i++)
-        stored->order[i] = i;
-    thread_share(threads, chunks, fill_chunk, f);
+    thread_share(threads, chunks_for(stored->triangles), fill_chunk, f);
     return true;
 }
 
-static void build(const Pack *pack, Filling *f, Buffer *nodes, int threads) {
-    StoredMesh *stored = f->stored;
-    Shells shells;
-    f->ok = shells_find(stored->mesh, stored->solid, stored->solid[stored->materials], &shells);
-    f->shells = shells.faces;
-    f->ok = f->ok && place_vertices(f, threads) && fill(pack, f, nodes, threads);
-    stored->needs_media = shells.has_panes || shells.overlaps;
-    free(shells.faces);
-    system_free_aligned(f->baked);
-}
+typedef bool Step(Pack *pack, Filling *f, int threads);
 
 typedef struct {
-    const Pack *pack;
-    Filling *fillings;
+    Pack *pack;
+    ARRAY(Filling) fillings;
+    Step *step;
+    bool any_small;
 } Batch;
 
-static void build_if_small(void *context, size_t index) {
+static void step_if_small(void *context, size_t index) {
     const Batch *batch = context;
-    Filling *f = &batch->fillings[index];
-    if (f->stored && !f->is_large)
-        build(batch->pack, f, &f->tree, 1);
+    Filling *f = &batch->fillings.items[index];
+    f->failed = !f->is_large && !batch->step(batch->pack, f, 1);
 }
 
-bool pack_triangles(Pack *pack, size_t triangles) {
-    const size_t count = pack->meshes.count;
-    Batch batch = {pack, calloc(count + 1, sizeof(Filling))};
-    bool ok = batch.fillings &&
-              buffer_extend(PACK_BUFFER(pack, triangles), triangles * sizeof(PackedTriangle)) &&
-              buffer_extend(PACK_BUFFER(pack, faces), triangles * sizeof(PackedFace));
-    size_t small_bytes = 0, small_count = 0;
-    for (size_t i = 0; ok && i < count; i++) {
+static bool step_all(Batch *batch, Step *step) {
+    batch->step = step;
+    thread_share(batch->pack->threads, batch->any_small ? batch->fillings.count : 0, step_if_small, batch);
+    bool ok = true;
+    for (size_t i = 0; ok && i < batch->fillings.count; i++) {
+        Filling *f = &batch->fillings.items[i];
+        ok = f->is_large ? step(batch->pack, f, batch->pack->threads) : !f->failed;
+    }
+    return ok;
+}
+
+/* Until they have their places, the meshes borrow the spare room of the triangles' buffer. */
+static bool list_fillings(Batch *batch, size_t faces) {
+    Pack *pack = batch->pack;
+    Buffer *triangles = PACK_BUFFER(pack, triangles);
+    const bool may_slice = triangles->size / sizeof(PackedTriangle) + faces <= SLICED_TRIANGLES_MOST;
+    if (!buffer_reserve(triangles, (may_slice ? slices_room(faces) : faces) * sizeof(PackedTriangle)))
+        return false;
+    PackedTriangle *room = (PackedTriangle *)(triangles->data + triangles->size);
+    for (size_t i = 0; i < pack->meshes.count; i++) {
         StoredMesh *stored = &pack->meshes.items[i];
         if (stored->order)
             continue;
-        batch.fillings[i] =
-            (Filling){stored, .is_large = 2 * stored->triangles * (size_t)pack->threads > triangles};
-        small_count += !batch.fillings[i].is_large;
+        const Filling f = {stored, .triangles = room, .may_slice = may_slice,
+                           .is_large = 2 * stored->faces * (size_t)pack->threads > faces};
+        if (!ARRAY_PUSH(&batch->fillings, f))
+            return false;
+        batch->any_small |= !f.is_large;
+        room += stored->faces;
     }
-    thread_share(pack->threads, ok && small_count > 0 ? count : 0, build_if_small, &batch);
-    for (size_t i = 0; ok && i < count; i++)
-        small_bytes += batch.fillings[i].tree.size;
-    Buffer *nodes = PACK_BUFFER(pack, nodes);
-    ok = ok && (small_bytes == 0 || buffer_reserve(nodes, small_bytes));
-    for (size_t i = 0; batch.fillings && i < count; i++) {
-        Filling *f = &batch.fillings[i];
-        if (ok && f->is_large)
-            build(pack, f, nodes, pack->threads);
-        ok = ok && (!f->stored || (f->ok && bvh_append(nodes, &f->tree, pack->width, &f->stored->root)));
-        pack->trees_built += f->stored && pack->accel == ACCEL_BVH;
+    return true;
+}
+
+static bool give_places(const Batch *batch) {
+    Buffer *triangles = PACK_BUFFER(batch->pack, triangles);
+    const size_t first = triangles->size / sizeof(PackedTriangle);
+    size_t added = 0;
+    for (size_t i = 0; i < batch->fillings.count; i++) {
+        StoredMesh *stored = batch->fillings.items[i].stored;
+        stored->first_triangle = first + added;
+        added += stored->triangles;
+    }
+    return buffer_extend(triangles, added * sizeof(PackedTriangle)) &&
+           buffer_extend(PACK_BUFFER(batch->pack, faces), added * sizeof(PackedFace));
+}
+
+static bool append_small_trees(const Batch *batch) {
+    Pack *pack = batch->pack;
+    size_t bytes = 0;
+    for (size_t i = 0; i < batch->fillings.count; i++)
+        bytes += batch->fillings.items[i].tree.size;
+    bool ok = bytes == 0 || buffer_reserve(PACK_BUFFER(pack, nodes), bytes);
+    for (size_t i = 0; ok && i < batch->fillings.count; i++) {
+        const Filling *f = &batch->fillings.items[i];
+        ok = bvh_append(PACK_BUFFER(pack, nodes), &f->tree, pack->width, &f->stored->root);
+    }
+    return ok;
+}
+
+bool pack_triangles(Pack *pack, size_t faces) {
+    Batch batch = {pack};
+    const bool ok = list_fillings(&batch, faces) && step_all(&batch, prepare) && give_places(&batch) &&
+                    step_all(&batch, build) && append_small_trees(&batch);
+    pack->trees_built += pack->accel == ACCEL_BVH ? batch.fillings.count : 0;
+    for (size_t i = 0; i < batch.fillings.count; i++) {
+        Filling *f = &batch.fillings.items[i];
+        free(f->shells);
+        system_free_aligned(f->baked);
+        system_free_aligned(f->items);
         buffer_free(&f->tree);
     }
-    free(batch.fillings);
+    free(batch.fillings.items);
     return ok;
 }
