@@ -41,7 +41,7 @@ Scene scene_from(const char *format, ...) {
     return scene;
 }
 
-static Vec3 random_offset(double most) {
+Vec3 random_offset(double most) {
     const double x = between(-most, most), y = between(-most, most);
     return vec3(x, y, between(-most, most));
 }

@@ -23,6 +23,7 @@ void assert_near(double got, double expected, double tolerance, int line);
 /* Random choices, which follow from the seed. */
 extern uint64_t test_seed;
 double between(double low, double high);
+Vec3 random_offset(double most); /* on each axis */
 const char *one_of(const char *const *choices, int count);
 #define ONE_OF(...)                                                                                          \
     one_of((const char *const[]){__VA_ARGS__}, (int)COUNT_OF(((const char *const[]){__VA_ARGS__})))

@@ -9,7 +9,8 @@ typedef struct {
     size_t count, triangles;
 } Sliced;
 
-static Sliced slice(const Mesh *mesh, const bool *clear, int threads) {
+static Sliced slice(const Mesh *mesh, size_t spare, int threads) {
+    static const bool CLEAR[2];
     Pairing pairing = {system_alloc_aligned(slices_room(mesh->faces.count) * sizeof(BvhItem))};
     assert_non_null(pairing.items);
     for (uint32_t i = 0; i < mesh->faces.count; i++) {
@@ -20,9 +21,9 @@ static Sliced slice(const Mesh *mesh, const bool *clear, int threads) {
         pairing_add(&pairing, bounds_of(&item), i);
     }
     Sliced s = {pairing.items, pairing.count, mesh->faces.count};
-    assert_true(slices_make(s.items, &s.count, &s.triangles,
-                            &(SlicePlan){mesh->faces.items, mesh->positions.items, clear, threads}));
-    assert_true(s.count <= slices_room(pairing.count));
+    assert_true(slices_make(&s.items, &s.count, &s.triangles,
+                            &(SlicePlan){mesh->faces.items, mesh->positions.items, CLEAR, spare, threads}));
+    assert_true(s.count <= slices_room(pairing.count) + spare);
     return s;
 }
 
@@ -42,7 +43,7 @@ static void slices_cover_their_faces_at_any_size_and_distance(void **state) {
     for (int trial = 0; trial < 24; trial++) {
         const double size = pow(10, between(-8, 7));
         Mesh mesh = shed(300, size, vec_all(trial % 3 ? 0 : size * pow(10, between(0, 4))));
-        const Sliced s = slice(&mesh, (const bool[]){false, false}, 1);
+        const Sliced s = slice(&mesh, 0, 1);
         size_t listed = 0;
         for (size_t i = 0; i < s.count; i++)
             listed += bvh_item_size(&s.items[i]);
@@ -66,14 +67,48 @@ static void slices_cover_their_faces_at_any_size_and_distance(void **state) {
 static void any_threads_make_the_same_slices(void **state) {
     (void)state;
     Mesh mesh = shed(70000, 1, vec_all(0));
-    const bool clear[2] = {false};
-    const Sliced one = slice(&mesh, clear, 1), many = slice(&mesh, clear, 5);
+    const Sliced one = slice(&mesh, 0, 1), many = slice(&mesh, 0, 5);
     assert_true(one.triangles > mesh.faces.count);
     assert_int_equal(one.count, many.count);
     assert_memory_equal(one.items, many.items, one.count * sizeof(BvhItem));
     system_free_aligned(one.items);
     system_free_aligned(many.items);
     mesh_clear(&mesh);
+}
+
+/* Triangles of one length, which point every way. */
+static Mesh heap(double breadth) {
+    Mesh mesh = {0};
+    for (int first = 0; first < 1500; first += 3) {
+        const Vec3 start = random_offset(1), along = vec_unit(random_offset(1)), end = vec_add(start, along);
+        assert_true(mesh_add_position(&mesh, start) && mesh_add_position(&mesh, end) &&
+                    mesh_add_position(&mesh, vec_along(end, vec_tangent(along), breadth)));
+        const Corner corners[] = {{first, -1, -1}, {first + 1, -1, -1}, {first + 2, -1, -1}};
+        REQUIRE(mesh_add_polygon(&mesh, corners, 3, 0, &test_error));
+    }
+    return mesh;
+}
+
+static void an_even_mesh_is_sliced_only_if_it_is_of_slivers_and_within_its_means(void **state) {
+    (void)state;
+    test_seed = 4;
+    Mesh broad = heap(1), thin = heap(0.002);
+    const size_t faces = thin.faces.count;
+    const Sliced whole = slice(&broad, 99999, 1), fine = slice(&thin, 99999, 1),
+                 coarse = slice(&thin, faces, 1);
+    assert_int_equal(whole.triangles, faces);
+    assert_in_range(fine.count, 5 * faces, 11 * faces);
+    assert_in_range(coarse.count, faces + faces / 2, 3 * faces);
+    for (size_t i = 0; i < faces; i++) {
+        const Face *face = &thin.faces.items[i];
+        assert_true(is_listed_at(
+            &fine, i, vec_mix(mesh_corner(&thin, face, 0), mesh_corner(&thin, face, 1), between(0, 1))));
+    }
+    system_free_aligned(whole.items);
+    system_free_aligned(fine.items);
+    system_free_aligned(coarse.items);
+    mesh_clear(&broad);
+    mesh_clear(&thin);
 }
 
 static Scene shed_scene(const char *rest) {
@@ -136,6 +171,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(slices_cover_their_faces_at_any_size_and_distance),
         cmocka_unit_test(any_threads_make_the_same_slices),
+        cmocka_unit_test(an_even_mesh_is_sliced_only_if_it_is_of_slivers_and_within_its_means),
         cmocka_unit_test_prestate(a_wall_that_comes_to_let_light_by_dims_it_once, all),
         cmocka_unit_test_prestate(no_ray_slips_between_slices, all)};
     const int failed = cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,16 +1,22 @@
 #include "pack/slices.h"
 
+#include "base/system.h"
 #include "base/thread.h"
 #include "pack/bins.h"
 
 enum {
     SHARE = 1 << 11,  /* items in one thread's task */
     SHARES_LEAST = 8, /* that are worth starting a thread for */
+    SAMPLED = 64,     /* items that tell how full all the boxes are */
     CORNERS_MOST = 9  /* of a triangle that is cut down to a box */
 };
 
 /* A mesh is left whole unless slicing saves this share of its boxes' area. */
 #define SAVING_LEAST 0.15
+
+/* Well-shaped triangles fill more than this share of their boxes' width. */
+#define USUAL_FULLNESS 0.5
+#define WIDTH_LEAST 0.1 /* of a slice, in mean items */
 
 /* What a slice holds of one triangle. Rounding could bend it, so there is room for every side to be cut. */
 typedef struct {
@@ -179,6 +185,19 @@ static void slice_share(void *context, size_t index) {
     s->shares[index] = share;
 }
 
+/* A slice's width, in mean items. */
+static double choose_width(const Slicing *s) {
+    double filled = 0, widths = 0;
+    for (size_t i = 0; i < s->count; i += s->count / SAMPLED | 1) {
+        const double area = bounds_area(bounds_of(&s->items[i]));
+        filled += sqrt(area - waste_of(s->plan, &s->items[i]));
+        widths += sqrt(area);
+    }
+    const double share = filled < USUAL_FULLNESS * widths ? filled / (USUAL_FULLNESS * widths) : 1,
+                 affordable = 1 / (1.0 / SLICE_WIDTH + (double)s->plan->spare / (double)s->count);
+    return fmax(SLICE_WIDTH * share * share, fmax(affordable, WIDTH_LEAST));
+}
+
 static void slice_if_worthwhile(Slicing *s, size_t shares) {
     const int threads = (int)MIN((size_t)s->plan->threads, shares / SHARES_LEAST);
     double widths = 0, areas = 0, saved = 0;
@@ -187,7 +206,7 @@ static void slice_if_worthwhile(Slicing *s, size_t shares) {
         widths += s->shares[i].widths;
         areas += s->shares[i].areas;
     }
-    s->width = 1.001 * SLICE_WIDTH * widths / (double)s->count; /* so that rounding keeps within the room */
+    s->width = choose_width(s) * widths / (double)s->count;
     thread_share(threads, shares, choose_in_share, s);
     for (size_t i = 0; i < shares; i++)
         saved += s->shares[i].saved;
@@ -195,17 +214,32 @@ static void slice_if_worthwhile(Slicing *s, size_t shares) {
         thread_share(threads, shares, slice_share, s);
 }
 
-bool slices_make(BvhItem *items, size_t *count, size_t *triangles, const SlicePlan *plan) {
+static bool make_room(BvhItem **items, size_t count, size_t added) {
+    if (count + added <= slices_room(count))
+        return true;
+    BvhItem *roomier = system_alloc_aligned((count + added) * sizeof *roomier);
+    if (!roomier)
+        return false;
+    memcpy(roomier, *items, count * sizeof *roomier);
+    system_free_aligned(*items);
+    *items = roomier;
+    return true;
+}
+
+bool slices_make(BvhItem **items, size_t *count, size_t *triangles, const SlicePlan *plan) {
     const size_t shares = (*count + SHARE - 1) / SHARE;
-    Slicing s = {plan, items, *count, 0, calloc(shares, sizeof(Share))};
+    Slicing s = {plan, *items, *count, 0, calloc(shares, sizeof(Share))};
     if (!s.shares)
         return false;
     slice_if_worthwhile(&s, shares);
-    bool ok = true;
+    size_t added = 0;
+    for (size_t i = 0; i < shares; i++)
+        added += s.shares[i].slices.count;
+    bool ok = make_room(items, *count, added);
     for (Share *share = s.shares; share < s.shares + shares; share++) {
         ok = ok && !share->failed;
         for (size_t i = 0; ok && i < share->slices.count; i++)
-            items[(*count)++] = share->slices.items[i];
+            (*items)[(*count)++] = share->slices.items[i];
         *triangles += share->repeats;
         free(share->choices.items);
         free(share->slices.items);

@@ -8,6 +8,7 @@
 
 /* Beyond this, memory matters more; and the repeats still fit in a leaf's link beside LIMIT_TRIANGLES. */
 enum { SLICED_TRIANGLES_MOST = 8000000 };
+enum { SPARE_SLICES = 1 << 18 }; /* shared among the new meshes */
 
 typedef struct {
     StoredMesh *stored;
@@ -16,7 +17,7 @@ typedef struct {
     Point *baked;                     /* holds both, unless they are the mesh's own */
     double margin;
     BvhItem *items;
-    size_t count;
+    size_t count, spare;
     size_t *starts; /* of each chunk's items */
     PackedTriangle *triangles;
     PackedFace *faces;
@@ -159,10 +160,10 @@ static bool prepare(Pack *pack, Filling *f, int threads) {
     f->margin = f->shells ? solid_margin(stored->bounds) : 0;
     stored->bounds = (Box){vec_sub(stored->bounds.low, vec_all(f->margin)),
                            vec_add(stored->bounds.high, vec_all(f->margin))};
-    const SlicePlan plan = {stored->mesh->faces.items, f->positions, stored->clear, threads};
+    const SlicePlan plan = {stored->mesh->faces.items, f->positions, stored->clear, f->spare, threads};
     return pack->accel != ACCEL_BVH ||
            (list_items(f, threads) &&
-            (!f->may_slice || slices_make(f->items, &f->count, &stored->triangles, &plan)));
+            (!f->may_slice || slices_make(&f->items, &f->count, &stored->triangles, &plan)));
 }
 
 static bool build(Pack *pack, Filling *f, int threads) {
@@ -220,7 +221,8 @@ static bool list_fillings(Batch *batch, size_t faces) {
         StoredMesh *stored = &pack->meshes.items[i];
         if (stored->order)
             continue;
-        const Filling f = {stored, .triangles = room, .may_slice = may_slice,
+        const Filling f = {stored, .spare = (size_t)((uint64_t)SPARE_SLICES * stored->faces / faces),
+                           .triangles = room, .may_slice = may_slice,
                            .is_large = 2 * stored->faces * (size_t)pack->threads > faces};
         if (!ARRAY_PUSH(&batch->fillings, f))
             return false;
