@@ -97,6 +97,13 @@ SHARED Extremes range_extremes(const Range *range, vmask lanes) {
     return all;
 }
 
+/* Puts in every lane the range round them all. */
+INLINE Range range_of_all(Range each) {
+    const Extremes ends = range_extremes(&each, mask_of(ALL_LANES));
+    const Range all = {{spread_three(ends.low), spread_three(ends.high)}};
+    return all;
+}
+
 /* Puts in every lane one beam round those of `lanes`. */
 INLINE void beam_of_all(const Span *span, vmask lanes, int octant, Beam *beam) {
     const vmask falling = mask_of(octant);

@@ -27,13 +27,6 @@ INLINE void range_include(Range *range, vvec point, vmask lanes) {
     }
 }
 
-/* Puts in every lane the range round them all. */
-INLINE Range range_of_all(Range each) {
-    const Extremes ends = range_extremes(&each, mask_of(ALL_LANES));
-    const Range all = {{spread_three(ends.low), spread_three(ends.high)}};
-    return all;
-}
-
 /* Whether the beam meets the box of some leaf under node `link`. */
 INLINE bool beam_meets_leaf(const World *world, const Beam *beam, bool straddles, int octant, vfloat reach,
                             int link) {

@@ -27,15 +27,9 @@ INLINE void fan_aim(Fan *f, const Line *line, int rays) {
     f->octant = OCTANTS[octant];
 }
 
-/* For rays of any octant. */
-INLINE int rays_at_box(const Aim *aim, GLOBAL const float *box, vfloat reach) {
+INLINE int rays_at_child(const Aim *aim, GLOBAL const float *box, vfloat reach) {
     const unsigned lows[3] = SIDE_ROWS(0);
-    const vvec low = plane_times(box_sides(box, lows), aim->inverse, aim->start),
-               high = plane_times(box_sides(box + LANES, lows), aim->inverse, aim->start),
-               in = vec(vmin(low.x, high.x), vmin(low.y, high.y), vmin(low.z, high.z)),
-               out = greater3(low, high);
-    return bits_within(vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f))),
-                       vmin(vmin(out.x, out.y), vmin(out.z, reach)) * SLAB_SLACK);
+    return rays_at_box(aim, box_sides(box, lows), box_sides(box + LANES, lows), reach);
 }
 
 /* The beam culls a node's children, and the rays meet those that are left. Stacks the ones that they do meet,
@@ -46,7 +40,7 @@ INLINE int fan_descend(Fan *f, int top, const Aim *aim, GLOBAL const float *node
     const int filled = bits_within(load_row(node), load_row(node + LANES)); /* else the sides are crossed */
     vint rays = splat_int(0);
     FOR_EACH_LANE (child, filled & bits_within(p.entry, p.leave))
-        rays |= (lane_numbers() == child) & rays_at_box(aim, node + child, reach);
+        rays |= (lane_numbers() == child) & rays_at_child(aim, node + child, reach);
     const vint order = node_order(node, f->octant.reverse_shift);
     rays = permute(rays, order);
     const int met = bits_below_int(splat_int(0), rays);

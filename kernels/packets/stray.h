@@ -39,6 +39,15 @@ INLINE Aim aim_of(const Line *line) {
     return aim;
 }
 
+/* Those of a packet's rays, of any octants, that meet the box between two corners. */
+INLINE int rays_at_box(const Aim *aim, vvec low, vvec high, vfloat reach) {
+    const vvec first = plane_times(low, aim->inverse, aim->start),
+               second = plane_times(high, aim->inverse, aim->start), in = lesser3(first, second),
+               out = greater3(first, second);
+    return bits_within(vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f))),
+                       vmin(vmin(out.x, out.y), vmin(out.z, reach)) * SLAB_SLACK);
+}
+
 INLINE Triple triple_at(const vvec *v, int lane) {
     const Triple one = {LANE(v->x, lane), LANE(v->y, lane), LANE(v->z, lane)};
     return one;

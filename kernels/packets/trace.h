@@ -71,14 +71,32 @@ INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, c
     return survey->thin | parted;
 }
 
-/* For a packet that no bundle has finished. Queues the rays that are left to go as strays. */
-INLINE void trace_parted(const World *world, const Line *line, Query *query, int packet, int root,
-                         StrayQueue *strays, bool shadow) {
-    Aim *aim = &strays->aims[packet];
-    *aim = aim_of(line);
-    queue_packet(strays, packet,
-                 WITH_FANS ? trace_fan(world, line, aim, query, root, &strays->detours[packet], shadow)
-                           : mask_bits(query->t >= 0.0f));
+/* The box round a node's children. */
+INLINE Range node_box(GLOBAL const float *node) {
+    const unsigned lows[3] = SIDE_ROWS(0);
+    const Range each = {{node_sides(node, lows), node_sides(node + LANES, lows)}};
+    return range_of_all(each);
+}
+
+/* For `packets`, counted from `first`, that no bundle has finished. Queues the rays that are left to go as
+ * strays. Most that leave the ground round a model miss it altogether, which one test tells. */
+INLINE void trace_parted(const World *world, const Line *lines, Query *queries, int first, int packets,
+                         int root, StrayQueue *strays, bool shadow) {
+    const bool boxed = !WITH_FANS && !COMPILED(FEATURE_COST) && root >= 0;
+    Range box;
+    if (boxed)
+        box = node_box(node_at(world, root));
+    FOR_EACH_LANE (i, packets) {
+        const int packet = first + i;
+        const Aim *aim = &strays->aims[packet];
+        Query *query = &queries[packet];
+        strays->aims[packet] = aim_of(&lines[packet]);
+        queue_packet(
+            strays, packet,
+            WITH_FANS ? trace_fan(world, &lines[packet], aim, query, root, &strays->detours[packet], shadow)
+            : boxed   ? rays_at_box(aim, box.ends[0], box.ends[1], query->t)
+                      : mask_bits(query->t >= 0.0f));
+    }
 }
 
 INLINE int bundle_size(int count, int first) { return count - first < LANES ? count - first : LANES; }
@@ -90,8 +108,8 @@ INLINE void trace_tree(const World *world, const Line *lines, Query *queries, co
     for (int first = 0; first < count; first += LANES) {
         const int left = trace_bundle(world, lines + first, queries + first, &surveys[first / LANES],
                                       bundle_size(count, first), root, shadow);
-        FOR_EACH_LANE (i, left)
-            trace_parted(world, &lines[first + i], &queries[first + i], first + i, root, &strays, shadow);
+        if (left != 0)
+            trace_parted(world, lines, queries, first, left, root, &strays, shadow);
     }
     if (strays.count > 0)
         trace_strays(world, lines, queries, &strays, root, shadow);
