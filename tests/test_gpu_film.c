@@ -1,4 +1,5 @@
 /* On OpenCL, pausing, keeping the film and cancelling leave the picture as it should be. */
+#include "device/opencl/layers.h"
 #include "support.h"
 
 static Scene scene;
@@ -105,11 +106,66 @@ static void a_launch_of_packets_shows_its_progress_and_stops_when_cancelled(void
     renderer_close(&renderer);
 }
 
+static Film trace_part(Renderer *renderer, Tile area, int layers, int samples) {
+    Film film;
+    REQUIRE(film_create(&film, area, layers, &test_error) &&
+            renderer_trace(renderer, &view, &film, 0, samples, NULL, &test_error) == RENDER_DONE);
+    return film;
+}
+
+static const OpenCl *open_packets(Renderer *renderer, int threads) {
+    REQUIRE(renderer_open(renderer, &(RendererOptions){"cl", {threads, 0, FEATURES_FULL}}, &test_error) &&
+            renderer_prepare(renderer, &scene, &view, &test_error));
+    return (const OpenCl *)renderer->members.items[0].device;
+}
+
+/* Nine samples take two launches. */
+static void packets_show_the_same_picture_with_no_linear_layer(void **state) {
+    (void)state;
+    static const Tile AREAS[] = {{20, 0, 1, 290}, {0, 0, 45, 29}, {7, 9, 33, 17}};
+    static const int SAMPLES[] = {2, 8, 9};
+    Renderer renderer;
+    const OpenCl *cl = open_packets(&renderer, 0);
+    for (size_t i = 0; i < COUNT_OF(AREAS) * COUNT_OF(SAMPLES); i++) {
+        const Tile area = AREAS[i / COUNT_OF(SAMPLES)];
+        const int samples = SAMPLES[i % COUNT_OF(SAMPLES)];
+        Film both = trace_part(&renderer, area, FILM_LINEAR | FILM_DISPLAY, samples),
+             shown = trace_part(&renderer, area, FILM_DISPLAY, samples);
+        assert_memory_equal(both.display, shown.display, tile_pixels(area) * sizeof *shown.display);
+        assert_true(cl->linear.capacity >= sizeof(Triple) * BLOCK_SIDE * BLOCK_SIDE * tile_blocks(area));
+        film_free(&both);
+        film_free(&shown);
+    }
+    renderer_close(&renderer);
+}
+
+static void a_thread_of_packets_keeps_its_means_in_the_room_of_one_block(void **state) {
+    (void)state;
+    enum { UNTOUCHED = 0xff };
+    const Tile area = {0, 0, 512, 512};
+    Renderer renderer;
+    const OpenCl *cl = open_packets(&renderer, 1);
+    Film first = trace_part(&renderer, area, FILM_DISPLAY, 2);
+    unsigned char *bytes = cl->linear.backing;
+    assert_non_null(bytes);
+    memset(bytes, UNTOUCHED, cl->linear.capacity);
+    Film second = trace_part(&renderer, area, FILM_DISPLAY, 2);
+    size_t touched = 0;
+    for (size_t i = 0; i < cl->linear.capacity; i++)
+        touched += bytes[i] != UNTOUCHED;
+    assert_in_range(touched, 1, sizeof(Triple) * BLOCK_SIDE * BLOCK_SIDE);
+    film_free(&first);
+    film_free(&second);
+    renderer_close(&renderer);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pausing_after_every_few_steps_changes_no_pixel_and_no_count),
         cmocka_unit_test(a_refining_film_stays_on_the_device_until_it_is_fetched),
         cmocka_unit_test(cancelling_shows_each_pixel_with_the_samples_that_it_has),
-        cmocka_unit_test(a_launch_of_packets_shows_its_progress_and_stops_when_cancelled)};
+        cmocka_unit_test(a_launch_of_packets_shows_its_progress_and_stops_when_cancelled),
+        cmocka_unit_test(packets_show_the_same_picture_with_no_linear_layer),
+        cmocka_unit_test(a_thread_of_packets_keeps_its_means_in_the_room_of_one_block)};
     return cmocka_run_group_tests(tests, set_up, NULL);
 }

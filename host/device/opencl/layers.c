@@ -7,10 +7,17 @@ static char *layer_start(const Layer *layer, const Job *job) {
     return (char *)layer->pixels + film_index(job->film, job->tile.x, job->tile.y) * layer->pixel_size;
 }
 
+/* Packets that have no linear layer to write use a whole block's room, even at the tile's edge. */
+static size_t room_for(const OpenCl *cl, const Layer *layer, Tile tile) {
+    if (!layer->pixels && cl->device.info.lanes > 1)
+        return (size_t)tile_blocks(tile) * BLOCK_SIDE * BLOCK_SIDE * layer->pixel_size;
+    return tile_pixels(tile) * layer->pixel_size;
+}
+
 /* Packets run on the host's own processor, which can write whole rows straight into the film. */
 static bool layer_open(const OpenCl *cl, const Job *job, bool needed, ClBuffer *spare, Layer *layer,
                        Error *error) {
-    const size_t size = needed ? tile_pixels(job->tile) * layer->pixel_size : 0;
+    const size_t size = needed ? room_for(cl, layer, job->tile) : 0;
     if (!layer->pixels || cl->device.info.lanes == 1 || job->tile.width != job->film->area.width) {
         const bool ok = opencl_reserve(cl, spare, size, CL_MEM_READ_WRITE, "tile's pixels", error);
         layer->memory = spare->memory;

@@ -16,6 +16,11 @@ typedef struct {
     Layer linear, display;
 } Layers;
 
+static inline unsigned tile_blocks(Tile tile) {
+    return (unsigned)((tile.width + BLOCK_SIDE - 1) / BLOCK_SIDE *
+                      ((tile.height + BLOCK_SIDE - 1) / BLOCK_SIDE));
+}
+
 /* Uploads the samples that the job goes on from, unless they were kept. Call layers_close on failure too. */
 bool layers_open(OpenCl *cl, const Job *job, Layers *layers, Error *error);
 

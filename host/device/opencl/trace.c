@@ -29,8 +29,7 @@ static void report_blocks(const Job *job, uint64_t samples, unsigned blocks, uns
  * says that none was left out by cancelling. */
 static bool run_blocks(OpenCl *cl, const Job *job, const Layers *layers, const PackedFrame *frame, Rays *rays,
                        bool *whole, Error *error) {
-    const unsigned blocks = (unsigned)((frame->width + BLOCK_SIDE - 1) / BLOCK_SIDE *
-                                       ((frame->height + BLOCK_SIDE - 1) / BLOCK_SIDE));
+    const unsigned blocks = tile_blocks(job->tile);
     const PackedLaunch launch = {.end = blocks, .run = run_length(cl, frame, blocks)};
     const uint64_t samples = tile_pixels(job->tile) * (frame->end_sample - frame->first_sample);
     Board board = {0};
@@ -64,7 +63,8 @@ static bool packets_run(OpenCl *cl, const Job *job, const Layers *layers, Rays *
                         Error *error) {
     PackedFrame frame = job_frame(job, pack_frame(cl->pack, job->view));
     bool ok = true, whole = true;
-    frame.flags |= job->end_sample > 1 ? FRAME_WRITE_LINEAR : 0;
+    /* The mean must outlast a launch only if there are others. */
+    frame.flags |= job->first_sample > 0 || job->end_sample > BLOCK_SAMPLES ? FRAME_WRITE_LINEAR : 0;
     for (int first = job->first_sample; ok && whole && first < job->end_sample; first += BLOCK_SAMPLES) {
         frame.first_sample = (unsigned)first;
         frame.end_sample = (unsigned)MIN(first + BLOCK_SAMPLES, job->end_sample);
