@@ -89,7 +89,7 @@ static int render_frames(Run *run) {
         cli_warn(NULL, "only .png and .exr keep transparency; the background will be black");
     run->format = run->layer == FILM_DISPLAY ? GW_RGBA8 : transparent && has_alpha ? GW_RGBA32F : GW_RGB32F;
     gw_scene_size(run->scene, &run->area.width, &run->area.height);
-    run->pixels = calloc(tile_pixels(run->area), api_pixel_size(run->format));
+    run->pixels = film_alloc_layer(run->area, api_pixel_size(run->format));
     int status = run->pixels ? EXIT_DONE : cli_fail("out of memory for a picture of that size");
     for (run->frame = 0; status == EXIT_DONE && run->frame < MAX(run->frames, 1); run->frame++) {
         if (run->frames > 0)

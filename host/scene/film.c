@@ -1,9 +1,18 @@
 #include "scene/film.h"
 
+#include "base/system.h"
+
+void *film_alloc_layer(Tile area, size_t pixel_size) {
+    void *pixels = calloc(tile_pixels(area), pixel_size);
+    if (pixels)
+        system_prefer_huge_pages(pixels, tile_pixels(area) * pixel_size);
+    return pixels;
+}
+
 bool film_create(Film *film, Tile area, int layers, Error *error) {
-    *film = (Film){area, layers & FILM_LINEAR ? calloc(tile_pixels(area), 3 * sizeof(float)) : NULL,
-                   layers & FILM_DISPLAY ? calloc(tile_pixels(area), sizeof(uint32_t)) : NULL,
-                   layers & FILM_ALPHA ? calloc(tile_pixels(area), sizeof(float)) : NULL};
+    *film = (Film){area, layers & FILM_LINEAR ? film_alloc_layer(area, 3 * sizeof(float)) : NULL,
+                   layers & FILM_DISPLAY ? film_alloc_layer(area, sizeof(uint32_t)) : NULL,
+                   layers & FILM_ALPHA ? film_alloc_layer(area, sizeof(float)) : NULL};
     if ((film->linear || !(layers & FILM_LINEAR)) && (film->display || !(layers & FILM_DISPLAY)) &&
         (film->alpha || !(layers & FILM_ALPHA)))
         return true;

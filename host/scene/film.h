@@ -19,6 +19,10 @@ typedef struct {
 
 typedef enum { FILM_LINEAR = 1, FILM_DISPLAY = 2, FILM_ALPHA = 4 } FilmLayers;
 
+/* Zeroed pixels, for `free`, or null. They are on huge pages where the system has them, so that the threads
+ * which first draw on them take few faults. */
+void *film_alloc_layer(Tile area, size_t pixel_size);
+
 /* Starts black. */
 bool film_create(Film *film, Tile area, int layers, Error *error);
 void film_clear(const Film *film);
