@@ -55,7 +55,7 @@ def main() -> None:
     WORK.mkdir(exist_ok=True)
     build_release()
     results = {scene.stem: [speed(scene, 5 if quick else 11, "--device", "cpu", "--threads", 1),
-                            *([] if quick else on_opencl(scene, 5))]
+                            *([] if quick else on_opencl(scene, 21))]
                for scene in sorted((OLD / "scenes").glob("*.json"))}
     rows = [[name, *(f"{value:.2f}" for value in values)] for name, values in results.items()]
     rows.append(["**geometric mean**", *(f"**{geometric_mean(column):.2f}**" for column in zip(*results.values()))])
