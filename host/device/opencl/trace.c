@@ -64,7 +64,7 @@ static bool packets_run(OpenCl *cl, const Job *job, const Layers *layers, Rays *
     PackedFrame frame = job_frame(job, pack_frame(cl->pack, job->view));
     bool ok = true, whole = true;
     /* The mean must outlast a launch only if there are others. */
-    frame.flags |= job->first_sample > 0 || job->end_sample > BLOCK_SAMPLES ? FRAME_WRITE_LINEAR : 0;
+    frame.flags |= job->end_sample > BLOCK_SAMPLES ? FRAME_WRITE_LINEAR : 0;
     for (int first = job->first_sample; ok && whole && first < job->end_sample; first += BLOCK_SAMPLES) {
         frame.first_sample = (unsigned)first;
         frame.end_sample = (unsigned)MIN(first + BLOCK_SAMPLES, job->end_sample);
