@@ -88,9 +88,9 @@ BASIC vint load_ints(const int *from) {
 
 BASIC void store_ints(int *to, vint v) { memcpy(to, &v, sizeof v); }
 
+/* Given the lanes one by one, GCC would move them one by one. */
 BASIC void store_quad(float *to, vfloat v, int quad) {
-    const Quad part = {v[4 * quad], v[4 * quad + 1], v[4 * quad + 2], v[4 * quad + 3]};
-    memcpy(to, &part, sizeof part);
+    memcpy(to, (const char *)&v + sizeof(Quad) * (size_t)quad, sizeof(Quad));
 }
 
 BASIC Quad load_private_quad(const void *from) { return load_quad(from); }
