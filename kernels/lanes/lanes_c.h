@@ -189,7 +189,10 @@ BASIC float least4(__m128 v) {
 
 #if LANES == 16
 #define X86(name) _mm512_##name##_ps
-#define NATIVE_COMPRESS(v, bits) ((vint)_mm512_maskz_compress_epi32((__mmask16)(bits), (__m512i)(v)))
+/* The spare lanes keep their own values. Asked to clear them, AMD's processors wait for the register's old
+ * one. */
+#define NATIVE_COMPRESS(v, bits)                                                                             \
+    ((vint)_mm512_mask_compress_epi32((__m512i)(v), (__mmask16)(bits), (__m512i)(v)))
 BASIC int mask_bits(vmask m) { return _mm512_movepi32_mask((__m512i)m); }
 BASIC float least(vfloat v) { return _mm512_reduce_min_ps(v); }
 #define NATIVE_COMPARE _mm512_cmp_ps_mask

@@ -184,7 +184,7 @@ BASIC int mask_bits16(int16 m) {
 }
 
 #ifdef __AVX512F__
-#define NATIVE_COMPRESS(v, bits) __builtin_ia32_compresssi512_mask(v, (int16)(0), (ushort)(bits))
+#define NATIVE_COMPRESS(v, bits) __builtin_ia32_compresssi512_mask(v, v, (ushort)(bits))
 #endif
 
 BASIC float least16(float16 v) { return least8(v.lo < v.hi ? v.lo : v.hi); }
