@@ -19,8 +19,11 @@ typedef struct {
     vvec inverse, start;
 } Bound;
 
+/* A beam straddles an axis if its slowest ray heads the other way. It then widens to both sides, so it never
+ * leaves a slab across that axis, and may enter by either side. */
 typedef struct {
     Bound entry, exit;
+    vvec stay; /* how long it stays in any slab: FAR_AWAY on an axis that it straddles, and else -FAR_AWAY */
 } Beam;
 
 /* Lane i spans `lines[i]`. */
@@ -64,8 +67,22 @@ SHARED vmask span_avoids_plane(const Span *span, GLOBAL const PackedShape *plane
 }
 
 /* A direction of zero counts as having the sign of `sign`. */
-INLINE vfloat bound_inverse(vfloat dir, vfloat sign, float slack) {
-    return slack / with_sign_of(vmax(vabs(dir), splat(1e-18f)), vmad(sign, splat(1e-30f), dir));
+INLINE vfloat off_zero(vfloat dir, vfloat sign) {
+    return with_sign_of(vmax(vabs(dir), splat(1e-18f)), vmad(sign, splat(1e-30f), dir));
+}
+
+/* A beam's two inverses and its stay, along one axis. */
+typedef struct {
+    vfloat entry, exit, stay;
+} Paces;
+
+INLINE Paces paces_of(vfloat fastest, vfloat slowest, vfloat sign) {
+    const vfloat slow = off_zero(slowest, sign);
+    const vmask straddles = slow * sign < 0.0f;
+    const Paces paces = {1.0f / off_zero(fastest, sign),
+                         pick(straddles, splat(1.0f / SLAB_SLACK), splat(SLAB_SLACK)) / slow,
+                         pick(straddles, splat(FAR_AWAY), splat(-FAR_AWAY))};
+    return paces;
 }
 
 /* The rays enter a slab no sooner than the fastest would from the foremost origin, and leave it no later than
@@ -73,13 +90,13 @@ INLINE vfloat bound_inverse(vfloat dir, vfloat sign, float slack) {
 SHARED void beam_of_each(const Span *span, int octant, Beam *beam) {
     for (int axis = 0; axis < 3; axis++) {
         const int back = octant >> axis & 1, front = 1 - back;
-        const vfloat sign = splat(back ? -1.0f : 1.0f),
-                     entry = bound_inverse(AXIS(span->dir.ends[front], axis), sign, 1.0f),
-                     exit = bound_inverse(AXIS(span->dir.ends[back], axis), sign, SLAB_SLACK);
-        AXIS(beam->entry.inverse, axis) = entry;
-        AXIS(beam->entry.start, axis) = -AXIS(span->origin.ends[front], axis) * entry;
-        AXIS(beam->exit.inverse, axis) = exit;
-        AXIS(beam->exit.start, axis) = -AXIS(span->origin.ends[back], axis) * exit;
+        const Paces paces = paces_of(AXIS(span->dir.ends[front], axis), AXIS(span->dir.ends[back], axis),
+                                     splat(back ? -1.0f : 1.0f));
+        AXIS(beam->entry.inverse, axis) = paces.entry;
+        AXIS(beam->entry.start, axis) = -AXIS(span->origin.ends[front], axis) * paces.entry;
+        AXIS(beam->exit.inverse, axis) = paces.exit;
+        AXIS(beam->exit.start, axis) = -AXIS(span->origin.ends[back], axis) * paces.exit;
+        AXIS(beam->stay, axis) = paces.stay;
     }
 }
 
@@ -109,37 +126,26 @@ INLINE void beam_of_all(const Span *span, vmask lanes, int octant, Beam *beam) {
     const vmask falling = mask_of(octant);
     const vfloat sign = pick(falling, splat(-1.0f), splat(1.0f));
     const Extremes origin = range_extremes(&span->origin, lanes), dir = range_extremes(&span->dir, lanes);
-    const vfloat entry = bound_inverse(pick(falling, dir.low, dir.high), sign, 1.0f),
-                 exit = bound_inverse(pick(falling, dir.high, dir.low), sign, SLAB_SLACK);
-    beam->entry.inverse = spread_three(entry);
-    beam->entry.start = spread_three(-pick(falling, origin.low, origin.high) * entry);
-    beam->exit.inverse = spread_three(exit);
-    beam->exit.start = spread_three(-pick(falling, origin.high, origin.low) * exit);
+    const Paces paces = paces_of(pick(falling, dir.low, dir.high), pick(falling, dir.high, dir.low), sign);
+    beam->entry.inverse = spread_three(paces.entry);
+    beam->entry.start = spread_three(-pick(falling, origin.low, origin.high) * paces.entry);
+    beam->exit.inverse = spread_three(paces.exit);
+    beam->exit.start = spread_three(-pick(falling, origin.high, origin.low) * paces.exit);
+    beam->stay = spread_three(paces.stay);
 }
 
-/* Whether, on some axis, the slowest ray heads the other way: the beam then widens to both sides. */
-INLINE bool beam_straddles(const Beam *b) {
-    return any_lane(smallest(mul(b->entry.inverse, b->exit.inverse)) < 0.0f);
-}
+INLINE bool beam_straddles(const Beam *b) { return any_lane(largest(b->stay) > 0.0f); }
 
 typedef struct {
     vfloat entry, leave;
 } Passage;
 
-/* A beam that straddles an axis never leaves a slab across it, and may enter by either side. */
-INLINE void straddle(vfloat entry_inverse, vfloat exit_inverse, vfloat *entry, vfloat *leave) {
-    const vmask both_ways = entry_inverse * exit_inverse < 0.0f;
-    *entry = pick(both_ways, vmax(*entry, *leave * (1.0f / (SLAB_SLACK * SLAB_SLACK))), *entry);
-    *leave = pick(both_ways, splat(FAR_AWAY), *leave);
-}
-
 INLINE Passage beam_passage(const Beam *b, bool straddles, vvec near_sides, vvec far_sides, vfloat reach) {
     vvec in = plane_times(near_sides, b->entry.inverse, b->entry.start),
          out = plane_times(far_sides, b->exit.inverse, b->exit.start);
     if (straddles) {
-        straddle(b->entry.inverse.x, b->exit.inverse.x, &in.x, &out.x);
-        straddle(b->entry.inverse.y, b->exit.inverse.y, &in.y, &out.y);
-        straddle(b->entry.inverse.z, b->exit.inverse.z, &in.z, &out.z);
+        in = greater3(in, lesser3(out, b->stay));
+        out = greater3(out, b->stay);
     }
     const Passage passage = {vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f))),
                              vmin(vmin(out.x, out.y), vmin(out.z, reach))};
