@@ -32,22 +32,27 @@ INLINE int rays_at_child(const Aim *aim, GLOBAL const float *box, vfloat reach) 
     return rays_at_box(aim, box_sides(box, lows), box_sides(box + LANES, lows), reach);
 }
 
+INLINE void visit_set(Visits *visits, int at, int link, int rays, int entry) {
+    visits->links[at] = link;
+    visits->rays[at] = rays;
+    visits->entries[at] = entry;
+}
+
 /* The beam culls a node's children, and the rays meet those that are left. Stacks the ones that they do meet,
- * from place `top`, and returns how many. */
+ * from place `top`, and returns the new top. */
 INLINE int fan_descend(Fan *f, int top, const Aim *aim, GLOBAL const float *node, vfloat reach) {
     const Passage p = beam_passage(&f->beam, true, node_sides(node, f->octant.entries),
                                    node_sides(node, f->octant.exits), splat(FAR_AWAY));
-    const int filled = bits_within(load_row(node), load_row(node + LANES)); /* else the sides are crossed */
-    vint rays = splat_int(0);
-    FOR_EACH_LANE (child, filled & bits_within(p.entry, p.leave))
-        rays |= (lane_numbers() == child) & rays_at_child(aim, node + child, reach);
-    const vint order = node_order(node, f->octant.reverse_shift);
-    rays = permute(rays, order);
-    const int met = bits_below_int(splat_int(0), rays);
-    store_ints(f->stack.links + top, compress(permute(node_links(node), order), met));
-    store_ints(f->stack.rays + top, compress(rays, met));
-    store_ints(f->stack.entries + top, compress(permute(bits_of(p.entry), order), met));
-    return count_bits(met);
+    const vmask filled = load_row(node) <= load_row(node + LANES); /* else the sides are crossed */
+    const vint entries = bits_of(p.entry), exits = bits_of(pick(filled, p.leave, splat(-1.0f))),
+               order = node_order(node, f->octant.reverse_shift);
+    FOR_EACH_LANE (place, bits_within(from_bits(permute(entries, order)), from_bits(permute(exits, order)))) {
+        const int child = node_child(node, f->octant.reverse_shift, place),
+                  rays = rays_at_child(aim, node + child, reach);
+        visit_set(&f->stack, top, box_link(node + child), rays, LANE_INT(entries, child));
+        top += rays != 0;
+    }
+    return top;
 }
 
 INLINE void fan_triangles(const World *world, const Fan *f, const Line *line, int leaf, int rays,
@@ -61,12 +66,6 @@ INLINE void fan_triangles(const World *world, const Fan *f, const Line *line, in
             cross_triangle(world, line, plane_distance(line, at.a, normal), &outline, i, -1,
                            outline_is_hit(&outline) & mask_of(rays), query, shadow);
     }
-}
-
-INLINE void visit_set(Visits *visits, int at, int link, int rays, int entry) {
-    visits->links[at] = link;
-    visits->rays[at] = rays;
-    visits->entries[at] = entry;
 }
 
 /* The rays of a visit that can still reach its box. */
@@ -87,7 +86,7 @@ OUTLINE int fan_walk(const World *world, const Line *line, const Aim *aim, Query
         const bool many = count_bits(rays) + count_bits(rays & ~straying) >= 2 * FAN_LEAST;
         if (many && link >= 0 && top + LANES <= first) {
             query_count(&query->node_tests, mask_of(rays), 1);
-            top += fan_descend(&f, top, aim, node_at(world, link), query->t);
+            top = fan_descend(&f, top, aim, node_at(world, link), query->t);
         } else if (WITH_TRIANGLES && link < LEAF(TAG_SPHERE, 0) && rays != 0) {
             fan_triangles(world, &f, line, link, rays, query, shadow);
         } else if (many && link < LEAF(TAG_INSTANCE, 0)) {
