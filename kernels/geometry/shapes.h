@@ -90,10 +90,12 @@ INLINE void filter_triangle(const World *world, Query *query, vmask lanes, vvec 
     query_filter(world, query, STORED(&passing));
 }
 
-/* Shading will want this, unless something nearer is met. */
+/* Shading will want these, unless something nearer is met. */
 INLINE void prefetch_face(const World *world, int index) {
     prefetch_at((size_t)&world->faces[index]);
     prefetch_at((size_t)&world->faces[index].style);
+    if (COMPILED(FEATURE_IMAGES) && HAS(world, FEATURE_IMAGES))
+        prefetch_at((size_t)&world->attributes[index]);
 }
 
 /* In `lanes`, the line passes through triangle `index` at distance `t`. */
