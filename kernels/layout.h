@@ -32,16 +32,19 @@
 #define FEATURE_MAPS (1 << 17)        /* images for anything but the colour */
 #define FEATURE_CUTOUTS                                                                                      \
     (1 << 18) /* surfaces that rays pass unbent: opacity, hidden back faces, shadow catchers */
-#define FEATURE_MEDIA (1 << 19) /* solids that overlap or absorb, and thin sheets */
-#define FEATURE_SPOTS (1 << 20) /* lamps with a cone or a range */
-#define FEATURE_COST (1 << 21)  /* write node and primitive tests in place of red and green */
+#define FEATURE_MEDIA (1 << 19)  /* solids that overlap or absorb, and thin sheets */
+#define FEATURE_SPOTS (1 << 20)  /* lamps with a cone or a range */
+#define FEATURE_COST (1 << 21)   /* write node and primitive tests in place of red and green */
+#define FEATURE_CHOICE (1 << 22) /* with FEATURE_PATH: glowing surfaces, or many lamps, to choose one from   \
+                                  */
 
 /* Each set holds the one before. */
 #define FEATURES_PLAIN (FEATURE_PATTERNS - 1)
 #define FEATURES_CLASSIC (FEATURE_PATH - 1)
-#define FEATURES_FULL (FEATURE_COST - 1)
-#define FEATURES_ALL (2 * FEATURE_COST - 1)
-#define FEATURES_RICH (FEATURES_FULL & ~FEATURES_CLASSIC)
+#define FEATURES_FULL (FEATURES_CLASSIC | FEATURES_RICH | FEATURE_CHOICE)
+#define FEATURES_ALL (FEATURES_FULL | FEATURE_COST)
+
+#define FEATURES_RICH (FEATURE_COST - FEATURE_PATH) /* those that need the longer way of shading */
 
 enum {
     SHALLOW_DEPTH = 6,

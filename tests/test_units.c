@@ -1,4 +1,4 @@
-/* Statistics, numbers, large files and the survey of solids. */
+/* Statistics, numbers, large files, the survey of solids and a scene's features. */
 #include "base/crew.h"
 #include "base/file.h"
 #include "base/hash.h"
@@ -180,17 +180,39 @@ static void a_file_that_is_read_in_pieces_comes_back_whole(void **state) {
     }
 }
 
+static void only_scenes_that_choose_among_lights_compile_the_choosing(void **state) {
+    (void)state;
+    for (int kind = 0; kind < 8; kind++) {
+        const bool path = kind & 1, glows = kind & 2, many = kind & 4;
+        Text lamps = {0};
+        for (int i = 0; i < LAMPS_UNCHOSEN + many; i++)
+            text_printf(&lamps, "%s{'type': 'point', 'position': [%d, 5, 0]}", i > 0 ? ", " : "", i);
+        Scene scene = scene_from("{'render': {'integrator': '%s'}, 'cameras': [{}], 'lights': [%s], "
+                                 "'objects': [{'type': 'sphere', 'material': {'emission': [%d, 0, 0]}}]}",
+                                 path ? "path" : "whitted", text_string(&lamps), glows);
+        const View view = view_make(&scene, scene.cameras.items, &scene.settings);
+        Pack pack = {.width = 2, .threads = 1};
+        REQUIRE(pack_update(&pack, &scene, &test_error));
+        assert_int_equal((pack_features(&pack, &view) & FEATURE_CHOICE) != 0, path && (glows || many));
+        pack_free(&pack);
+        scene_free(&scene);
+        text_free(&lamps);
+    }
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_medians_interval_matches_the_binomial_tables),
-                                       cmocka_unit_test(the_rank_test_counts_orderings),
-                                       cmocka_unit_test(fits_recover_their_laws),
-                                       cmocka_unit_test(shared_work_is_done_once_by_any_number_of_threads),
-                                       cmocka_unit_test(a_shared_task_may_use_all_of_the_callers_cores),
-                                       cmocka_unit_test(a_crew_wakes_each_hand_that_a_job_needs_once),
-                                       cmocka_unit_test(work_beside_shared_tasks_is_done_once_by_the_caller),
-                                       cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),
-                                       cmocka_unit_test(numbers_read_back_exactly),
-                                       cmocka_unit_test(a_file_that_is_read_in_pieces_comes_back_whole),
-                                       cmocka_unit_test(solids_side_by_side_overlap_only_if_they_touch)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_medians_interval_matches_the_binomial_tables),
+        cmocka_unit_test(the_rank_test_counts_orderings),
+        cmocka_unit_test(fits_recover_their_laws),
+        cmocka_unit_test(shared_work_is_done_once_by_any_number_of_threads),
+        cmocka_unit_test(a_shared_task_may_use_all_of_the_callers_cores),
+        cmocka_unit_test(a_crew_wakes_each_hand_that_a_job_needs_once),
+        cmocka_unit_test(work_beside_shared_tasks_is_done_once_by_the_caller),
+        cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),
+        cmocka_unit_test(numbers_read_back_exactly),
+        cmocka_unit_test(a_file_that_is_read_in_pieces_comes_back_whole),
+        cmocka_unit_test(solids_side_by_side_overlap_only_if_they_touch),
+        cmocka_unit_test(only_scenes_that_choose_among_lights_compile_the_choosing)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

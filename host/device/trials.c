@@ -64,6 +64,8 @@ static const struct {
     {"dispersion", FEATURE_TRANSPARENCY | FEATURE_DISPERSION, false,
      "'render': {'depth': 4}, " STAGE ", " BALL("'transparency': 1, 'ior': 'sf11'")},
     {"path tracing", FEATURE_PATH, false,
+     "'render': {'integrator': 'path', 'depth': 3, 'samples': 2}, " STAGE ", " BALL("'reflectivity': 0.3")},
+    {"glowing surfaces", FEATURE_PATH | FEATURE_CHOICE, false,
      "'render': {'integrator': 'path', 'depth': 3, 'samples': 2}, " STAGE
      ", " BALL("'emission': [1, 0.5, 0]")},
     {"environments", FEATURE_ENVIRONMENT, false,
@@ -79,7 +81,10 @@ static const struct {
          "0.3]}}}, {'type': 'sphere', 'radius': 0.5, 'material': {'transparency': 1, 'ior': 1.2}}")},
     {"spot lights", FEATURE_SPOTS, false,
      CAMERA("") ", " LAMP("'spot', 'direction': [-3, -5, -4], 'outer': 14") ", " BALL("")},
-    {"sampled light", FEATURE_PATH | FEATURE_ENVIRONMENT | FEATURE_PHYSICAL, false,
+    {"sampled skies", FEATURE_PATH | FEATURE_ENVIRONMENT | FEATURE_PHYSICAL, false,
+     "'render': {'integrator': 'path', 'depth': 3}, " CAMERA(
+         "") ", " DOME ", 'objects': [{'type': 'sphere', 'material': {'roughness': 0.4}}]"},
+    {"sampled light", FEATURE_PATH | FEATURE_CHOICE | FEATURE_ENVIRONMENT | FEATURE_PHYSICAL, false,
      "'render': {'integrator': 'path', 'depth': 3}, " CAMERA(
          "") ", " DOME
              ", 'objects': [{'type': 'sphere', 'material': {'roughness': 0.4}}, {'type': 'triangle', "

@@ -101,6 +101,10 @@ void pack_free(Pack *pack) {
     *pack = (Pack){.width = pack->width, .accel = pack->accel, .threads = pack->threads};
 }
 
+static bool has_choice(const PackedFrame *lighting) {
+    return lighting->emitter_count > 0 || lighting->light_count > LAMPS_UNCHOSEN;
+}
+
 int pack_features(const Pack *pack, const View *view) {
     const Settings *settings = &view->settings;
     int features = pack->features;
@@ -111,7 +115,8 @@ int pack_features(const Pack *pack, const View *view) {
     features |= (settings->transparent ? FEATURE_ENVIRONMENT : 0) | (view->show_depth ? FEATURE_DISTANCE : 0);
     features |= (features & FEATURE_TRANSPARENCY) && settings->depth > SHALLOW_DEPTH ? FEATURE_DEEP : 0;
     features |= (features & FEATURE_SMOOTH) && settings->shading == SHADING_GOURAUD ? FEATURE_GOURAUD : 0;
-    features |= settings->integrator == INTEGRATOR_PATH ? FEATURE_PATH : 0;
+    if (settings->integrator == INTEGRATOR_PATH)
+        features |= FEATURE_PATH | (has_choice(&pack->lighting) ? FEATURE_CHOICE : 0);
     return features | (view->aperture > 0 || view->orthographic ? FEATURE_LENS : 0) |
            (view->show_cost ? FEATURE_COST : 0);
 }

@@ -13,7 +13,7 @@ typedef struct {
 } Source;
 
 INLINE bool lamps_are_chosen(const World *world) {
-    return HAS(world, FEATURE_PATH) && world->frame.light_count > LAMPS_UNCHOSEN;
+    return WITH_CHOICE && HAS(world, FEATURE_PATH) && world->frame.light_count > LAMPS_UNCHOSEN;
 }
 
 INLINE bool has_catcher(const World *world) {
@@ -23,7 +23,7 @@ INLINE bool has_catcher(const World *world) {
 /* Where each kind of source ends in the round. */
 INLINE int lamps_end(const World *world) { return lamps_are_chosen(world) ? 1 : world->frame.light_count; }
 INLINE int emitters_end(const World *world) {
-    return lamps_end(world) + (HAS(world, FEATURE_PATH) && world->frame.emitter_count > 0);
+    return lamps_end(world) + (WITH_CHOICE && HAS(world, FEATURE_PATH) && world->frame.emitter_count > 0);
 }
 INLINE int sky_end(const World *world) {
     return emitters_end(world) + (HAS(world, FEATURE_PATH) && has_panorama(world));
@@ -111,10 +111,10 @@ INLINE LightSample sample_source(const World *world, const Source *source, Tripl
         lit.lanes = largest(lit.color) > 0.0f;
         if (LANES == 1 || (traced && any_lane(lit.lanes)))
             lit.dir = around(r->normal, splat3(position));
-    } else if (COMPILED(FEATURE_PATH) && source->light < lamps_end(world)) {
+    } else if (WITH_CHOICE && source->light < lamps_end(world)) {
         sample_chosen_lamp(world, r, sampler, &lit);
     } else if (COMPILED(FEATURE_PATH) && r->depth < world->frame.depth) {
-        if (source->light < emitters_end(world))
+        if (WITH_CHOICE && source->light < emitters_end(world))
             sample_emitter(world, r, sampler, &lit);
         else if (COMPILED(FEATURE_ENVIRONMENT))
             sample_sky(world, r, sampler, &lit);
