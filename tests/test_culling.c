@@ -118,6 +118,12 @@ static void blocks_that_see_nothing_are_drawn_as_if_traced(void **state) {
     }
 }
 
+static const World *at_block(World *world, int left, int top) {
+    world->frame.x = left;
+    world->frame.y = top;
+    return world;
+}
+
 /* The roots in the way from a patch of floor about (x, 0, 0) to the scene's lamp. */
 static RootSet roots_over(const World *world, float x) {
     ShadingPoint point;
@@ -146,12 +152,12 @@ static void clear_ways_are_found_unless_everything_is_to_be_tested(void **state)
         World world = pack_world(&pack, &view);
         assert_int_equal(roots_over(&world, 0), root_bit(1));
         assert_int_equal(roots_over(&world, 4), 0);
-        assert_int_equal(frustum_roots(&world, 0, 0), 0);
-        assert_int_equal(frustum_roots(&world, 0, 240), root_bit(0));
-        assert_int_equal(frustum_roots(&world, 120, 120), root_bit(0) | root_bit(1));
+        assert_int_equal(frustum_roots(at_block(&world, 0, 0)), 0);
+        assert_int_equal(frustum_roots(at_block(&world, 0, 240)), root_bit(0));
+        assert_int_equal(frustum_roots(at_block(&world, 120, 120)), root_bit(0) | root_bit(1));
         pack.accel = ACCEL_NONE;
         world = pack_world(&pack, &view);
-        assert_int_equal(roots_over(&world, 4) & frustum_roots(&world, 0, 0), EVERY_ROOT);
+        assert_int_equal(roots_over(&world, 4) & frustum_roots(at_block(&world, 0, 0)), EVERY_ROOT);
         pack_free(&pack);
         scene_free(&scene);
     }
@@ -168,11 +174,11 @@ static void a_catcher_is_skipped_only_where_it_is_in_full_light(void **state) {
         const View view = view_make(&scene, scene.cameras.items, &scene.settings);
         Pack pack = {.width = LANES, .threads = 1};
         REQUIRE(pack_update(&pack, &scene, &test_error));
-        const World world = pack_world(&pack, &view);
-        assert_int_equal(catches_nothing(&world, 0, 240, root_bit(0), 0), catcher);
-        assert_false(catches_nothing(&world, 0, 240, root_bit(0) | root_bit(1), 0));
-        assert_false(catches_nothing(&world, 120, 190, root_bit(0), 0)); /* under the sphere */
-        assert_false(catches_nothing(&world, 0, 120, root_bit(0), 0));   /* on the horizon */
+        World world = pack_world(&pack, &view);
+        assert_int_equal(catches_nothing(at_block(&world, 0, 240), root_bit(0), 0), catcher);
+        assert_false(catches_nothing(at_block(&world, 0, 240), root_bit(0) | root_bit(1), 0));
+        assert_false(catches_nothing(at_block(&world, 120, 190), root_bit(0), 0)); /* under the sphere */
+        assert_false(catches_nothing(at_block(&world, 0, 120), root_bit(0), 0));   /* on the horizon */
         pack_free(&pack);
         scene_free(&scene);
     }

@@ -19,9 +19,7 @@ INLINE void trace_shadows(const World *world, const Line *lines, Query *queries,
 /* Culling needs our tree, so the peer traces every ray, and spends no time on bounding them. */
 typedef int Starts;
 
-INLINE RootSet frustum_roots(const World *world, int left, int top) {
-    return (void)world, (void)left, (void)top, EVERY_ROOT;
-}
+INLINE RootSet frustum_roots(const World *world) { return (void)world, EVERY_ROOT; }
 
 INLINE void starts_bound(const World *world, const ShadingPoint *points, int count, Starts *starts) {
     (void)world, (void)points;
@@ -32,17 +30,17 @@ INLINE RootSet shaft_roots(const World *world, const Starts *starts, const Sourc
     return (void)world, (void)starts, (void)source, (void)position, EVERY_ROOT;
 }
 
-INLINE bool catches_nothing(const World *world, int left, int top, RootSet roots, unsigned sample) {
-    return (void)world, (void)left, (void)top, (void)roots, (void)sample, false;
+INLINE bool catches_nothing(const World *world, RootSet roots, unsigned sample) {
+    return (void)world, (void)roots, (void)sample, false;
 }
 
 #include "kernels/packets/render.h"
 
-void JOIN(peer_kernel_, FEATURE_SET)(const PeerWorld *w, float *linear, int left, int top, Rays *rays) {
+void JOIN(peer_kernel_, FEATURE_SET)(const PeerWorld *w, float *linear, Rays *rays) {
     RayCounts counts = {{0}};
     Targets targets = {0};
     targets.linear = linear;
-    render_block(&w->world, targets, left, top, 0, &counts);
+    render_block(&w->world, targets, 0, &counts);
     for (int i = 0; i < COUNT_KINDS; i++)
         rays->of[i] += counts.of[i];
 }

@@ -80,8 +80,9 @@ void peer_trace(const PeerWorld *w, RayKind kind, const Line *lines, Query *quer
 /* For shadow rays, through glass and holes. */
 void peer_filter(const struct RTCFilterFunctionNArguments *a);
 
-/* Builds of the render loop, for the same sets of features as `cpu` has. */
-typedef void PeerKernel(const PeerWorld *w, float *linear, int left, int top, Rays *rays);
+/* Builds of the render loop, for the same sets of features as `cpu` has. Each traces its frame's first block.
+ */
+typedef void PeerKernel(const PeerWorld *w, float *linear, Rays *rays);
 PeerKernel peer_kernel_PLAIN, peer_kernel_CLASSIC, peer_kernel_FULL;
 
 /* If `recording` is not null, `threads` must be 1, and it gets batches from all over the picture. */

@@ -18,10 +18,16 @@ static void render_blocks(void *context, size_t index) {
                          : features <= FEATURES_CLASSIC ? peer_kernel_CLASSIC
                                                         : peer_kernel_FULL;
     Rays rays = {{0}};
-    for (int block = first; block < MIN(first + BLOCKS_AT_ONCE, f->blocks); block++)
-        if (!f->w.recording || block % RECORD_EVERY == 0)
-            kernel(&f->w, f->film->linear, block % f->across * BLOCK_SIDE, block / f->across * BLOCK_SIDE,
-                   &rays);
+    PeerWorld w = f->w;
+    for (int block = first; block < MIN(first + BLOCKS_AT_ONCE, f->blocks); block++) {
+        PackedFrame *part = &w.world.frame;
+        part->x = block % f->across * BLOCK_SIDE;
+        part->y = block / f->across * BLOCK_SIDE;
+        part->width = f->film->area.width - part->x;
+        part->height = f->film->area.height - part->y;
+        if (!w.recording || block % RECORD_EVERY == 0)
+            kernel(&w, f->film->linear + 3 * film_index(f->film, part->x, part->y), &rays);
+    }
     for (int i = 0; i < COUNT_KINDS; i++)
         atomic_fetch_add_explicit(&f->counts[i], rays.of[i], memory_order_relaxed);
 }

@@ -96,19 +96,19 @@ OUTLINE RootSet span_roots(const World *world, const Span *span, float reach) {
     return roots;
 }
 
-/* The directions through the corners of the block whose top left pixel is (`left`, `top`) within the tile. */
-INLINE vvec block_corners(const PackedFrame *f, int left, int top) {
-    const vint x = (lane_numbers() & 1) * BLOCK_SIDE + (f->x + left),
-               y = (lane_numbers() >> 1 & 1) * BLOCK_SIDE + (f->y + top);
+/* The directions through the corners of the tile's first block. */
+INLINE vvec block_corners(const PackedFrame *f) {
+    const vint x = (lane_numbers() & 1) * BLOCK_SIDE + f->x,
+               y = (lane_numbers() >> 1 & 1) * BLOCK_SIDE + f->y;
     return pixel_direction(f, x, y, splat(0.0f), splat(0.0f));
 }
 
 /* For that block's eye rays. */
-INLINE RootSet frustum_roots(const World *world, int left, int top) {
+INLINE RootSet frustum_roots(const World *world) {
     if (!wants_culling(world) || HAS(world, FEATURE_LENS) || is_listed(world))
         return EVERY_ROOT;
     const PackedFrame *f = &world->frame;
-    const vvec corners = block_corners(f, left, top);
+    const vvec corners = block_corners(f);
     const Range dirs = {{corners, corners}};
     const Span frustum = {{{splat3(f->eye), splat3(f->eye)}}, range_of_all(dirs)};
     return span_roots(world, &frustum, FAR_AWAY);
@@ -180,11 +180,11 @@ INLINE GLOBAL const PackedShape *lone_catcher(const World *world, RootSet roots)
 
 /* Whether all of a block's eye rays, which may meet only `roots`, land on a shadow catcher where nothing is
  * in the way of this sample's shadow rays. They then show what they would without it. */
-SHARED bool catches_nothing(const World *world, int left, int top, RootSet roots, unsigned sample) {
+SHARED bool catches_nothing(const World *world, RootSet roots, unsigned sample) {
     GLOBAL const PackedShape *plane = lone_catcher(world, roots);
     if (!plane || HAS(world, FEATURE_DISTANCE))
         return false;
-    const Line line = {splat3(world->frame.eye), block_corners(&world->frame, left, top)};
+    const Line line = {splat3(world->frame.eye), block_corners(&world->frame)};
     const vvec normal = splat3(plane->to_local.y);
     const vfloat t = plane_crossing(plane, &line), distance = t * length3(line.dir),
                  fall = -dot3(unit(line.dir), normal);

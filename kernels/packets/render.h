@@ -143,38 +143,35 @@ INLINE void paths_finish(const World *world, Targets targets, Path *paths, int c
 }
 
 /* A block that sees nothing is the same in every sample, so the first one draws it. */
-INLINE void block_fill(const World *world, Targets targets, int left, int top, unsigned sample,
-                       RayCounts *counts) {
+INLINE void block_fill(const World *world, Targets targets, unsigned sample, RayCounts *counts) {
     const PackedFrame *f = &world->frame;
-    const int width = f->width - left < BLOCK_SIDE ? f->width - left : BLOCK_SIDE,
-              height = f->height - top < BLOCK_SIDE ? f->height - top : BLOCK_SIDE;
+    const int width = f->width < BLOCK_SIDE ? f->width : BLOCK_SIDE,
+              height = f->height < BLOCK_SIDE ? f->height : BLOCK_SIDE;
     counts->of[COUNT_EYE] += (unsigned)(width * height);
     if (sample == f->first_sample)
-        film_fill(world, targets, left, top, width, height,
-                  shows_backdrop(world) ? f->backdrop : f->background);
+        film_fill(world, targets, width, height, shows_backdrop(world) ? f->backdrop : f->background);
 }
 
-/* Traces one sample of the block whose top left pixel is (`left`, `top`) within the tile. */
-SHARED void render_block(const World *world, Targets targets, int left, int top, unsigned sample,
-                         RayCounts *counts) {
+/* Traces one sample of the tile's first block. */
+SHARED void render_block(const World *world, Targets targets, unsigned sample, RayCounts *counts) {
     Ray pool[RAY_POOL];
     Path paths[BLOCK_PACKETS];
     const int places = stack_places(world);
     if ((world->frame.flags & FRAME_WRITE_LINEAR) || world->frame.end_sample > 1)
-        film_prefetch(linear_at(world, targets, left, top), world->frame.linear_stride);
-    const RootSet roots = frustum_roots(world, left, top);
+        film_prefetch(targets.linear, world->frame.linear_stride);
+    const RootSet roots = frustum_roots(world);
     if (roots == 0 && (!has_panorama(world) || shows_backdrop(world))) {
-        block_fill(world, targets, left, top, sample, counts);
+        block_fill(world, targets, sample, counts);
         return;
     }
     const bool unshadowed =
-        COMPILED(FEATURE_CUTOUTS) && has_catcher(world) && catches_nothing(world, left, top, roots, sample);
+        COMPILED(FEATURE_CUTOUTS) && has_catcher(world) && catches_nothing(world, roots, sample);
     for (int next = 0; next < BLOCK_PACKETS;) {
         int count = 0;
         for (; next < BLOCK_PACKETS && (count + 1) * places <= RAY_POOL; next++) {
             Path *path = &paths[count];
-            path->x = left + packet_left(next);
-            path->y = top + packet_top(next);
+            path->x = packet_left(next);
+            path->y = packet_top(next);
             if (path->x >= world->frame.width || path->y >= world->frame.height)
                 continue;
             const RayStack stack = {pool + count++ * places, 1, splat(0.0f)};

@@ -154,21 +154,20 @@ INLINE void film_add(const World *world, Targets targets, int x, int y, int live
         store_display(world, targets, x, y, live, color);
 }
 
-/* For `width` by `height` pixels from (`left`, `top`), all of whose samples are of one colour, at no
+/* For the tile's first `width` by `height` pixels, all of whose samples are of one colour, at no
  * distance. */
-INLINE void film_fill(const World *world, Targets targets, int left, int top, int width, int height,
-                      Triple background) {
+INLINE void film_fill(const World *world, Targets targets, int width, int height, Triple background) {
     const int flags = world->frame.flags, stride = world->frame.display_stride;
     const vvec color = tidy3(splat3(background)), kept = HAS(world, FEATURE_DISTANCE) ? zero3() : color;
     const Triple linear = {LANE(kept.x, 0), LANE(kept.y, 0), LANE(kept.z, 0)};
     const vint shown = display_pixel(world, color);
-    for (int y = top; y < top + height; y++) {
+    for (int y = 0; y < height; y++) {
         if (flags & FRAME_WRITE_LINEAR)
             for (int x = 0; x < width; x++)
-                ((GLOBAL Triple *)linear_at(world, targets, left, y))[x] = linear;
+                ((GLOBAL Triple *)linear_at(world, targets, 0, y))[x] = linear;
         if (flags & FRAME_WRITE_DISPLAY)
             for (int x = 0; x < width; x++)
-                targets.display[pixel_offset(left, y, 0, stride) + (size_t)x] = (unsigned)LANE_INT(shown, 0);
+                targets.display[pixel_offset(x, y, 0, stride)] = (unsigned)LANE_INT(shown, 0);
     }
 }
 

@@ -4,13 +4,12 @@
 
 #include "kernels/single/path.h"
 
-/* Traces one sample of a block without a pause, as the `cpu` device does. */
-INLINE void render_block(const World *world, Targets targets, int left, int top, unsigned sample,
-                         RayCounts *counts) {
+/* Traces one sample of the tile's first block without a pause, as the `cpu` device does. */
+INLINE void render_block(const World *world, Targets targets, unsigned sample, RayCounts *counts) {
     Ray waiting[RAY_STACK];
     int links[WALK_STACK], steps = 0;
-    for (int y = top; y < top + BLOCK_SIDE && y < world->frame.height; y++) {
-        for (int x = left; x < left + BLOCK_SIDE && x < world->frame.width; x++) {
+    for (int y = 0; y < BLOCK_SIDE && y < world->frame.height; y++) {
+        for (int x = 0; x < BLOCK_SIDE && x < world->frame.width; x++) {
             Path path = {0};
             path_begin(world, targets.display, x, y, sample, counts, waiting, &path);
             do {

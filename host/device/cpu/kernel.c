@@ -21,7 +21,7 @@ void EXPANDED(CPU_KERNEL_NAME, LANES, FEATURE_SET)(const World *world, float *li
     Targets targets;
     targets.linear = linear;
     targets.display = display;
-    render_block(world, targets, 0, 0, sample, &block);
+    render_block(world, targets, sample, &block);
     for (int i = 0; i < COUNT_KINDS; i++)
         counts[i] += block.of[i];
 }
