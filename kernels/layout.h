@@ -35,8 +35,7 @@
 #define FEATURE_MEDIA (1 << 19)  /* solids that overlap or absorb, and thin sheets */
 #define FEATURE_SPOTS (1 << 20)  /* lamps with a cone or a range */
 #define FEATURE_COST (1 << 21)   /* write node and primitive tests in place of red and green */
-#define FEATURE_CHOICE (1 << 22) /* with FEATURE_PATH: glowing surfaces, or many lamps, to choose one from   \
-                                  */
+#define FEATURE_CHOICE (1 << 22) /* with FEATURE_PATH: glowing surfaces or many lamps to choose from */
 
 /* Each set holds the one before. */
 #define FEATURES_PLAIN (FEATURE_PATTERNS - 1)
