@@ -94,7 +94,7 @@ INLINE void filter_triangle(const World *world, Query *query, vmask lanes, vvec 
 INLINE void prefetch_face(const World *world, int index) {
     prefetch_at((size_t)&world->faces[index]);
     prefetch_at((size_t)&world->faces[index].style);
-    if (COMPILED(FEATURE_IMAGES) && HAS(world, FEATURE_IMAGES))
+    if (HAS(world, FEATURE_IMAGES))
         prefetch_at((size_t)&world->attributes[index]);
 }
 

@@ -13,7 +13,7 @@ typedef struct {
 } Source;
 
 INLINE bool lamps_are_chosen(const World *world) {
-    return WITH_CHOICE && HAS(world, FEATURE_PATH) && world->frame.light_count > LAMPS_UNCHOSEN;
+    return COMPILED(FEATURE_CHOICE) && HAS(world, FEATURE_PATH) && world->frame.light_count > LAMPS_UNCHOSEN;
 }
 
 INLINE bool has_catcher(const World *world) {
@@ -23,7 +23,8 @@ INLINE bool has_catcher(const World *world) {
 /* Where each kind of source ends in the round. */
 INLINE int lamps_end(const World *world) { return lamps_are_chosen(world) ? 1 : world->frame.light_count; }
 INLINE int emitters_end(const World *world) {
-    return lamps_end(world) + (WITH_CHOICE && HAS(world, FEATURE_PATH) && world->frame.emitter_count > 0);
+    return lamps_end(world) +
+           (COMPILED(FEATURE_CHOICE) && HAS(world, FEATURE_PATH) && world->frame.emitter_count > 0);
 }
 INLINE int sky_end(const World *world) {
     return emitters_end(world) + (HAS(world, FEATURE_PATH) && has_panorama(world));
