@@ -94,8 +94,8 @@ INLINE void filter_triangle(const World *world, Query *query, vmask lanes, vvec 
 INLINE void prefetch_face(const World *world, int index) {
     prefetch_at((size_t)&world->faces[index]);
     prefetch_at((size_t)&world->faces[index].style);
-    if (HAS(world, FEATURE_IMAGES))
-        prefetch_at((size_t)&world->attributes[index]);
+    if (HAS(world, FEATURE_IMAGES)) /* the buffer is empty if no triangle is painted */
+        prefetch_at((size_t)world->attributes + sizeof(PackedAttributes) * (size_t)index);
 }
 
 /* In `lanes`, the line passes through triangle `index` at distance `t`. */
