@@ -20,7 +20,6 @@ enum { ALL_LANES = (1 << LANES) - 1 };
 
 /* Before a call that asks the same, this spares a driver from translating the branch only to drop it. */
 #define COMPILED(feature) ((FEATURES & (feature)) != 0)
-#define WITH_CHOICE (COMPILED(FEATURE_PATH) && COMPILED(FEATURE_CHOICE))
 #define WITH_TRIANGLES (LANES == 1 || COMPILED(FEATURE_TRIANGLES))
 
 /* Planes apart, a scene with a tree seldom has lone primitives. A driver is spared their shortcuts. */

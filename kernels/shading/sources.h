@@ -12,8 +12,13 @@ typedef struct {
     int light, point;
 } Source;
 
+/* The editor compiles FEATURE_CHOICE ahead of need, but it adds no code without FEATURE_PATH. */
+#define WITH_CHOICE (COMPILED(FEATURE_PATH) && COMPILED(FEATURE_CHOICE))
+
+INLINE bool may_choose(const World *world) { return COMPILED(FEATURE_CHOICE) && HAS(world, FEATURE_PATH); }
+
 INLINE bool lamps_are_chosen(const World *world) {
-    return COMPILED(FEATURE_CHOICE) && HAS(world, FEATURE_PATH) && world->frame.light_count > LAMPS_UNCHOSEN;
+    return may_choose(world) && world->frame.light_count > LAMPS_UNCHOSEN;
 }
 
 INLINE bool has_catcher(const World *world) {
@@ -23,8 +28,7 @@ INLINE bool has_catcher(const World *world) {
 /* Where each kind of source ends in the round. */
 INLINE int lamps_end(const World *world) { return lamps_are_chosen(world) ? 1 : world->frame.light_count; }
 INLINE int emitters_end(const World *world) {
-    return lamps_end(world) +
-           (COMPILED(FEATURE_CHOICE) && HAS(world, FEATURE_PATH) && world->frame.emitter_count > 0);
+    return lamps_end(world) + (may_choose(world) && world->frame.emitter_count > 0);
 }
 INLINE int sky_end(const World *world) {
     return emitters_end(world) + (HAS(world, FEATURE_PATH) && has_panorama(world));
