@@ -189,8 +189,7 @@ BASIC float least4(__m128 v) {
 
 #if LANES == 16
 #define X86(name) _mm512_##name##_ps
-/* The spare lanes keep their own values. Asked to clear them, AMD's processors wait for the register's old
- * one. */
+/* The spare lanes keep their own values, which is quicker on Zen 5 than clearing them. */
 #define NATIVE_COMPRESS(v, bits)                                                                             \
     ((vint)_mm512_mask_compress_epi32((__m512i)(v), (__mmask16)(bits), (__m512i)(v)))
 BASIC int mask_bits(vmask m) { return _mm512_movepi32_mask((__m512i)m); }
