@@ -50,9 +50,11 @@ INLINE vmask outline_is_hit(const Outline *o) {
     return (smallest(o->weights) >= 0.0f) | (largest(o->weights) <= 0.0f);
 }
 
-/* Quicker, and true whenever some lane is hit. */
+/* Quicker, and true whenever some lane is hit. A lane misses if two weights have opposite signs. Adding zero
+ * takes the sign off a product of -0, whose ray is on an edge. */
 INLINE bool outline_may_be_hit(const Outline *o) {
-    return bits_within(splat(0.0f), smallest(o->weights) * largest(o->weights)) != 0;
+    const vvec products = along(zero3(), o->weights, o->weights.x);
+    return bits_below_int(bits_of(products.y) | bits_of(products.z), splat_int(0)) != ALL_LANES;
 }
 
 /* Positive unless the ray is exactly on the edge that runs by (dx, dy), and the edge is the neighbour's. */
