@@ -84,8 +84,8 @@ INLINE Width tubes_width(const Tubes *tubes, vfloat t, vfloat size) {
 INLINE int tubes_miss(const Tubes *tubes, Width width, const Corners *on) {
     const Outline o = slant_outline(&tubes->middle, on);
     const vvec dx = sub(vec(o.x.y, o.x.z, o.x.x), o.x), dy = sub(vec(o.y.y, o.y.z, o.y.x), o.y),
-               weights = vec(vmad(o.x.x, dy.x, -o.y.x * dx.x), vmad(o.x.y, dy.y, -o.y.y * dx.y),
-                             vmad(o.x.z, dy.z, -o.y.z * dx.z)),
+               weights = vec(vmad(o.x.x, dy.x, -(o.y.x * dx.x)), vmad(o.x.y, dy.y, -(o.y.y * dx.y)),
+                             vmad(o.x.z, dy.z, -(o.y.z * dx.z))),
                doubt = along(scale(abs3(dx), width.y), abs3(dy), width.x);
     return bits_below(smallest(add(weights, doubt)), splat(0.0f)) &
            bits_below(splat(0.0f), largest(sub(weights, doubt)));
