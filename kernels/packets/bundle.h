@@ -124,6 +124,7 @@ INLINE void bundle_shorten(Bundle *b) {
 INLINE void bundle_part(Bundle *b, int packets) {
     b->parted |= packets;
     b->reach = pick(mask_of(packets), splat(-1.0f), b->reach);
+    b->farthest = greatest(b->reach);
 }
 
 /* Those of a node's children that the bundle has yet to visit. */
