@@ -86,39 +86,33 @@ INLINE unsigned batch_pairs(const World *world, Bundle *b, const size_t *axes, i
     return count;
 }
 
-enum { MEETINGS_MOST = 4 * LANES }; /* at once, which keeps their weights in the nearest cache */
+enum { MEETINGS_MOST = 31 }; /* pairs at once, each with a bit of an int */
 
-/* Pairs in which some ray may be within the triangle's outline, with that outline's weights. */
-typedef struct {
-    vvec weights[MEETINGS_MOST];
-    unsigned pairs[MEETINGS_MOST];
-    unsigned count;
-} Meetings;
-
-INLINE void meetings_find(const World *world, const Bundle *b, const size_t *axes, const int *pairs,
-                          unsigned count, Meetings *m) {
-    unsigned found = 0;
-    for (unsigned i = 0; i < count; i++) {
-        const unsigned pair = (unsigned)pairs[i];
+/* Sets each pair's weights, and returns the pairs in which some ray may be within the outline. Storing only
+ * those would be slower, as the next pair's loads would wait to learn where the stores went. */
+INLINE int meetings_find(const World *world, const Bundle *b, const size_t *axes, const int *pairs, int count,
+                         vvec *weights) {
+    int met = 0;
+    for (int i = 0; i < count; i++) {
+        const size_t pair = (unsigned)pairs[i];
         const Corners on = corners_along(world->triangles + pair / LANES, axes);
         const Outline outline = slant_outline(&b->slants[pair % LANES], &on);
         Query *query = &b->queries[pair % LANES];
         query_count(&query->primitive_tests, query->t >= 0.0f, 1);
-        m->weights[found] = vec(outline.weights.x, outline.weights.y, outline.weights.z);
-        m->pairs[found] = pair;
-        found += outline_may_be_hit(&outline);
+        weights[i] = vec(outline.weights.x, outline.weights.y, outline.weights.z);
+        met |= outline_may_be_hit(&outline) << i;
     }
-    m->count = found;
+    return met;
 }
 
-INLINE void meetings_cross(const World *world, const Bundle *b, const size_t *axes, const Meetings *m,
-                           bool shadow) {
-    for (unsigned i = 0; i < m->count; i++) {
-        const unsigned packet = m->pairs[i] % LANES, index = m->pairs[i] / LANES;
+INLINE void meetings_cross(const World *world, const Bundle *b, const size_t *axes, const int *pairs, int met,
+                           const vvec *weights, bool shadow) {
+    FOR_EACH_LANE (i, met) {
+        const unsigned packet = (unsigned)pairs[i] % LANES, index = (unsigned)pairs[i] / LANES;
         GLOBAL const PackedTriangle *t = world->triangles + index;
         const Line *line = &b->lines[packet];
         /* An outline's corners matter only in sharing out an edge. */
-        Outline outline = {zero3(), zero3(), m->weights[i]};
+        Outline outline = {zero3(), zero3(), weights[i]};
         if (shadow && HAS(world, FEATURE_TRANSPARENCY) && SELDOM(outline_is_on_edge(&outline))) {
             const Corners on = corners_along(t, axes);
             outline = slant_outline(&b->slants[packet], &on);
@@ -133,12 +127,12 @@ INLINE void meetings_cross(const World *world, const Bundle *b, const size_t *ax
 OUTLINE void batch_test(const World *world, Bundle *b, bool shadow) {
     const size_t axes[3] = {(size_t)b->axes[0], (size_t)b->axes[1], (size_t)b->axes[2]};
     int pairs[BATCH_MOST * LANES];
-    const unsigned count = batch_pairs(world, b, axes, pairs);
-    for (unsigned first = 0; first < count; first += MEETINGS_MOST) {
-        Meetings m;
-        meetings_find(world, b, axes, pairs + first,
-                      count - first < MEETINGS_MOST ? count - first : MEETINGS_MOST, &m);
-        meetings_cross(world, b, axes, &m, shadow);
+    const int count = (int)batch_pairs(world, b, axes, pairs);
+    for (int first = 0; first < count; first += MEETINGS_MOST) {
+        vvec weights[MEETINGS_MOST];
+        const int taken = count - first < MEETINGS_MOST ? count - first : MEETINGS_MOST,
+                  met = meetings_find(world, b, axes, pairs + first, taken, weights);
+        meetings_cross(world, b, axes, pairs + first, met, weights, shadow);
     }
     b->batch.count = b->batch.leaf_count = b->batch.pair_count = 0;
     bundle_shorten(b);
