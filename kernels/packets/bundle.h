@@ -41,8 +41,8 @@ typedef struct {
     Octant octant;
     int axes[3]; /* the last is the one that the rays run along most */
     int instance;
-    int slanted; /* packets whose slant is set */
-    int parted;  /* packets that have left, to be traced as fans or strays */
+    int unslanted; /* packets whose slant is not yet set */
+    int parted;    /* packets that have left, to be traced as fans or strays */
     bool straddles, has_tubes;
 } Bundle;
 
@@ -111,6 +111,7 @@ OUTLINE void bundle_aim(Bundle *b, const vfloat *reach, int *todo) {
     b->axes[0] = axis == 2 ? 0 : axis + 1;
     b->axes[1] = axis == 0 ? 2 : axis - 1;
     b->axes[2] = axis;
+    b->unslanted = packets;
     b->has_tubes = false;
     b->batch.count = b->batch.leaf_count = b->batch.pair_count = 0;
 }

@@ -4,11 +4,13 @@
 
 #include "kernels/packets/bundle.h"
 
-INLINE void bundle_slant(Bundle *b, int packets) {
-    FOR_EACH_LANE (packet, packets & ~b->slanted)
+/* The first batch does this for all, as a loop over just its own packets would be of no foreseeable length.
+ */
+INLINE void bundle_slant(Bundle *b) {
+    FOR_EACH_LANE (packet, b->unslanted)
         b->slants[packet] =
             slant_make(on_axes(&b->lines[packet].origin, b->axes), on_axes(&b->lines[packet].dir, b->axes));
-    b->slanted |= packets;
+    b->unslanted = 0;
 }
 
 /* One coordinate of a triangle's three corners. */
@@ -74,15 +76,12 @@ INLINE unsigned batch_pairs(const World *world, Bundle *b, const size_t *axes, i
         tubes_make(b->span, b->axes, &b->tubes);
     b->has_tubes |= by_tubes;
     unsigned count = 0;
-    int met = 0;
     for (int i = 0; i < batch->count; i++) {
         const int near =
             batch->packets[batch->leaf_of[i]] & ~(by_tubes ? batch_misses(world, b, axes, i) : 0);
         store_ints(pairs + count, compress(lane_numbers() + batch->triangles[i] * LANES, near));
         count += (unsigned)count_bits(near);
-        met |= near;
     }
-    bundle_slant(b, met);
     return count;
 }
 
@@ -127,6 +126,7 @@ INLINE void meetings_cross(const World *world, const Bundle *b, const size_t *ax
 OUTLINE void batch_test(const World *world, Bundle *b, bool shadow) {
     const size_t axes[3] = {(size_t)b->axes[0], (size_t)b->axes[1], (size_t)b->axes[2]};
     int pairs[BATCH_MOST * LANES];
+    bundle_slant(b);
     const int count = (int)batch_pairs(world, b, axes, pairs);
     for (int first = 0; first < count; first += MEETINGS_MOST) {
         vvec weights[MEETINGS_MOST];

@@ -38,7 +38,6 @@ INLINE int WALK(packets)(const World *world, const Line *lines, const Span *span
     b.lines = lines;
     b.queries = queries;
     b.instance = instance;
-    b.slanted = 0;
     b.girth = range_size(&span->origin);
     b.flare = range_size(&span->dir);
     b.parted = packets & ~mask_bits(b.flare < largest(abs3(span->dir.ends[0])) * FLARE_MOST);
