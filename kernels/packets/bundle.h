@@ -141,12 +141,14 @@ INLINE Fork fork_make(const World *world, const Bundle *b, int link, int packets
                                    node_sides(node, b->octant.exits), splat(b->farthest));
     FOR_EACH_LANE (packet, COMPILED(FEATURE_COST) ? packets : 0)
         query_count(&b->queries[packet].node_tests, b->queries[packet].t >= 0.0f, 1);
-    const vint order = shadow ? lane_numbers() : node_order(node, b->octant.order_shift),
-               links = permute(node_links(node), order);
-    const Fork fork = {
-        node,
-        bits_within(from_bits(permute(bits_of(p.entry), order)), from_bits(permute(bits_of(p.leave), order))),
-        WITH_TRIANGLES ? bits_below_int(links, splat_int(LEAF(TAG_SPHERE, 0))) : 0};
+    vint links = node_links(node), stays = bits_of(p.leave - p.entry);
+    if (!shadow) {
+        const vint order = node_order(node, b->octant.order_shift);
+        links = permute(links, order);
+        stays = permute(stays, order);
+    }
+    const Fork fork = {node, bits_within(splat(0.0f), from_bits(stays)),
+                       WITH_TRIANGLES ? bits_below_int(links, splat_int(LEAF(TAG_SPHERE, 0))) : 0};
     FOR_EACH_LANE (child, wants_prefetch(world) ? fork.children & ~bits_below_int(links, splat_int(0)) : 0)
         node_prefetch(world, LANE_INT(links, child));
     return fork;
