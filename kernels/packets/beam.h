@@ -36,6 +36,13 @@ OUTLINE void span_of_each(const Line *lines, Span *span) {
     }
 }
 
+/* Lane i is the box of a node's child i. */
+INLINE Range node_boxes(GLOBAL const float *node) {
+    const unsigned lows[3] = SIDE_ROWS(0);
+    const Range each = {{node_sides(node, lows), node_sides(node + LANES, lows)}};
+    return each;
+}
+
 INLINE vfloat range_size(const Range *range) { return largest(sub(range->ends[1], range->ends[0])); }
 
 /* The ends of a range that are hindmost for the rays of an octant. */

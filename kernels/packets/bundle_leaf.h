@@ -45,8 +45,8 @@ INLINE void batch_runs(const World *world, Bundle *b, Fork *fork, bool shadow) {
               runs = fork->children & fork->runs & (shadow ? -1 : others - 1);
     if (runs == 0)
         return;
-    const vfloat sizes = largest(greater3(abs3(node_sides(fork->node, b->octant.entries)),
-                                          abs3(node_sides(fork->node, b->octant.exits))));
+    const Range boxes = node_boxes(fork->node);
+    const vfloat sizes = vmax(-smallest(boxes.ends[0]), largest(boxes.ends[1]));
     fork->children ^= runs;
     FOR_EACH_LANE (place, runs) {
         GLOBAL const float *box = fork_box(fork, b, place, shadow);

@@ -71,13 +71,6 @@ INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, c
     return survey->thin | parted;
 }
 
-/* The box round a node's children. */
-INLINE Range node_box(GLOBAL const float *node) {
-    const unsigned lows[3] = SIDE_ROWS(0);
-    const Range each = {{node_sides(node, lows), node_sides(node + LANES, lows)}};
-    return range_of_all(each);
-}
-
 /* For `packets`, counted from `first`, that no bundle has finished. Queues the rays that are left to go as
  * strays. Most that leave the ground round a model miss it altogether, which one test tells. */
 INLINE void trace_parted(const World *world, const Line *lines, Query *queries, int first, int packets,
@@ -85,7 +78,7 @@ INLINE void trace_parted(const World *world, const Line *lines, Query *queries, 
     const bool boxed = !WITH_FANS && !COMPILED(FEATURE_COST) && root >= 0;
     Range box;
     if (boxed)
-        box = node_box(node_at(world, root));
+        box = range_of_all(node_boxes(node_at(world, root)));
     FOR_EACH_LANE (i, packets) {
         const int packet = first + i;
         const Aim *aim = &strays->aims[packet];
