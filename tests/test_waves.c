@@ -104,14 +104,15 @@ static void the_tree_finds_what_a_full_search_does(void **state) {
          list = {.width = LANES, .accel = ACCEL_NONE, .threads = 1};
     const World worlds[] = {world_of(&scene, &tree), world_of(&scene, &list)};
     int rays = 0, met = 0, unlike = 0;
+    float girth_most = FAR_AWAY;
     for (int number = 0; number < WAVES; number++) {
         static Wave waves[2];
         const bool shadow = number % 2;
         random_wave(&waves[0], shadow);
         waves[1] = waves[0];
         for (int k = 0; k < 2; k++)
-            (shadow ? trace_shadows : trace_closest)(&worlds[k], waves[k].lines, waves[k].queries,
-                                                     waves[k].count, EVERY_ROOT);
+            trace(&worlds[k], waves[k].lines, waves[k].queries, waves[k].count, EVERY_ROOT,
+                  number % 4 == 1 ? &girth_most : NULL, shadow);
         for (int i = 0; i < waves[0].count; i++) {
             const vfloat got = outcome(&waves[0].queries[i], shadow),
                          expected = outcome(&waves[1].queries[i], shadow);
@@ -120,7 +121,7 @@ static void the_tree_finds_what_a_full_search_does(void **state) {
             unlike += count_lanes(vabs(got - expected) > 1e-4f);
         }
     }
-    assert_true(2 * met > rays);
+    assert_true(2 * met > rays && girth_most < FAR_AWAY);
     assert_int_equal(unlike, 0);
     pack_free(&tree);
     pack_free(&list);
@@ -217,7 +218,7 @@ static void a_bundle_crosses_each_pane_of_a_pile_once(void **state) {
                                        vec(splat(0), splat(0), splat(-1))};
                 query_begin(&wave.queries[i], mask_of(ALL_LANES), splat(99), shadow);
             }
-            trace(&world, wave.lines, wave.queries, BLOCK_PACKETS, EVERY_ROOT, shadow);
+            trace(&world, wave.lines, wave.queries, BLOCK_PACKETS, EVERY_ROOT, NULL, shadow);
             for (int ray = 0; ray < BLOCK_PACKETS * LANES; ray++)
                 ASSERT_NEAR(outcome(&wave.queries[ray / LANES], shadow)[ray % LANES],
                             shadow ? pow(0.998, PILES * panes) : 1, 1e-4);
@@ -246,7 +247,7 @@ static void spreading_rays_cross_each_pane_of_a_pile_once(void **state) {
                 query_begin(&wave.queries[i], mask_of(ALL_LANES), reach + 0.2f, shadow);
             }
             const Wave before = wave;
-            trace(&world, wave.lines, wave.queries, BLOCK_PACKETS, EVERY_ROOT, shadow);
+            trace(&world, wave.lines, wave.queries, BLOCK_PACKETS, EVERY_ROOT, NULL, shadow);
             for (int i = 0; i < BLOCK_PACKETS * LANES; i++) {
                 const double pace = -before.lines[i / LANES].dir.z[i % LANES],
                              gaps = (before.queries[i / LANES].t[i % LANES] * pace - 0.1) / PANE_GAP;

@@ -11,7 +11,9 @@ INLINE void trace_closest(const World *world, const Line *lines, Query *queries,
     peer_trace((const PeerWorld *)world, from_eye ? RAYS_EYE : RAYS_SECONDARY, lines, queries, count, roots);
 }
 
-INLINE void trace_shadows(const World *world, const Line *lines, Query *queries, int count, RootSet roots) {
+INLINE void trace_shadows(const World *world, const Line *lines, Query *queries, int count, RootSet roots,
+                          const float *girth_most) {
+    (void)girth_most;
     if (count > 0)
         peer_trace((const PeerWorld *)world, RAYS_SHADOW, lines, queries, count, roots);
 }

@@ -54,9 +54,10 @@ double replay(const Peer *peer, const Calls *calls, const View *view, const Reco
         const double start = clock_now();
         if (calls)
             peer_trace(&w, batch.kind, batch.lines, batch.queries, batch.count, EVERY_ROOT);
+        else if (kind == RAYS_SHADOW)
+            trace_shadows(&w.world, batch.lines, batch.queries, batch.count, EVERY_ROOT, &(float){FAR_AWAY});
         else
-            (kind == RAYS_SHADOW ? trace_shadows : trace_closest)(&w.world, batch.lines, batch.queries,
-                                                                  batch.count, EVERY_ROOT);
+            trace_closest(&w.world, batch.lines, batch.queries, batch.count, EVERY_ROOT);
         seconds += clock_now() - start;
         sink = batch.queries->t[0];
     }

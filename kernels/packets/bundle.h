@@ -37,7 +37,8 @@ typedef struct {
     const Span *span;
     const Line *lines;
     Query *queries;
-    float farthest; /* no less than any reach */
+    float *girth_most; /* see trace_shadows; null if nothing is to be learnt */
+    float farthest;    /* no less than any reach */
     Octant octant;
     int axes[3]; /* the last is the one that the rays run along most */
     int instance;
@@ -173,10 +174,13 @@ INLINE int fork_take(Fork *fork, Bundle *b, int *link, bool shadow) {
     if (packets == 0 || *link < 0)
         return packets;
     /* A beam much wider than the boxes would meet far more of them than its rays do. */
-    const int wide =
-        packets & bits_below(box_width(box) * BEAM_WIDTH_MOST, vmad(b->flare, p.leave, b->girth));
-    if (wide != 0)
-        bundle_part(b, wide);
+    const vfloat most = box_width(box) * BEAM_WIDTH_MOST;
+    const int wide = packets & bits_below(most, vmad(b->flare, p.leave, b->girth));
+    if (wide == 0)
+        return packets;
+    bundle_part(b, wide);
+    if (b->girth_most)
+        *b->girth_most = LANE(most, 0);
     return packets & ~wide;
 }
 

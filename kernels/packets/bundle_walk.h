@@ -31,16 +31,19 @@ OUTLINE void WALK(bundle)(const World *world, Bundle *b, int link, bool shadow) 
 /* Traces `packets` from `root`, among LANES lines whose idle lanes are filled. Returns those that it left
  * unfinished because their rays are too far apart. */
 INLINE int WALK(packets)(const World *world, const Line *lines, const Span *span, Query *queries, int packets,
-                         int root, int instance, bool shadow) {
+                         int root, int instance, float *girth_most, bool shadow) {
     const vfloat reach = reach_of_each(queries);
     Bundle b;
     b.span = span;
     b.lines = lines;
     b.queries = queries;
     b.instance = instance;
+    b.girth_most = girth_most;
     b.girth = range_size(&span->origin);
     b.flare = range_size(&span->dir);
     b.parted = packets & ~mask_bits(b.flare < largest(abs3(span->dir.ends[0])) * FLARE_MOST);
+    if (girth_most)
+        b.parted |= packets & bits_below(splat(*girth_most), b.girth);
     for (int todo = packets & ~b.parted; todo != 0;) {
         bundle_aim(&b, &reach, &todo);
         WALK(bundle)(world, &b, root, shadow);

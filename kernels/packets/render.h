@@ -27,11 +27,13 @@ typedef struct {
     Query queries[BLOCK_PACKETS];
     Path *paths[BLOCK_PACKETS];
     int count;
-    RootSet roots; /* that they may meet */
+    RootSet roots;    /* that they may meet */
+    float girth_most; /* what tracing shadow rays has learnt so far */
 } Wave;
 
 OUTLINE void shadows_finish(const World *world, Wave *shadows) {
-    trace_shadows(world, shadows->lines, shadows->queries, shadows->count, shadows->roots);
+    trace_shadows(world, shadows->lines, shadows->queries, shadows->count, shadows->roots,
+                  &shadows->girth_most);
     for (int i = 0; i < shadows->count; i++)
         shadow_land(world, &shadows->queries[i], &shadows->paths[i]->sample);
     shadows->count = 0;
@@ -124,6 +126,7 @@ INLINE void paths_finish(const World *world, Targets targets, Path *paths, int c
     Moves moves;
     shadows.count = moves.count = 0;
     shadows.roots = 0;
+    shadows.girth_most = FAR_AWAY;
     wave.roots = roots;
     while (wave_gather(world, &wave, paths, count)) {
         trace_closest(world, wave.lines, wave.queries, wave.count, wave.roots);

@@ -34,7 +34,8 @@ OUTLINE void bundle_instance(const World *world, Bundle *b, int index, int packe
             packets >> packet & 1 ? line_in_instance(instance, &b->lines[packet]) : b->lines[packet];
     Span span;
     span_of_each(inside, &span);
-    const int parted = mesh_packets(world, inside, &span, b->queries, packets, instance->root, index, shadow);
+    const int parted =
+        mesh_packets(world, inside, &span, b->queries, packets, instance->root, index, 0, shadow);
     bundle_shorten(b);
     bundle_part(b, parted);
 }
@@ -54,7 +55,7 @@ INLINE void scene_leaf(const World *world, Bundle *b, int leaf, int packets, boo
 
 /* Returns the packets, among the first `count` of LANES, that no bundle has finished. */
 INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, const Survey *survey,
-                        int count, int root, bool shadow) {
+                        int count, int root, float *girth_most, bool shadow) {
     if (survey->packets == 0)
         return survey->thin;
     vvec lights[LANES], absorbed[LANES];
@@ -62,7 +63,8 @@ INLINE int trace_bundle(const World *world, const Line *lines, Query *queries, c
         lights[i] = vec(queries[i].light.x, queries[i].light.y, queries[i].light.z);
     for (int i = 0; shadow && HAS(world, FEATURE_MEDIA) && i < count; i++)
         absorbed[i] = queries[i].absorbed;
-    const int parted = scene_packets(world, lines, &survey->span, queries, survey->packets, root, -1, shadow);
+    const int parted =
+        scene_packets(world, lines, &survey->span, queries, survey->packets, root, -1, girth_most, shadow);
     /* They start again from the root, and will meet the same glass. */
     FOR_EACH_LANE (i, shadow && HAS(world, FEATURE_TRANSPARENCY) ? parted : 0)
         queries[i].light = lights[i];
@@ -95,12 +97,12 @@ INLINE void trace_parted(const World *world, const Line *lines, Query *queries, 
 INLINE int bundle_size(int count, int first) { return count - first < LANES ? count - first : LANES; }
 
 INLINE void trace_tree(const World *world, const Line *lines, Query *queries, const Survey *surveys,
-                       int count, int root, bool shadow) {
+                       int count, int root, float *girth_most, bool shadow) {
     StrayQueue strays;
     strays.count = 0;
     for (int first = 0; first < count; first += LANES) {
         const int left = trace_bundle(world, lines + first, queries + first, &surveys[first / LANES],
-                                      bundle_size(count, first), root, shadow);
+                                      bundle_size(count, first), root, girth_most, shadow);
         if (left != 0)
             trace_parted(world, lines, queries, first, left, root, &strays, shadow);
     }
@@ -116,7 +118,8 @@ INLINE bool is_traced_as_tree(const World *world, int link) {
 
 /* The arrays have room for `count` packets rounded up to whole bundles. Idle lanes of `lines` may change.
  * Only `roots` are searched. */
-OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, RootSet roots, bool shadow) {
+OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, RootSet roots,
+                   float *girth_most, bool shadow) {
     Survey surveys[BLOCK_PACKETS / LANES];
     bool trees = false;
     for (int i = 0; COMPILED(FEATURE_TREES) && !trees && i < world->frame.root_count; i++)
@@ -129,7 +132,7 @@ OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, R
         if (!(roots & root_bit(i)))
             continue;
         if (COMPILED(FEATURE_TREES) && is_traced_as_tree(world, root))
-            trace_tree(world, lines, queries, surveys, count, root, shadow);
+            trace_tree(world, lines, queries, surveys, count, root, girth_most, shadow);
         else
             for (int first = 0; first < count; first += LANES)
                 packets_at_root(world, lines + first, queries + first, trees ? &surveys[first / LANES] : 0,
@@ -138,11 +141,15 @@ OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, R
 }
 
 INLINE void trace_closest(const World *world, Line *lines, Query *queries, int count, RootSet roots) {
-    trace(world, lines, queries, count, roots, false);
+    trace(world, lines, queries, count, roots, 0, false);
 }
 
-INLINE void trace_shadows(const World *world, Line *lines, Query *queries, int count, RootSet roots) {
-    trace(world, lines, queries, count, roots, true);
+/* A packet that leaves its bundle at a narrow box has wasted its way there, and a block's other shadow rays
+ * start among much the same boxes. So `*girth_most`, which is FAR_AWAY for the block's first wave, keeps the
+ * width that the last such box allowed, and packets whose origins spread wider join no bundle. */
+INLINE void trace_shadows(const World *world, Line *lines, Query *queries, int count, RootSet roots,
+                          float *girth_most) {
+    trace(world, lines, queries, count, roots, WITH_FANS ? 0 : girth_most, true);
 }
 
 #endif
