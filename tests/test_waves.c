@@ -261,6 +261,20 @@ static void spreading_rays_cross_each_pane_of_a_pile_once(void **state) {
     }
 }
 
+/* A ray on an edge has a weight of zero, of either sign. The quick test may keep a miss only where the first
+ * weight is about zero. */
+static void the_quick_test_of_an_outline_keeps_every_hit(void **state) {
+    (void)state;
+    static const float WEIGHTS[] = {-1, -1e-30f, -0.0f, 0, 1e-30f, 1};
+    enum { KINDS = COUNT_OF(WEIGHTS) };
+    for (int i = 0; i < KINDS * KINDS * KINDS; i++) {
+        const Triple weights = {WEIGHTS[i % KINDS], WEIGHTS[i / KINDS % KINDS], WEIGHTS[i / KINDS / KINDS]};
+        const Outline outline = {.weights = splat3(weights)};
+        if (any_lane(outline_is_hit(&outline)) || fabsf(weights.x) == 1)
+            assert_int_equal(outline_may_be_hit(&outline), any_lane(outline_is_hit(&outline)));
+    }
+}
+
 /* The rays aim at a corner, which may lie on the ball, from up to a million times the triangle's size away.
  */
 static void culling_keeps_every_packet_that_meets_a_lone_triangle(void **state) {
@@ -293,6 +307,7 @@ int main(void) {
         cmocka_unit_test(an_instance_is_met_alike_whatever_its_scale),
         cmocka_unit_test(a_bundle_crosses_each_pane_of_a_pile_once),
         cmocka_unit_test(spreading_rays_cross_each_pane_of_a_pile_once),
+        cmocka_unit_test(the_quick_test_of_an_outline_keeps_every_hit),
         cmocka_unit_test(culling_keeps_every_packet_that_meets_a_lone_triangle)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
