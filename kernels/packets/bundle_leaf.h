@@ -87,8 +87,8 @@ INLINE unsigned batch_pairs(const World *world, Bundle *b, const size_t *axes, i
 
 enum { MEETINGS_MOST = 31 }; /* pairs at once, each with a bit of an int */
 
-/* Sets each pair's weights, and returns the pairs in which some ray may be within the outline. Storing only
- * those would be slower, as the next pair's loads would wait to learn where the stores went. */
+/* Sets each pair's weights, and returns the pairs in which some ray may be within the outline. It is slower
+ * to store only those, as each store's place then waits for the test before. */
 INLINE int meetings_find(const World *world, const Bundle *b, const size_t *axes, const int *pairs, int count,
                          vvec *weights) {
     int met = 0;
