@@ -38,7 +38,7 @@ typedef struct {
     const Line *lines;
     Query *queries;
     float *girth_most; /* see trace_shadows; null if nothing is to be learnt */
-    float farthest;    /* no less than any reach */
+    float farthest;    /* the greatest reach */
     Octant octant;
     int axes[3]; /* the last is the one that the rays run along most */
     int instance;
@@ -88,6 +88,11 @@ OUTLINE void survey_make(Line *lines, Query *queries, int count, Survey *survey)
         span_of_each(lines, &survey->span);
 }
 
+INLINE void bundle_set_reach(Bundle *b, vfloat reach) {
+    b->reach = reach;
+    b->farthest = greatest(reach);
+}
+
 /* Takes from `todo` the packets that head the way that its first does, and makes them the bundle. */
 OUTLINE void bundle_aim(Bundle *b, const vfloat *reach, int *todo) {
     const Span *span = b->span;
@@ -106,8 +111,7 @@ OUTLINE void bundle_aim(Bundle *b, const vfloat *reach, int *todo) {
     beam_of_each(span, octant, &b->each);
     beam_of_all(span, mask_of(packets), octant, &b->all);
     b->straddles = beam_straddles(&b->all);
-    b->reach = pick(mask_of(packets), *reach * SLAB_SLACK, splat(-1.0f));
-    b->farthest = greatest(b->reach);
+    bundle_set_reach(b, pick(mask_of(packets), *reach * SLAB_SLACK, splat(-1.0f)));
     b->octant = OCTANTS[octant];
     b->axes[0] = axis == 2 ? 0 : axis + 1;
     b->axes[1] = axis == 0 ? 2 : axis - 1;
@@ -119,14 +123,12 @@ OUTLINE void bundle_aim(Bundle *b, const vfloat *reach, int *todo) {
 
 /* Takes in any change to the packets' queries. */
 INLINE void bundle_shorten(Bundle *b) {
-    b->reach = vmin(b->reach, reach_of_each(b->queries) * SLAB_SLACK);
-    b->farthest = greatest(b->reach);
+    bundle_set_reach(b, vmin(b->reach, reach_of_each(b->queries) * SLAB_SLACK));
 }
 
 INLINE void bundle_part(Bundle *b, int packets) {
     b->parted |= packets;
-    b->reach = pick(mask_of(packets), splat(-1.0f), b->reach);
-    b->farthest = greatest(b->reach);
+    bundle_set_reach(b, pick(mask_of(packets), splat(-1.0f), b->reach));
 }
 
 /* Those of a node's children that the bundle has yet to visit. */
