@@ -106,19 +106,19 @@ static void the_tree_finds_what_a_full_search_does(void **state) {
     int rays = 0, met = 0, unlike = 0;
     float girth_most = FAR_AWAY;
     for (int number = 0; number < WAVES; number++) {
-        static Wave waves[2];
+        static Wave listed, fresh, taught; /* the last is traced with what earlier waves have learnt */
         const bool shadow = number % 2;
-        random_wave(&waves[0], shadow);
-        waves[1] = waves[0];
-        for (int k = 0; k < 2; k++)
-            trace(&worlds[k], waves[k].lines, waves[k].queries, waves[k].count, EVERY_ROOT,
-                  number % 4 == 1 ? &girth_most : NULL, shadow);
-        for (int i = 0; i < waves[0].count; i++) {
-            const vfloat got = outcome(&waves[0].queries[i], shadow),
-                         expected = outcome(&waves[1].queries[i], shadow);
+        random_wave(&listed, shadow);
+        fresh = taught = listed;
+        trace(&worlds[1], listed.lines, listed.queries, listed.count, EVERY_ROOT, NULL, shadow);
+        trace(&worlds[0], fresh.lines, fresh.queries, fresh.count, EVERY_ROOT, NULL, shadow);
+        trace(&worlds[0], taught.lines, taught.queries, taught.count, EVERY_ROOT, &girth_most, shadow);
+        for (int i = 0; i < listed.count; i++) {
+            const vfloat expected = outcome(&listed.queries[i], shadow);
             rays += LANES;
             met += count_lanes((expected > 0.0f) & (expected < (shadow ? 1.0f : FAR_AWAY)));
-            unlike += count_lanes(vabs(got - expected) > 1e-4f);
+            unlike += count_lanes(vabs(outcome(&fresh.queries[i], shadow) - expected) > 1e-4f) +
+                      count_lanes(vabs(outcome(&taught.queries[i], shadow) - expected) > 1e-4f);
         }
     }
     assert_true(2 * met > rays && girth_most < FAR_AWAY);
