@@ -1,3 +1,4 @@
+#include "base/system.h"
 #include "formats/images.h"
 #include "scene/limits.h"
 
@@ -41,12 +42,20 @@ static bool check_size(const Pixels *image, int longest_side, Error *error) {
                 image->height, longest_side);
 }
 
-bool pixels_reserve(Pixels *pixels, int longest_side, Error *error) {
-    return check_size(pixels, longest_side, error) &&
-           ((pixels->data = calloc((size_t)pixels->width * (size_t)pixels->height, 4)) || FAIL_MEMORY(error));
+void *pixels_alloc(size_t size) {
+    void *memory = calloc(size, 1);
+    if (memory)
+        system_prefer_huge_pages(memory, size);
+    return memory;
 }
 
-static bool stb_decode(const Bytes *bytes, int longest_side, Pixels *image, Error *error) {
+bool pixels_reserve(Pixels *pixels, int longest_side, Error *error) {
+    return check_size(pixels, longest_side, error) &&
+           ((pixels->data = pixels_alloc((size_t)pixels->width * (size_t)pixels->height * 4)) ||
+            FAIL_MEMORY(error));
+}
+
+static bool stb_measure(const Bytes *bytes, int longest_side, Pixels *image, Error *error) {
     /* No format that stb reads packs more pixels into a byte than a 1-bit PNG does. */
     const double most_pixels = 8 * 1032.0 * (double)bytes->count;
     const int size = (int)MIN(bytes->count, INT32_MAX);
@@ -60,6 +69,11 @@ static bool stb_decode(const Bytes *bytes, int longest_side, Pixels *image, Erro
     if ((double)image->width * image->height > most_pixels)
         return FAIL(error, "the file is too short for an image of %d x %d", image->width, image->height);
     image->hdr = stbi_is_hdr_from_memory(bytes->items, size);
+    return true;
+}
+
+static bool stb_decode(const Bytes *bytes, Pixels *image, Error *error) {
+    int channels;
     const stbi_io_callbacks calls = {feed_read, feed_skip, feed_has_ended};
     Feed feed = {bytes, 0, image->hdr ? LIMIT_IMAGE_SIDE : 0, false};
     if (image->hdr)
@@ -104,7 +118,10 @@ bool pixels_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *
     if (has_mark(bytes, 0, "II*") || has_mark(bytes, 0, "II+") ||
         (has_mark(bytes, 0, "MM") && (has_mark(bytes, 3, "*") || has_mark(bytes, 3, "+"))))
         return tiff_decode(bytes, longest_side, pixels, error);
-    return (is_exr(bytes) || pnm_is(bytes) ? decode_by_film : stb_decode)(bytes, longest_side, pixels, error);
+    if (is_exr(bytes) || pnm_is(bytes))
+        return decode_by_film(bytes, longest_side, pixels, error);
+    return stb_measure(bytes, longest_side, pixels, error) && png_try_decode(bytes, pixels, error) &&
+           (pixels->data || stb_decode(bytes, pixels, error));
 }
 
 const Texture *texture_embed(Assets *assets, const char *path, const Bytes *bytes, TextureKind kind,

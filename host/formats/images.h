@@ -37,6 +37,11 @@ bool exr_decode(const Bytes *bytes, Film *film, Error *error);
 bool exr_encode(const Film *film, NewFile *file, Error *error);
 bool webp_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error);
 bool tiff_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error);
+/* Given the size that the header states, this sets the data if the image is a sound one of its kind. It fails
+ * only for lack of memory. */
+bool png_try_decode(const Bytes *bytes, Pixels *pixels, Error *error);
+/* Zeroed memory for an image's data. */
+void *pixels_alloc(size_t size);
 /* Checks the size that a header gives, and makes room for its RGBA bytes. */
 bool pixels_reserve(Pixels *pixels, int longest_side, Error *error);
 
