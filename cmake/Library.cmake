@@ -65,11 +65,18 @@ find_part(WEBP PART "WebP textures" PACKAGE libwebp-dev HEADER webp/decode.h LIB
 find_part(TIFF PART "TIFF textures" PACKAGE libtiff-dev HEADER tiffio.h LIBRARY tiff SOURCE host/formats/tiff.c)
 find_part(DEFLATE PART "the quickest reading of PNG images" PACKAGE libdeflate-dev HEADER libdeflate.h LIBRARY deflate
   SOURCE host/formats/inflate.c)
+find_part(TURBOJPEG PART "the quickest reading of JPEG images" PACKAGE libturbojpeg0-dev HEADER turbojpeg.h
+  LIBRARY turbojpeg SOURCE host/formats/jpeg_read.c)
 find_part(MESHOPT PART "meshopt compression" PACKAGE libmeshoptimizer-dev HEADER meshoptimizer.h LIBRARY meshoptimizer
   SOURCE host/formats/gltf/meshopt.c)
-foreach(part WEBP TIFF DEFLATE MESHOPT)
+foreach(part WEBP TIFF MESHOPT)
   if(${part}_USABLE)
     load_on_first_use(${part})
+  endif()
+endforeach()
+foreach(part DEFLATE TURBOJPEG)
+  if(${part}_USABLE)
+    load_on_first_use(${part} ONLY_FOR_SPEED)
   endif()
 endforeach()
 

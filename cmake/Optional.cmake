@@ -35,8 +35,14 @@ function(find_part name)
   set(${name}_USABLE ${${name}_COMPILES} PARENT_SCOPE)
 endfunction()
 
-# Has the core open a part's library on first use, by the name that the runtime package gives it.
+# Has the core open a part's library on first use, by the name that the runtime package gives it. ONLY_FOR_SPEED
+# marks one that the program can do without.
 function(load_on_first_use name)
+  cmake_parse_arguments(arg ONLY_FOR_SPEED "" "" ${ARGN})
+  set(packages loaded_packages)
+  if(arg_ONLY_FOR_SPEED)
+    set(packages recommended_packages)
+  endif()
   get_filename_component(file "${${name}_LIBRARY}" REALPATH)
   string(REGEX REPLACE "(\\.so\\.[0-9]+)[.0-9]*$" "\\1" short "${file}")
   if(WIN32)
@@ -50,6 +56,6 @@ function(load_on_first_use name)
   target_compile_definitions(glasswing_objects PUBLIC GLASSWING_HAS_${name} GLASSWING_${name}_LIBRARY="${file}")
   # No linker records it, so the .deb has to be told.
   if(file MATCHES "(lib[a-z]+)\\.so\\.([0-9a-z]+)$")
-    set_property(GLOBAL APPEND PROPERTY loaded_packages "${CMAKE_MATCH_1}${CMAKE_MATCH_2}")
+    set_property(GLOBAL APPEND PROPERTY ${packages} "${CMAKE_MATCH_1}${CMAKE_MATCH_2}")
   endif()
 endfunction()

@@ -3,6 +3,7 @@
 #include "support.h"
 
 #include <stb/stb_image.h>
+#include <stb/stb_image_write.h>
 #include <zlib.h>
 
 enum { GREY = 0, RGB = 2, INDEXED = 3, GREY_ALPHA = 4, RGBA = 6, PAETH = 4 };
@@ -131,9 +132,78 @@ static void a_damaged_png_is_never_read_otherwise(void **state) {
     assert_in_range(left, 1000, 1999); /* damage to a palette or a comment is not seen */
 }
 
+static void add_to_file(void *file, void *data, int size) {
+    assert_true(ARRAY_APPEND((Bytes *)file, data, (size_t)size));
+}
+
+enum { JPEG_WIDTH = 75, JPEG_HEIGHT = 41 };
+
+static Bytes wavy_jpeg(int channels, int quality) {
+    unsigned char waves[JPEG_WIDTH * JPEG_HEIGHT * 3];
+    for (int i = 0; i < JPEG_WIDTH * JPEG_HEIGHT * channels; i++) {
+        const int x = i / channels % JPEG_WIDTH, y = i / channels / JPEG_WIDTH;
+        waves[i] = (unsigned char)(128 + 100 * sin(0.1 * x + 0.07 * y + 2 * (i % channels)));
+    }
+    Bytes file = {0};
+    assert_true(
+        stbi_write_jpg_to_func(add_to_file, &file, JPEG_WIDTH, JPEG_HEIGHT, channels, waves, quality));
+    assert_true(ARRAY_PUSH(&file, 0));
+    file.count--;
+    return file;
+}
+
+/* The greatest difference from what stb reads. */
+static int jpeg_difference(const Assets *assets, int channels, int quality) {
+    Bytes file = wavy_jpeg(channels, quality);
+    Pixels pixels;
+    int width, height, most = 0;
+    REQUIRE(pixels_decode(assets, &file, &pixels, &test_error));
+    unsigned char *expected =
+        stbi_load_from_memory(file.items, (int)file.count, &width, &height, &channels, 4);
+    assert_true(expected && pixels.width == JPEG_WIDTH && pixels.height == JPEG_HEIGHT);
+    for (int i = 0; i < 4 * JPEG_WIDTH * JPEG_HEIGHT; i++)
+        most = MAX(most, abs(expected[i] - ((const unsigned char *)pixels.data)[i]));
+    free(expected);
+    free(pixels.data);
+    free(file.items);
+    return most;
+}
+
+/* The lower quality halves the colour's resolution. */
+static void a_jpeg_differs_only_by_rounding_and_in_portable_assets_not_at_all(void **state) {
+    (void)state;
+    Assets *quick = assets_create(), *portable = assets_create();
+    assets_make_portable(portable);
+    for (int channels = 1; channels <= 3; channels += 2) {
+        for (int quality = 80; quality <= 95; quality += 15) {
+            assert_in_range(jpeg_difference(quick, channels, quality), 0, 4);
+            assert_int_equal(jpeg_difference(portable, channels, quality), 0);
+        }
+    }
+    assets_release(quick);
+    assets_release(portable);
+}
+
+static void a_jpeg_that_is_cut_short_is_an_error(void **state) {
+    (void)state;
+    Assets *assets = assets_create();
+    Bytes file = wavy_jpeg(3, 95);
+    Pixels pixels;
+    file.count -= file.count / 4;
+    file.items[file.count] = 0;
+    assert_false(pixels_decode(assets, &file, &pixels, &test_error));
+    assert_string_equal(test_error.message, "the file is cut short");
+    free(pixels.data);
+    free(file.items);
+    assets_release(assets);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_usual_png_is_read_as_stb_reads_it),
-                                       cmocka_unit_test(other_kinds_of_png_are_left_to_stb),
-                                       cmocka_unit_test(a_damaged_png_is_never_read_otherwise)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_usual_png_is_read_as_stb_reads_it),
+        cmocka_unit_test(other_kinds_of_png_are_left_to_stb),
+        cmocka_unit_test(a_damaged_png_is_never_read_otherwise),
+        cmocka_unit_test(a_jpeg_differs_only_by_rounding_and_in_portable_assets_not_at_all),
+        cmocka_unit_test(a_jpeg_that_is_cut_short_is_an_error)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -58,5 +58,10 @@ class Release(Case):
         self.glasswing("bench", "--report", RELEASE / "results.json", "-o", "a")
         self.assertEqual(self.read("a/results.json"), json.loads((RELEASE / "results.json").read_text()))
 
+    def test_a_scene_with_a_jpeg_keeps_the_hash_that_it_gave(self):
+        self.glasswing("bench", RELEASE / "jpeg/scene.json", "--size", "16x16", "--experiments", "devices",
+                       "--device", "cpu", "--repeats", 3)
+        self.assertEqual(self.read("glasswing-bench/results.json")["runs"][0]["scenes"][0]["hash"], "6d41374bdf57ec4d")
+
 
 unittest.main()

@@ -109,7 +109,7 @@ static bool decode_by_film(const Bytes *bytes, int longest_side, Pixels *pixels,
     return fits;
 }
 
-bool pixels_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error) {
+static bool decode(const Bytes *bytes, int longest_side, bool portable, Pixels *pixels, Error *error) {
     *pixels = (Pixels){0};
     if (has_mark(bytes, 1, "KTX"))
         return FAIL(error, "KTX2 textures are not read");
@@ -121,14 +121,19 @@ bool pixels_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *
     if (is_exr(bytes) || pnm_is(bytes))
         return decode_by_film(bytes, longest_side, pixels, error);
     return stb_measure(bytes, longest_side, pixels, error) && png_try_decode(bytes, pixels, error) &&
+           (portable || jpeg_try_decode(bytes, pixels, error)) &&
            (pixels->data || stb_decode(bytes, pixels, error));
+}
+
+bool pixels_decode(const Assets *assets, const Bytes *bytes, Pixels *pixels, Error *error) {
+    return decode(bytes, LIMIT_TEXTURE_SIDE, assets_are_portable(assets), pixels, error);
 }
 
 const Texture *texture_embed(Assets *assets, const char *path, const Bytes *bytes, TextureKind kind,
                              Error *error) {
     Pixels pixels = {0};
     const Texture *kept = assets_find_texture(assets, path, kind);
-    if (!kept && pixels_decode(bytes, LIMIT_TEXTURE_SIDE, &pixels, error) &&
+    if (!kept && pixels_decode(assets, bytes, &pixels, error) &&
         !(kept = assets_add_texture(assets, path, texture_create(&pixels, kind))))
         error_describe(error, "out of memory");
     free(pixels.data);
@@ -152,7 +157,7 @@ const Panorama *panorama_load(Assets *assets, const char *path, Error *error) {
     Bytes bytes = {0};
     Pixels pixels = {0};
     if (!panorama && file_read(path, LIMIT_TEXTURE_BYTES, &bytes, error) &&
-        (pixels_decode(&bytes, LIMIT_TEXTURE_SIDE, &pixels, error) || FAIL_AT(error, "%s: ", path)) &&
+        (pixels_decode(assets, &bytes, &pixels, error) || FAIL_AT(error, "%s: ", path)) &&
         !(panorama = assets_add_panorama(assets, whole.text, panorama_create(&pixels))))
         error_describe(error, "%s: out of memory", path);
     free(bytes.items);
@@ -165,7 +170,7 @@ static bool decode_to_film(const Bytes *bytes, Film *film, bool *encoded, Error 
     if (pnm_is(bytes))
         return pnm_decode(bytes, film, encoded, error);
     Pixels image;
-    const bool ok = pixels_decode(bytes, LIMIT_IMAGE_SIDE, &image, error) &&
+    const bool ok = decode(bytes, LIMIT_IMAGE_SIDE, true, &image, error) &&
                     film_create(film, (Tile){0, 0, image.width, image.height}, FILM_LINEAR, error);
     for (size_t i = 0; ok && i < 3 * tile_pixels(film->area); i++) {
         const size_t with_alpha = i + i / 3;

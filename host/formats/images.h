@@ -5,9 +5,9 @@
 #include "base/file.h"
 #include "scene/film.h"
 
-/* Decodes an image file's bytes, which must be followed by a null. The caller frees the data, on failure too.
- * The message names no file. */
-bool pixels_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error);
+/* Decodes an image file's bytes, which must be followed by a null, to be one of `assets`. The caller frees
+ * the data, on failure too. The message names no file. */
+bool pixels_decode(const Assets *assets, const Bytes *bytes, Pixels *pixels, Error *error);
 
 /* These load an image, or find it among the assets. Null on failure. */
 const Texture *texture_load(Assets *assets, const char *path, TextureKind kind, Error *error);
@@ -37,9 +37,10 @@ bool exr_decode(const Bytes *bytes, Film *film, Error *error);
 bool exr_encode(const Film *film, NewFile *file, Error *error);
 bool webp_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error);
 bool tiff_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *error);
-/* Given the size that the header states, this sets the data if the image is a sound one of its kind. It fails
- * only for lack of memory. */
+/* Given the size that the header states, these set the data if the image is a sound one of their kind. They
+ * fail only for lack of memory. */
 bool png_try_decode(const Bytes *bytes, Pixels *pixels, Error *error);
+bool jpeg_try_decode(const Bytes *bytes, Pixels *pixels, Error *error);
 /* Zeroed memory for an image's data. */
 void *pixels_alloc(size_t size);
 /* Checks the size that a header gives, and makes room for its RGBA bytes. */

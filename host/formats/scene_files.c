@@ -80,8 +80,10 @@ static bool load_json(const char *path, Scene *scene, Error *error) {
     return ok;
 }
 
-bool scene_load(const char *path, Scene *scene, Error *error) {
+static bool load(const char *path, bool portable, Scene *scene, Error *error) {
     bool ok = scene_init(scene, error);
+    if (ok && portable)
+        assets_make_portable(scene->assets);
     if (ok && path_has_extension(path, ".json"))
         ok = load_json(path, scene, error);
     else if (ok && path_has_extension(path, ".nff"))
@@ -92,6 +94,11 @@ bool scene_load(const char *path, Scene *scene, Error *error) {
     if (!ok)
         scene_free(scene);
     return ok;
+}
+
+bool scene_load(const char *path, Scene *scene, Error *error) { return load(path, false, scene, error); }
+bool scene_load_portable(const char *path, Scene *scene, Error *error) {
+    return load(path, true, scene, error);
 }
 
 bool scene_save(const Scene *scene, const char *path, Error *error) {

@@ -12,6 +12,9 @@ enum { SCENE_VERSION = 1 };
 /* Opens a JSON or NFF scene, or a model, which it lights. On failure `scene` is left zeroed. */
 bool scene_load(const char *path, Scene *scene, Error *error);
 
+/* The same with portable assets, so that the scene has the same fingerprint in every build. */
+bool scene_load_portable(const char *path, Scene *scene, Error *error);
+
 /* Loads a model, or finds it among the assets. Null on failure. */
 const Mesh *model_load(Assets *assets, const char *path, Error *error);
 

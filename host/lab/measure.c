@@ -167,7 +167,7 @@ bool measure_run(const Suite *suite, const Sources *sources, Run *run, const Obs
               FAIL_MEMORY(error);
     for (size_t i = 0; ok && i < suite->scenes.count; i++) {
         const double start = clock_now();
-        ok = scene_load(suite->scenes.items[i].text, &files[i].scene, error);
+        ok = scene_load_portable(suite->scenes.items[i].text, &files[i].scene, error);
         files[i].load_seconds = clock_now() - start;
     }
     for (size_t first = 0, end = 0; ok && first < run->cells.count && !is_cancelled(&lab); first = end) {

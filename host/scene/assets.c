@@ -13,6 +13,7 @@ typedef struct {
 
 struct Assets {
     atomic_int users;
+    bool portable;
     Monitor monitor;
     Shelf copies, meshes, textures[TEXTURE_KINDS], panoramas;
 };
@@ -35,6 +36,9 @@ Assets *assets_share(Assets *assets) {
     atomic_fetch_add(&assets->users, 1);
     return assets;
 }
+
+void assets_make_portable(Assets *assets) { assets->portable = true; }
+bool assets_are_portable(const Assets *assets) { return assets->portable; }
 
 static void destroy_mesh(void *mesh) {
     mesh_clear(mesh);

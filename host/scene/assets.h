@@ -12,6 +12,11 @@ Assets *assets_create(void);
 Assets *assets_share(Assets *assets);
 void assets_release(Assets *assets);
 
+/* Images that are loaded from now on get the same texels in every build. JPEG leaves the rounding to the
+ * decoder, and the quickest one is optional. */
+void assets_make_portable(Assets *assets);
+bool assets_are_portable(const Assets *assets);
+
 /* The functions that add return null if memory runs out. */
 const char *assets_add_text(Assets *assets, const char *text);
 const void *assets_add_copy(Assets *assets, const void *data, size_t size);

@@ -72,7 +72,7 @@ static void load(void *context, size_t place) {
     Bytes own = {0}; /* which ends in a null */
     bool ok = (source->file ? file_read(source->file, LIMIT_TEXTURE_BYTES, &own, &failure)
                             : copy_ended(&source->bytes, &own) || FAIL_MEMORY(&failure)) &&
-              pixels_decode(&own, LIMIT_TEXTURE_SIDE, &pixels, &failure);
+              pixels_decode(g->assets, &own, &pixels, &failure);
     const bool has_holes = ok && gives_opacity(g, index) && has_alpha(&pixels);
     for (size_t i = 0; i <= g->lists[LIST_MATERIALS].count; i++)
         for (int kind = 0; ok && g->looks[i].used && kind < MAP_KINDS; kind++)
