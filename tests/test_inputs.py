@@ -1,8 +1,10 @@
 """Models and scenes as people really bring them."""
 
+import io
 import random
 import struct
 import unittest
+import zipfile
 import zlib
 
 from harness import BUILD, Case
@@ -14,6 +16,40 @@ RED, BLUE, GREY, BLACK = (0.2159, 0, 0), (0, 0, 1), (0.8, 0.8, 0.8), (0, 0, 0)
 HEADLIGHT = {"type": "directional", "direction": [0, 0, -1]}
 HAS_ASSIMP = "GLASSWING_ASSIMP:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
 SCENE = '{\n"objects": [\n{"type": "sphere", "name": "шар",\n"radius": 0.5}],\n"lights": [{"type": "ambient"}]\n}'
+
+
+def plain_tga(color, width):
+    return struct.pack("<3B9xHHBB", 0, 0, 2, width, 1, 24, 0) + bytes(255 * c for c in color[::-1]) * width
+
+
+# The images of four upright stripes: small, damaged, large, and the first again.
+STRIPES = {"a.tga": plain_tga((1, 0, 0), 2), "b.tga": plain_tga((0, 1, 0), 30)[:-9], "c.tga": plain_tga(BLUE, 90)}
+STRIPE_NAMES = [*STRIPES, "a.tga"]
+
+
+def stripe_corners(i):
+    return [(i / 2 - 1, -1, 0), (i / 2 - 0.5, -1, 0), (i / 2 - 0.5, 1, 0), (i / 2 - 1, 1, 0)]
+
+
+def collada_stripes():
+    images = "".join(f'<image id="i{i}"><init_from>{name}</init_from></image>' for i, name in enumerate(STRIPE_NAMES))
+    effects = "".join(f'<effect id="e{i}"><profile_COMMON><technique sid="t"><lambert><diffuse><texture texture="i{i}" '
+                      'texcoord="uv"/></diffuse></lambert></technique></profile_COMMON></effect>' for i in range(4))
+    materials = "".join(f'<material id="m{i}"><instance_effect url="#e{i}"/></material>' for i in range(4))
+    numbers = " ".join(str(x) for i in range(4) for corner in stripe_corners(i) for x in corner)
+    faces = "".join(f'<polygons count="1" material="m{i}"><input semantic="VERTEX" source="#v" offset="0"/><input '
+                    f'semantic="TEXCOORD" source="#p" offset="0"/><p>{4 * i} {4 * i + 1} {4 * i + 2} {4 * i + 3}</p>'
+                    '</polygons>' for i in range(4))
+    bindings = "".join(f'<instance_material symbol="m{i}" target="#m{i}"/>' for i in range(4))
+    return f"""<COLLADA version="1.4.1"><library_images>{images}</library_images>
+        <library_effects>{effects}</library_effects><library_materials>{materials}</library_materials>
+        <library_geometries><geometry id="g"><mesh><source id="p"><float_array id="a" count="48">{numbers}</float_array>
+        <technique_common><accessor source="#a" count="16" stride="3"><param name="X"/><param name="Y"/>
+        <param name="Z"/></accessor></technique_common></source><vertices id="v"><input semantic="POSITION"
+        source="#p"/></vertices>{faces}</mesh></geometry></library_geometries><library_visual_scenes>
+        <visual_scene id="s"><node><instance_geometry url="#g"><bind_material><technique_common>{bindings}
+        </technique_common></bind_material></instance_geometry></node></visual_scene></library_visual_scenes>
+        <scene><instance_visual_scene url="#s"/></scene></COLLADA>"""
 
 
 class Inputs(Case):
@@ -68,6 +104,41 @@ class Inputs(Case):
             rows = self.with_mtl(line)
             self.assert_color(rows[6][4], RED)
             self.assert_color(rows[2][4], BLUE)
+
+    def assert_stripes(self, rows):
+        """Each has its own image, but for the damaged one, which has one warning."""
+        for column, channel in ((1, 0), (5, 2), (7, 0)):
+            self.assertEqual([c > 0 for c in rows[4][column]], [i == channel for i in range(3)])
+        self.assertGreater(min(rows[4][3]), 0)
+        self.assertEqual(self.said.count("warning"), 1, self.said)
+        self.assertIn("cut short", self.said)
+
+    def write_stripes(self):
+        for name, image in STRIPES.items():
+            self.write(name, image)
+
+    def test_each_material_of_an_obj_gets_its_own_image(self):
+        self.write_stripes()
+        self.write("m.mtl", "".join(f"newmtl m{i}\nmap_Kd {name}\n" for i, name in enumerate(STRIPE_NAMES)))
+        self.assert_stripes(self.model("mtllib m.mtl\nvt 0 0\n" + "".join(
+            "".join("v %g %g %g\n" % corner for corner in stripe_corners(i)) + f"usemtl m{i}\nf -4/1 -3/1 -2/1 -1/1\n"
+            for i in range(4))))
+        self.assertIn("m.mtl:4", self.said)
+
+    @unittest.skipUnless(HAS_ASSIMP, "built without Assimp")
+    def test_so_does_each_of_an_imported_model_from_outside_it_or_inside(self):
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for name, content in {"m.dae": collada_stripes(), **STRIPES}.items():
+                archive.writestr(name, content)
+        self.assert_stripes(self.model(packed.getvalue(), "m.zae"))
+        self.write_stripes()
+        self.assert_stripes(self.model(collada_stripes(), "m.dae"))
+
+    def test_a_scene_names_the_damaged_one_among_its_images(self):
+        self.write_stripes()
+        self.refused("s.json", {"materials": {name[0]: {"color": {"image": name}} for name in STRIPES}},
+                     "materials.b.color.image", "b.tga", "cut short")
 
     def test_map_options_apply(self):
         self.assert_color(self.with_mtl("map_Kd Tex Dir/my map.tga -o 0 0.5")[6][4], BLUE)

@@ -4,6 +4,7 @@
 #include "formats/images.h"
 #include "formats/locate.h"
 #include "formats/models.h"
+#include "formats/texture_batch.h"
 #include "scene/limits.h"
 
 /* A view of the next block; empty past the end. */
@@ -28,24 +29,74 @@ typedef struct {
     const Error *warnings;
 } Images;
 
-/* Fails only for lack of memory. */
-static bool attach_map(Images *images, ImageMap map, const char *name, const Bytes *embedded, Material *m) {
-    Error failure = {0};
-    Path found;
-    if (embedded->count > 0 && map_get(&images->embedded, name) < 0 &&
-        !map_put(&images->embedded, name, (int)images->embedded.count))
+/* One of a material's maps, with its image's name and, if that is inside the model, its bytes. */
+typedef struct {
+    ImageMap map;
+    const char *name; /* null if there is no such map */
+    Bytes embedded;
+} Slot;
+
+/* The material's name, and its maps. */
+static Bytes take_material(const Bytes *blocks, size_t *at, Slot *slots) {
+    const Bytes own = take_block(blocks, at);
+    for (Slot *slot = slots; slot < slots + MAP_KINDS; slot++) {
+        const Bytes form = take_block(blocks, at), name = take_block(blocks, at);
+        *slot = (Slot){.embedded = take_block(blocks, at)};
+        if (form.count == sizeof slot->map && name.count > 1) {
+            memcpy(&slot->map, form.items, sizeof slot->map);
+            slot->name = (const char *)name.items;
+        }
+    }
+    return own;
+}
+
+/* The path that the image is known by. One inside the model must have its number already. */
+static bool locate_image(const Images *images, const Slot *slot, Path *path) {
+    if (slot->embedded.count == 0)
+        return locate_file(images->path, slot->name, path);
+    *path = model_image_path(images->path, (size_t)map_get(&images->embedded, slot->name));
+    return true;
+}
+
+static bool list_image(Images *images, const Slot *slot, TextureBatch *batch) {
+    const Bytes *embedded = slot->embedded.count > 0 ? &slot->embedded : NULL;
+    Path path;
+    if (embedded && map_get(&images->embedded, slot->name) < 0 &&
+        !map_put(&images->embedded, slot->name, (int)images->embedded.count))
         return false;
-    if (embedded->count > 0)
-        map.image = texture_embed(
-            images->assets, model_image_path(images->path, (size_t)map_get(&images->embedded, name)).text,
-            embedded, map_texture_kind(map.kind), &failure);
-    else if (locate_file(images->path, name, &found))
-        map.image = texture_load(images->assets, found.text, map_texture_kind(map.kind), &failure);
-    else
+    return !locate_image(images, slot, &path) ||
+           texture_batch_add(batch, path.text, embedded, map_texture_kind(slot->map.kind));
+}
+
+/* Numbers and loads the images of the `count` materials that start at `at`. */
+static bool load_images(Images *images, const Bytes *blocks, size_t at, size_t count) {
+    TextureBatch batch = {images->assets};
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        Slot slots[MAP_KINDS];
+        take_material(blocks, &at, slots);
+        for (int kind = 0; ok && kind < MAP_KINDS; kind++)
+            ok = !slots[kind].name || list_image(images, &slots[kind], &batch);
+    }
+    texture_batch_finish(&batch);
+    return ok;
+}
+
+/* Fails only for lack of memory. */
+static bool attach_map(const Images *images, const Slot *slot, Material *m) {
+    ImageMap map = slot->map;
+    Error failure = {0};
+    Path path;
+    if (!locate_image(images, slot, &path))
         error_describe(&failure, "cannot find it");
+    else if (slot->embedded.count > 0)
+        map.image =
+            texture_embed(images->assets, path.text, &slot->embedded, map_texture_kind(map.kind), &failure);
+    else
+        map.image = texture_load(images->assets, path.text, map_texture_kind(map.kind), &failure);
     if (!map.image) {
         error_warn(images->warnings, "%s: the texture \"%.200s\": %.1000s; going on without it", images->path,
-                   name, failure.message);
+                   slot->name, failure.message);
         return true;
     }
     Vec3 *factor = map.kind == MAP_COLOR ? &m->paint.color : map.kind == MAP_EMISSION ? &m->emission : NULL;
@@ -59,17 +110,12 @@ static bool attach_map(Images *images, ImageMap map, const char *name, const Byt
     return (m->maps[map.kind] = assets_add_copy(images->assets, &map, sizeof map)) != NULL;
 }
 
-static bool unpack_material(Images *images, const Bytes *blocks, size_t *at, Material *m) {
-    const Bytes own = take_block(blocks, at);
+static bool unpack_material(const Images *images, const Bytes *blocks, size_t *at, Material *m) {
+    Slot slots[MAP_KINDS];
+    const Bytes own = take_material(blocks, at, slots);
     bool ok = own.count < 2 || (m->name = model_name(images->assets, (const char *)own.items));
-    for (int kind = 0; ok && kind < MAP_KINDS; kind++) {
-        const Bytes form = take_block(blocks, at), name = take_block(blocks, at),
-                    embedded = take_block(blocks, at);
-        ImageMap map;
-        if (form.count == sizeof map && name.count > 1)
-            ok = attach_map(images, *(ImageMap *)memcpy(&map, form.items, sizeof map),
-                            (const char *)name.items, &embedded, m);
-    }
+    for (int kind = 0; ok && kind < MAP_KINDS; kind++)
+        ok = !slots[kind].name || attach_map(images, &slots[kind], m);
     return ok;
 }
 
@@ -85,7 +131,8 @@ static bool unpack(const char *path, const Bytes *blocks, Assets *assets, Mesh *
     if (*facts.skipped)
         error_warn(error, "%s: these are left out: %s", path, facts.skipped);
     bool ok = TAKE_ARRAY(&mesh->positions) && TAKE_ARRAY(&mesh->normals) && TAKE_ARRAY(&mesh->uvs) &&
-              TAKE_ARRAY(&mesh->colors) && TAKE_ARRAY(&mesh->faces) && TAKE_ARRAY(&mesh->materials);
+              TAKE_ARRAY(&mesh->colors) && TAKE_ARRAY(&mesh->faces) && TAKE_ARRAY(&mesh->materials) &&
+              load_images(&images, blocks, at, mesh->materials.count);
     for (size_t i = 0; ok && i < mesh->materials.count; i++)
         ok = unpack_material(&images, blocks, &at, &mesh->materials.items[i]);
     map_free(&images.embedded);

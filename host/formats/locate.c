@@ -34,10 +34,14 @@ static bool follow(const char *folder, const char *way, Path *found) {
     return !file_is_folder(found->text);
 }
 
+static void turn_backslashes(Path *path) {
+    for (char *c = strchr(path->text, '\\'); c; c = strchr(c, '\\'))
+        *c = '/';
+}
+
 static bool search(const char *folder, const char *name, Path *found) {
     Path way = path_of(name);
-    for (char *c = strchr(way.text, '\\'); c; c = strchr(c, '\\'))
-        *c = '/';
+    turn_backslashes(&way);
     for (const char *rest = way.text; !follow(folder, rest, found); rest++) {
         rest = strchr(rest, '/');
         if (!rest)
@@ -58,4 +62,11 @@ bool locate_file(const char *referrer, const char *name, Path *found) {
         text_free(&decoded);
     }
     return located;
+}
+
+Path locate_exactly(const char *folder, const char *name) {
+    Path path = path_join(folder, name);
+    if (strchr(name, '\\') && !file_exists(path.text))
+        turn_backslashes(&path);
+    return path;
 }

@@ -5,6 +5,7 @@
 #include "formats/lexer.h"
 #include "formats/locate.h"
 #include "formats/models.h"
+#include "formats/texture_batch.h"
 
 /* One material's statements, which mean something only together. Negative: not given. */
 typedef struct {
@@ -212,23 +213,58 @@ static bool read_option(Lexer *lexer, ImageMap *map) {
     return false;
 }
 
+/* -1 if the statement is not for a map. */
+static int map_kind_of(Word word) {
+    static const struct {
+        const char *word;
+        int kind;
+    } MAPS[] = {{"map_Kd", MAP_COLOR},     {"map_d", MAP_OPACITY},   {"map_Ke", MAP_EMISSION},
+                {"map_Pr", MAP_ROUGHNESS}, {"map_Pm", MAP_METALLIC}, {"norm", MAP_NORMAL},
+                {"map_Kn", MAP_NORMAL},    {"map_bump", MAP_NORMAL}, {"bump", MAP_NORMAL}};
+    for (size_t i = 0; i < COUNT_OF(MAPS); i++)
+        if (word_is(word, MAPS[i].word))
+            return MAPS[i].kind;
+    return -1;
+}
+
 /* The name is whatever stands between the options. */
-static bool read_map(Mtl *mtl, int kind) {
-    Lexer *lexer = &mtl->lexer;
-    ImageMap map = map_default(kind, NULL);
+static Path read_map_name(Lexer *lexer, ImageMap *map) {
     const char *start = NULL, *end = NULL;
     while (lexer_has_more(lexer) || (*lexer->at == '#' && !lexer_ends_word(lexer->at[1]))) {
-        if (read_option(lexer, &map))
+        if (read_option(lexer, map))
             continue;
         start = start ? start : lexer->at;
         lexer->at += strcspn(lexer->at, " \t\v\f\n");
         end = lexer->at;
     }
     const int quoted = start && end - start > 2 && *start == '"' && end[-1] == '"';
-    Path name = {""}, path;
+    Path name = {""};
     if (start)
         text_format(name.text, PATH_SIZE, "%.*s", (int)MIN(end - start - quoted - quoted, PATH_SIZE),
                     start + quoted);
+    return name;
+}
+
+/* Goes through the file with a copy of the lexer. */
+static bool load_images(Lexer lexer, Assets *assets) {
+    TextureBatch batch = {assets};
+    bool ok = true;
+    for (; ok && lexer_next_statement(&lexer); lexer_skip_line(&lexer)) {
+        const int kind = map_kind_of(lexer_word(&lexer));
+        Path path;
+        if (kind >= 0 && locate_file(lexer.path, read_map_name(&lexer, &(ImageMap){0}).text, &path))
+            ok = texture_batch_add(&batch, path.text, NULL, map_texture_kind(kind)) ||
+                 LEXER_FAIL(&lexer, "out of memory");
+    }
+    texture_batch_finish(&batch);
+    return ok;
+}
+
+static bool read_map(Mtl *mtl, int kind) {
+    Lexer *lexer = &mtl->lexer;
+    ImageMap map = map_default(kind, NULL);
+    const Path name = read_map_name(lexer, &map);
+    Path path;
     Error failure = {0};
     if (!locate_file(lexer->path, name.text, &path))
         lexer_warn(lexer, "cannot find the texture \"%.200s\"; going on without it", name.text);
@@ -264,18 +300,11 @@ static bool read_statement(Mtl *mtl) {
                  {"d", NULL, &draft->d},    {"Tr", NULL, &draft->tr}, {"illum", NULL, &draft->illum},
                  {"Pr", NULL, &draft->pr},  {"Pm", NULL, &draft->pm}, {"Pc", NULL, &draft->pc},
                  {"Pcr", NULL, &draft->pcr}};
-    static const struct {
-        const char *word;
-        int kind;
-    } MAPS[] = {{"map_Kd", MAP_COLOR},     {"map_d", MAP_OPACITY},   {"map_Ke", MAP_EMISSION},
-                {"map_Pr", MAP_ROUGHNESS}, {"map_Pm", MAP_METALLIC}, {"norm", MAP_NORMAL},
-                {"map_Kn", MAP_NORMAL},    {"map_bump", MAP_NORMAL}, {"bump", MAP_NORMAL}};
     const Word word = lexer_word(lexer);
     if (word_is(word, "newmtl"))
         return begin_material(mtl);
-    for (size_t i = 0; i < COUNT_OF(MAPS); i++)
-        if (word_is(word, MAPS[i].word))
-            return read_map(mtl, MAPS[i].kind);
+    if (map_kind_of(word) >= 0)
+        return read_map(mtl, map_kind_of(word));
     if (word_is(word, "d"))
         draft->d_place = lexer->at;
     if (word_is(word, "Tr"))
@@ -291,7 +320,7 @@ static bool read_statement(Mtl *mtl) {
 
 bool mtl_read(const char *path, Assets *assets, Mesh *mesh, Map *names, Error *error) {
     Mtl mtl = {.assets = assets, .mesh = mesh, .names = names, .draft = draft_empty(), .current = -1};
-    bool ok = lexer_open(&mtl.lexer, path, error);
+    bool ok = lexer_open(&mtl.lexer, path, error) && load_images(mtl.lexer, assets);
     while (ok && lexer_next_statement(&mtl.lexer)) {
         ok = read_statement(&mtl);
         lexer_skip_line(&mtl.lexer);

@@ -2,7 +2,9 @@
 #include "base/file.h"
 #include "base/hash.h"
 #include "formats/images.h"
+#include "formats/locate.h"
 #include "formats/scene_files.h"
+#include "formats/texture_batch.h"
 #include "scene/fields.h"
 #include "scene/limits.h"
 
@@ -73,15 +75,6 @@ static bool read_corners(const Reader *r, const cJSON *node, const Field *field,
     return ok;
 }
 
-/* A scene written on Windows may use backslashes. */
-static Path path_in(const Reader *r, const char *name) {
-    Path path = path_join(r->folder, name);
-    if (strchr(name, '\\') && !file_exists(path.text))
-        for (char *c = strchr(path.text, '\\'); c; c = strchr(c, '\\'))
-            *c = '/';
-    return path;
-}
-
 static bool read_paint(const Reader *r, const cJSON *node, const Field *field, Paint *paint) {
     if (!cJSON_IsObject(node))
         return read_color(r, node, field, &paint->color);
@@ -103,7 +96,7 @@ static bool read_image(const Reader *r, const cJSON *node, ImageMap *map) {
         return false;
     Assets *assets = r->scene->assets;
     const TextureKind kind = map_texture_kind(map->kind);
-    const Path path = path_in(r, node->valuestring);
+    const Path path = locate_exactly(r->folder, node->valuestring);
     const char *mark = strrchr(path.text, '#');
     Path model = path, key;
     if (mark)
@@ -128,7 +121,8 @@ static bool read_panorama(const Reader *r, const cJSON *node, const Field *field
                ((*panorama = assets_preset(assets, preset)) || out_of_memory(r, node));
     *panorama = assets_find_panorama(assets, node->valuestring); /* a built-in one */
     *panorama =
-        *panorama ? *panorama : panorama_load(assets, path_in(r, node->valuestring).text, r->json->error);
+        *panorama ? *panorama
+                  : panorama_load(assets, locate_exactly(r->folder, node->valuestring).text, r->json->error);
     return *panorama || JSON_LOCATE(r->json, node);
 }
 
@@ -226,7 +220,8 @@ static bool read_mesh(Reader *r, const cJSON *node, const Mesh **mesh) {
         r->last_file = node->valuestring;
         r->last_mesh = assets_find_mesh(r->scene->assets, r->last_file); /* one that a program defined */
         if (!r->last_mesh)
-            r->last_mesh = model_load(r->scene->assets, path_in(r, r->last_file).text, r->json->error);
+            r->last_mesh =
+                model_load(r->scene->assets, locate_exactly(r->folder, r->last_file).text, r->json->error);
     }
     *mesh = r->last_mesh;
     return *mesh || JSON_LOCATE(r->json, node);
@@ -430,6 +425,13 @@ static bool read_header(Reader *r) {
                        (settings_check(&r->scene->settings, r->json->error) || JSON_LOCATE(r->json, render)));
 }
 
+static bool load_images(const Reader *r) {
+    TextureBatch batch = {r->scene->assets};
+    const bool ok = texture_batch_add_scene(&batch, r->json->root, r->folder);
+    texture_batch_finish(&batch);
+    return ok || out_of_memory(r, r->json->root);
+}
+
 bool scene_read_json(const Json *json, const char *folder, Scene *scene) {
     Reader r = {.json = json, .folder = folder, .scene = scene};
     bool ok = true;
@@ -437,7 +439,7 @@ bool scene_read_json(const Json *json, const char *folder, Scene *scene) {
         if (scene->materials.items[i].name)
             ok = map_put(&r.materials, scene->materials.items[i].name, (int)i) ||
                  out_of_memory(&r, json->root);
-    ok = ok && read_header(&r) && read_list(&r, "cameras", cJSON_Array, add_camera) &&
+    ok = ok && read_header(&r) && load_images(&r) && read_list(&r, "cameras", cJSON_Array, add_camera) &&
          read_list(&r, "materials", cJSON_Object, add_named_material) &&
          read_list(&r, "lights", cJSON_Array, add_light) && read_list(&r, "objects", cJSON_Array, add_object);
     map_free(&r.materials);
