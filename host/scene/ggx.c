@@ -8,29 +8,42 @@ enum { SAMPLES = 512 };
 
 static GgxAlbedo table;
 
-/* Over facets as the view sees them, only the shadowing of the mirrored ray is left to average. */
-static void integrate(double cosine, double alpha, const Vec3 *circle, float *pair) {
-    const Vec3 view = vec3(sqrt(1 - cosine * cosine), 0, cosine),
-               standard = vec_unit(vec3(alpha * view.x, 0, view.z));
-    double all = 0, edge = 0;
-    for (int i = 0; i < SAMPLES; i++) {
-        const double z = (1 - circle[i].z) * (1 + standard.z) - standard.z, ring = sqrt(1 - z * z);
-        const Vec3 facet = vec_unit(
-            vec3(alpha * (ring * circle[i].x + standard.x), alpha * ring * circle[i].y, z + standard.z));
-        const double x = 1 - vec_dot(view, facet), out = 2 * (1 - x) * facet.z - view.z;
-        const double kept =
-            out > 0 ? 2 * out / (out + sqrt(alpha * alpha + (1 - alpha * alpha) * out * out)) : 0;
-        all += kept;
-        edge += kept * x * x * x * x * x;
+/* Over facets as the view sees them, only the shadowing of the mirrored ray is left to average. The columns
+ * go side by side, and in floats, so that the compiler can vectorise them. */
+static void fill_row(void *context, size_t y) {
+    const Vec3 *circle = context;
+    const float alpha = (float)pow((double)y / (GGX_SIDE - 1.0), 2);
+    float view_x[GGX_SIDE], view_z[GGX_SIDE], standard_x[GGX_SIDE], standard_z[GGX_SIDE],
+        facing[GGX_SIDE] = {0}, edge[GGX_SIDE] = {0};
+    for (int x = 0; x < GGX_SIDE; x++) {
+        const double cosine = fmax(pow(x / (GGX_SIDE - 1.0), 2), 1e-3), sine = sqrt(1 - cosine * cosine);
+        const Vec3 standard = vec_unit(vec3(alpha * sine, 0, cosine));
+        view_x[x] = (float)sine;
+        view_z[x] = (float)cosine;
+        standard_x[x] = (float)standard.x;
+        standard_z[x] = (float)standard.z;
     }
-    pair[0] = (float)((all - edge) / SAMPLES);
-    pair[1] = (float)(edge / SAMPLES);
-}
-
-static void fill_row(void *circle, size_t y) {
-    for (int x = 0; x < GGX_SIDE; x++)
-        integrate(fmax(pow(x / (GGX_SIDE - 1.0), 2), 1e-3), pow((double)y / (GGX_SIDE - 1.0), 2), circle,
-                  table.pairs[y][x]);
+    for (int i = 0; i < SAMPLES; i++) {
+        const float across = (float)circle[i].x, along = (float)circle[i].y,
+                    height = (float)(1 - circle[i].z);
+        for (int x = 0; x < GGX_SIDE; x++) {
+            const float facet_z = height * (1 + standard_z[x]), z = facet_z - standard_z[x],
+                        ring = sqrtf(1 - z * z), facet_x = alpha * (ring * across + standard_x[x]),
+                        facet_y = alpha * ring * along,
+                        inverse = 1 / sqrtf(facet_x * facet_x + facet_y * facet_y + facet_z * facet_z),
+                        cosine = (view_x[x] * facet_x + view_z[x] * facet_z) * inverse, rest = 1 - cosine,
+                        rise = 2 * cosine * facet_z * inverse - view_z[x], twice_out = rise + fabsf(rise),
+                        kept = twice_out /
+                               (fabsf(rise) + sqrtf(alpha * alpha + (1 - alpha * alpha) * rise * rise)),
+                        grazing = kept * rest * rest * rest * rest * rest;
+            facing[x] += kept - grazing;
+            edge[x] += grazing;
+        }
+    }
+    for (int x = 0; x < GGX_SIDE; x++) {
+        table.pairs[y][x][0] = facing[x] / SAMPLES;
+        table.pairs[y][x][1] = edge[x] / SAMPLES;
+    }
 }
 
 static void fill(void) {
