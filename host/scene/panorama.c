@@ -8,7 +8,7 @@ enum { WIDTH_LEAST = 64, WIDTH_MOST = 512 };
 
 typedef float Rgb __attribute__((vector_size(16), aligned(4)));
 
-/* Light in rows from the bottom, twice as wide as it is high. */
+/* Light in rows from the bottom, twice as wide as it is high. The width is a power of two. */
 typedef struct {
     Rgb *cells;
     int width, height;
@@ -20,33 +20,63 @@ static Grid grid_make(int width) {
 
 static Rgb *grid_row(const Grid *grid, int y) { return grid->cells + (size_t)y * (size_t)grid->width; }
 
-static Rgb texel_at(const PanoramaLevel *level, int x, int y) {
-    const Vec3 c =
-        radiance_decode(level->texels[(size_t)CLAMP(y, 0, level->height - 1) * (size_t)level->width +
-                                      (size_t)((x + level->width) % level->width)]);
-    return (Rgb){(float)c.x, (float)c.y, (float)c.z};
+static Rgb texel_light(uint32_t texel, double weight) {
+    typedef int Words __attribute__((vector_size(16)));
+    const Words bytes = (int)texel & (Words){255, 255 << 8, 255 << 16};
+    return __builtin_convertvector(bytes, Rgb) * (Rgb){1, 0x1p-8F, 0x1p-16F} *
+           (float)(radiance_unit(texel) * weight);
+}
+
+/* The texels along one axis that a cell takes in, and the share of each. Those at the ends may be cut. */
+typedef struct {
+    int first, last;
+    double first_share, share, last_share;
+} Cover;
+
+static Cover cover_of(int cell, double texels_each) {
+    const double size = MAX(texels_each, 1), low = (cell + 0.5) * texels_each - size / 2, high = low + size;
+    const int first = (int)(low + 1) - 1, last = (int)high - ((int)high == high);
+    return (Cover){first, last, (MIN(first + 1, high) - low) / size, 1 / size, (high - last) / size};
+}
+
+static double cover_share(const Cover *cover, int texel) {
+    return texel == cover->first  ? cover->first_share
+           : texel == cover->last ? cover->last_share
+                                  : cover->share;
 }
 
 typedef struct {
     const PanoramaLevel *image;
     const Grid *grid;
+    Cover across[WIDTH_MOST];
 } Resampling;
 
 /* A cell is the mean of the texels that it covers or, if it is the smaller, a blend of the four around it. */
 static void resample_row(void *context, size_t y) {
-    const PanoramaLevel *image = ((const Resampling *)context)->image;
-    const Grid *grid = ((const Resampling *)context)->grid;
-    const double across = (double)image->width / grid->width, up = (double)image->height / grid->height;
-    const double half_x = fmax(across, 1) / 2, half_y = fmax(up, 1) / 2, v = ((double)y + 0.5) * up;
-    for (int x = 0; x < grid->width; x++) {
-        const double u = (x + 0.5) * across;
-        Rgb sum = {0};
-        for (int j = (int)(v - half_y + 1) - 1; j < v + half_y; j++)
-            for (int i = (int)(u - half_x + 1) - 1; i < u + half_x; i++)
-                sum += texel_at(image, i, j) * (float)((MIN(i + 1, u + half_x) - MAX(i, u - half_x)) *
-                                                       (MIN(j + 1, v + half_y) - MAX(j, v - half_y)));
-        grid_row(grid, (int)y)[x] = sum / (float)(4 * half_x * half_y);
+    const Resampling *r = context;
+    const int width = r->image->width;
+    const Cover up = cover_of((int)y, (double)r->image->height / r->grid->height);
+    Rgb *cells = grid_row(r->grid, (int)y);
+    for (int j = up.first; j <= up.last; j++) {
+        const uint32_t *row = r->image->texels + (size_t)CLAMP(j, 0, r->image->height - 1) * (size_t)width;
+        const float share = (float)cover_share(&up, j);
+        for (int x = 0; x < r->grid->width; x++) {
+            const Cover *cover = &r->across[x];
+            Rgb sum = texel_light(row[cover->first < 0 ? width - 1 : cover->first], cover->first_share);
+            for (int i = cover->first + 1; i < cover->last; i++)
+                sum += texel_light(row[i], cover->share);
+            if (cover->last > cover->first)
+                sum += texel_light(row[cover->last < width ? cover->last : 0], cover->last_share);
+            cells[x] += sum * share;
+        }
     }
+}
+
+static void resample(const PanoramaLevel *image, const Grid *grid) {
+    Resampling r = {image, grid};
+    for (int x = 0; x < grid->width; x++)
+        r.across[x] = cover_of(x, (double)image->width / grid->width);
+    thread_share(system_threads(), (size_t)grid->height, resample_row, &r);
 }
 
 static double latitude_cosine(const Grid *grid, int y) { return sin(PI * (y + 0.5) / grid->height); }
@@ -140,6 +170,8 @@ static void blur(const Grid *grid, const PanoramaLevel *level, double roughness)
 
 static bool level_make(PanoramaLevel *level, int width, int height) {
     *level = (PanoramaLevel){width, height, calloc((size_t)width * (size_t)height, sizeof *level->texels)};
+    if (level->texels)
+        system_prefer_huge_pages(level->texels, (size_t)width * (size_t)height * sizeof *level->texels);
     return level->texels != NULL;
 }
 
@@ -176,9 +208,9 @@ static bool make_chances(Panorama *p, const Grid *grid) {
                   *above = grid_row(grid, MIN(y + 1, p->rows - 1));
         for (int x = 0; x < p->columns; x++) {
             const Rgb around =
-                row[(x + 1) % p->columns] + row[(x + p->columns - 1) % p->columns] + below[x] + above[x];
+                row[(x + 1) & (p->columns - 1)] + row[(x - 1) & (p->columns - 1)] + below[x] + above[x];
             const double light = brightness(row[x] * 0.8F + around * 0.05F);
-            run[x + 1] = (float)fmax(light - 0.75 * mean, 0.1 * light);
+            run[x + 1] = (float)MAX(light - 0.75 * mean, 0.1 * light);
         }
         p->chances[y + 1] = (float)(accumulate(run, p->columns) * latitude_cosine(grid, y));
     }
@@ -199,8 +231,7 @@ static bool make_levels(Panorama *p) {
         width *= 2;
     Grid grid = grid_make(width);
     if (grid.cells)
-        thread_share(system_threads(), (size_t)grid.height, resample_row,
-                     &(Resampling){&p->levels[0], &grid});
+        resample(&p->levels[0], &grid);
     bool ok = grid.cells && make_chances(p, &grid);
     for (size_t i = 0; ok && i < COUNT_OF(BLURS); i++) {
         while (ok && grid.width > BLURS[i].width)
@@ -214,34 +245,49 @@ static bool make_levels(Panorama *p) {
 }
 
 typedef struct {
+    PanoramaPainter paint;
+    const void *context;
+    const PanoramaLevel *level;
+} Painting;
+
+static void paint_row(void *context, size_t y) {
+    const Painting *p = context;
+    p->paint(p->context, y, p->level->texels + ((size_t)p->level->height - 1 - y) * (size_t)p->level->width);
+}
+
+Panorama *panorama_paint(int width, int height, PanoramaPainter paint, const void *context) {
+    Panorama *p = calloc(1, sizeof *p);
+    const bool ok = p && level_make(&p->levels[0], width, height);
+    if (ok)
+        thread_share(system_threads(), (size_t)height, paint_row, &(Painting){paint, context, &p->levels[0]});
+    if (ok && make_levels(p))
+        return p;
+    panorama_free(p);
+    return NULL;
+}
+
+typedef struct {
     const Pixels *pixels;
-    uint32_t *texels;
     double linear[256];
 } Encoding;
 
-static void encode_row(void *context, size_t y) {
+static void encode_row(const void *context, size_t y, uint32_t *texels) {
     const Encoding *e = context;
     const unsigned char *bytes = e->pixels->data;
     const float *floats = e->pixels->data;
     const size_t width = (size_t)e->pixels->width;
-    for (size_t x = 0, i = ((size_t)e->pixels->height - 1 - y) * width; x < width; x++, i++)
-        e->texels[y * width + x] =
+    for (size_t x = 0, i = y * width; x < width; x++, i++)
+        texels[x] =
             radiance_encode(e->pixels->hdr ? vec3(floats[3 * i], floats[3 * i + 1], floats[3 * i + 2])
                                            : vec3(e->linear[bytes[4 * i]], e->linear[bytes[4 * i + 1]],
                                                   e->linear[bytes[4 * i + 2]]));
 }
 
 Panorama *panorama_create(const Pixels *pixels) {
-    Panorama *p = calloc(1, sizeof *p);
-    const bool ok = p && level_make(&p->levels[0], pixels->width, pixels->height);
-    Encoding encoding = {pixels, ok ? p->levels[0].texels : NULL};
+    Encoding encoding = {pixels};
     for (int i = 0; i < 256; i++)
         encoding.linear[i] = srgb_to_linear(i / 255.0);
-    thread_share(system_threads(), ok ? (size_t)pixels->height : 0, encode_row, &encoding);
-    if (ok && make_levels(p))
-        return p;
-    panorama_free(p);
-    return NULL;
+    return panorama_paint(pixels->width, pixels->height, encode_row, &encoding);
 }
 
 void panorama_free(Panorama *panorama) {

@@ -25,7 +25,11 @@ typedef struct {
 
 extern const char *const PANORAMA_PRESETS[];
 
+/* Fills row `y`, counted from the top. Any thread may call it. */
+typedef void (*PanoramaPainter)(const void *context, size_t y, uint32_t *texels);
+
 /* These give null if memory runs out. */
+Panorama *panorama_paint(int width, int height, PanoramaPainter paint, const void *context);
 Panorama *panorama_create(const Pixels *pixels);
 Panorama *panorama_preset(int preset);
 void panorama_free(Panorama *panorama);

@@ -6,8 +6,6 @@
 
 #include <stdatomic.h>
 
-enum { RADIANCE_BIAS = 136 }; /* 128 for the exponent and 8 for the mantissa's bits */
-
 double srgb_to_linear(double encoded) {
     return encoded <= 0.04045 ? encoded / 12.92 : pow((encoded + 0.055) / 1.055, 2.4);
 }
@@ -18,31 +16,9 @@ unsigned srgb_byte(double linear) {
     return linear > 0 ? (unsigned)(srgb_from_linear(MIN(linear, 1)) * 255 + 0.5) : 0;
 }
 
-static Vec3 channels(uint32_t texel) { return vec3(texel & 255, texel >> 8 & 255, texel >> 16 & 255); }
-
-Vec3 radiance_decode(uint32_t texel) {
-    const uint64_t bits = (uint64_t)((texel >> 24) + 1023 - RADIANCE_BIAS) << 52;
-    double unit;
-    memcpy(&unit, &bits, sizeof unit);
-    return vec_scale(channels(texel), unit);
-}
-
-uint32_t radiance_encode(Vec3 color) {
-    color = vec_min(vec_max(color, vec_all(0)), vec_all(1e12));
-    const float rounded =
-        (float)(vec_largest(color) * (1 + 0x1p-9)); /* so that no mantissa rounds up to 256 */
-    uint32_t bits;
-    memcpy(&bits, &rounded, sizeof bits);
-    if (!(rounded > 1e-30F))
-        return 0;
-    const uint32_t exponent = ((bits >> 23) + 2) << 24;
-    const Vec3 m = vec_min(vec_along(vec_all(0.5), color, 1 / radiance_decode(exponent | 1).x), vec_all(255));
-    return (uint32_t)m.x | (uint32_t)m.y << 8 | (uint32_t)m.z << 16 | exponent;
-}
-
 Vec3 texture_decode(const Texture *texture, uint32_t texel) {
     if (texture->hdr || texture->kind != TEXTURE_COLOR)
-        return texture->hdr ? radiance_decode(texel) : vec_scale(channels(texel), 1 / 255.0);
+        return texture->hdr ? radiance_decode(texel) : vec_scale(texel_bytes(texel), 1 / 255.0);
     const Vec3 roots = vec_scale(vec3(texel & 1023, texel >> 10 & 1023, texel >> 20), 1 / 1023.0);
     return vec_mul(roots, roots);
 }

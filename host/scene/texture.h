@@ -2,7 +2,7 @@
 #ifndef SCENE_TEXTURE_H
 #define SCENE_TEXTURE_H
 
-#include "base/vec.h"
+#include "scene/radiance.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -37,8 +37,6 @@ void texture_free(Texture *texture);
 
 /* A texel's three linear channels. */
 Vec3 texture_decode(const Texture *texture, uint32_t texel);
-uint32_t radiance_encode(Vec3 color);
-Vec3 radiance_decode(uint32_t texel);
 
 double srgb_to_linear(double encoded);
 double srgb_from_linear(double linear);
