@@ -44,7 +44,7 @@ static void resample_row(void *context, size_t y) {
     const Resampling *r = context;
     const int width = r->image->width;
     const Cover up = cover_of((int)y, (double)r->image->height / r->grid->height);
-    Rgb *cells = grid_row(r->grid, (int)y);
+    Rgb cells[GRID_WIDTH_MOST] = {0}; /* adding to fresh memory would fault each page twice */
     for (int j = up.first; j <= up.last; j++) {
         const uint32_t *row = r->image->texels + (size_t)CLAMP(j, 0, r->image->height - 1) * (size_t)width;
         const float share = (float)cover_share(&up, j);
@@ -58,6 +58,7 @@ static void resample_row(void *context, size_t y) {
             cells[x] += sum * share;
         }
     }
+    memcpy(grid_row(r->grid, (int)y), cells, (size_t)r->grid->width * sizeof *cells);
 }
 
 Grid grid_of(const PanoramaLevel *image) {
