@@ -2,6 +2,7 @@
 #include "base/crew.h"
 #include "base/file.h"
 #include "base/hash.h"
+#include "base/isolate.h"
 #include "base/number.h"
 #include "base/statistics.h"
 #include "base/system.h"
@@ -200,6 +201,32 @@ static void only_scenes_that_choose_among_lights_compile_the_choosing(void **sta
     }
 }
 
+static atomic_bool half_loaded;
+
+static void load_slowly(void *context) {
+    (void)context;
+    clock_sleep(0.05);
+    half_loaded = false;
+    isolate_release();
+}
+
+static bool finds_it_whole(const void *context, Bytes *output, Error *error) {
+    (void)context, (void)output;
+    return !half_loaded || FAIL(error, "the library is half loaded");
+}
+
+static void no_child_starts_while_a_library_loads(void **state) {
+    (void)state;
+    Thread loader;
+    Bytes output = {0};
+    isolate_hold();
+    half_loaded = true;
+    assert_true(thread_start(&loader, load_slowly, NULL));
+    REQUIRE(isolate_run(finds_it_whole, NULL, (Allowance){1 << 30, 10}, &output, &test_error));
+    thread_join(&loader);
+    free(output.items);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_medians_interval_matches_the_binomial_tables),
@@ -209,6 +236,7 @@ int main(void) {
         cmocka_unit_test(a_shared_task_may_use_all_of_the_callers_cores),
         cmocka_unit_test(a_crew_wakes_each_hand_that_a_job_needs_once),
         cmocka_unit_test(work_beside_shared_tasks_is_done_once_by_the_caller),
+        cmocka_unit_test(no_child_starts_while_a_library_loads),
         cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),
         cmocka_unit_test(numbers_read_back_exactly),
         cmocka_unit_test(a_file_that_is_read_in_pieces_comes_back_whole),

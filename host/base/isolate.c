@@ -7,7 +7,12 @@ bool isolate_run(IsolatedTask task, const void *context, Allowance allowance, By
     return task(context, output, error);
 }
 
+void isolate_hold(void) {}
+void isolate_release(void) {}
+
 #else
+
+#include "base/thread.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -15,6 +20,31 @@ bool isolate_run(IsolatedTask task, const void *context, Allowance allowance, By
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+static Monitor gate = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
+static int holders;
+
+void isolate_hold(void) {
+    monitor_enter(&gate);
+    holders++;
+    monitor_leave(&gate);
+}
+
+void isolate_release(void) {
+    monitor_enter(&gate);
+    holders--;
+    monitor_wake(&gate);
+    monitor_leave(&gate);
+}
+
+static pid_t fork_when_free(void) {
+    monitor_enter(&gate);
+    while (holders > 0)
+        monitor_wait(&gate, 1);
+    const pid_t child = fork();
+    monitor_leave(&gate);
+    return child;
+}
 
 /* Sent ahead of the output or the message. Without it, the child died. */
 typedef struct {
@@ -68,7 +98,7 @@ bool isolate_run(IsolatedTask task, const void *context, Allowance allowance, By
     int ends[2];
     if (pipe(ends) != 0)
         return FAIL(error, "cannot make a pipe: %s", strerror(errno));
-    const pid_t child = fork();
+    const pid_t child = fork_when_free();
     if (child == 0) {
         close(ends[0]);
         run_child(task, context, allowance, ends[1]);

@@ -18,4 +18,9 @@ typedef bool (*IsolatedTask)(const void *context, Bytes *output, Error *error);
  * it is a plain call. */
 bool isolate_run(IsolatedTask task, const void *context, Allowance allowance, Bytes *output, Error *error);
 
+/* These go round anything that may load a library, and may nest. No child is started in between, as it would
+ * inherit the loader's work half done, and its locks. */
+void isolate_hold(void);
+void isolate_release(void);
+
 #endif

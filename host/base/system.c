@@ -1,6 +1,7 @@
 #include "base/system.h"
 
 #include "base/file.h"
+#include "base/isolate.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -137,11 +138,13 @@ Path system_own_folder(void) {
 }
 
 void *system_load_symbol(const char *library, const char *symbol, Error *error) {
+    isolate_hold();
     void *module = dlopen(library, RTLD_NOW | RTLD_GLOBAL);
     /* Looking everywhere lets a preloaded library stand in front, as it would of one that is linked. */
     void *address = module ? dlsym(RTLD_DEFAULT, symbol) : NULL;
     if (!address)
         error_describe(error, "%s", dlerror());
+    isolate_release();
     return address;
 }
 

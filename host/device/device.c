@@ -1,3 +1,4 @@
+#include "base/isolate.h"
 #include "base/text.h"
 #include "device/backends.h"
 
@@ -60,7 +61,10 @@ Device *device_open(const char *name, const DeviceOptions *options, Error *error
         return cpu_open(options, error);
     if (strcmp(name, "reference") == 0)
         return reference_open(options, error);
-    return find_opencl(name, &index, error) ? opencl_open(index, options, error) : NULL;
+    isolate_hold(); /* a driver may load more of itself for a context */
+    Device *device = find_opencl(name, &index, error) ? opencl_open(index, options, error) : NULL;
+    isolate_release();
+    return device;
 }
 
 const char *device_kind_name(int kind) {

@@ -1,5 +1,6 @@
 #include "device/opencl/discover.h"
 
+#include "base/isolate.h"
 #include "base/text.h"
 #include "base/thread.h"
 #include "device/backends.h"
@@ -101,7 +102,9 @@ static bool find_all(Found *found, int *count, Error *error) {
 static bool find_all_alone(Found *found, int *count, Error *error) {
     static Monitor monitor = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
     monitor_enter(&monitor);
+    isolate_hold();
     const bool ok = find_all(found, count, error);
+    isolate_release();
     monitor_leave(&monitor);
     return ok;
 }
