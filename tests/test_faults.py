@@ -31,6 +31,15 @@ class Faults(Case):
         self.assertIn("clCreateProgramWithSource failed", self.on_gpu(
             "clCreateProgramWithSource:1", "--device", "gpu", status=1, XDG_CACHE_HOME=str(self.folder)))
 
+    def test_a_scene_that_loads_while_drivers_start_says_what_it_would_alone(self):
+        self.write("m.obj", "usemtl gone\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+        for scene, status, words in (("m.obj", 0, "warning: m.obj:1"), ("gone.obj", 1, "gone.obj: cannot read")):
+            said = self.glasswing("render", scene, "--size", "8x8", "--quiet", status=status)
+            self.assertIn(words, said)
+            self.assertEqual(said, self.glasswing("render", scene, "--size", "8x8", "--quiet", "--device", "cpu",
+                                                  status=status))
+        self.assertIn("lanes must be", self.glasswing("render", "s.json", "--lanes", 3, status=2))
+
     def test_a_gpu_asked_for_packets_says_so_and_uses_one_lane(self):
         self.assertIn("uses 1 lane", self.on_gpu("", "--device", "gpu", "--lanes", 8, "--stats", "o.json"))
         self.assertEqual(self.read("o.json")["lanes"], 1)

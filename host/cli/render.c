@@ -1,6 +1,7 @@
 /* `glasswing render`, on the public API. */
 #include "api/handles.h"
 #include "base/system.h"
+#include "base/thread.h"
 #include "cli/heatmap.h"
 #include "cli/scene_options.h"
 #include "formats/images.h"
@@ -16,6 +17,7 @@ typedef struct {
     int frames; /* zero for a still */
     bool quiet;
     gw_scene *scene;
+    int scene_status; /* of opening it */
     gw_renderer *renderer;
     Tile area;
     gw_format format;
@@ -196,6 +198,29 @@ static int check_outputs(Run *run) {
     return ok ? EXIT_DONE : cli_fail(error->message);
 }
 
+static void open_scene(void *context) {
+    Run *run = context;
+    gw_on_warning(cli_warn, NULL); /* each thread has its own */
+    run->scene_status =
+        cli_report(run->arguments, cli_open_scene(run->arguments, run->arguments->operands[0], &run->scene));
+}
+
+/* Drivers can take as long to start as a model does to load, so the two go on together. A device that is
+ * named is opened first: its failure should cost no wait, and whoever names one may be timing the phases. */
+static int open_both(Run *run) {
+    const Arguments *arguments = run->arguments;
+    const char *devices = cli_value(arguments, "device");
+    Thread loader = {0};
+    const bool together =
+        (!devices || strcmp(devices, "auto") == 0) && thread_start(&loader, open_scene, run);
+    const int status = cli_report(arguments, gw_renderer_open(devices, run->threads, run->lanes,
+                                                              cli_value(arguments, "accel"), &run->renderer));
+    if (status == EXIT_DONE && !together)
+        open_scene(run);
+    thread_join(&loader);
+    return status == EXIT_DONE ? run->scene_status : status;
+}
+
 static int run_render(const Arguments *arguments) {
     Run run = {.arguments = arguments, .quiet = cli_value(arguments, "quiet") != NULL};
     if (!cli_integer(arguments, "threads", 1, LIMIT_THREADS, &run.threads) ||
@@ -208,11 +233,7 @@ static int run_render(const Arguments *arguments) {
     api_error()->note = run.quiet ? NULL : cli_note;
     int leads = 1, status = cli_check_scene_options(arguments);
     if (status == EXIT_DONE)
-        status =
-            cli_report(arguments, gw_renderer_open(cli_value(arguments, "device"), run.threads, run.lanes,
-                                                   cli_value(arguments, "accel"), &run.renderer));
-    if (status == EXIT_DONE)
-        status = cli_report(arguments, cli_open_scene(arguments, arguments->operands[0], &run.scene));
+        status = open_both(&run);
     if (status == EXIT_DONE)
         status = cli_report(arguments, gw_renderer_join(run.renderer, run.scene, &leads));
     if (status == EXIT_DONE && leads)
