@@ -106,6 +106,11 @@ static int by_primitive(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
+static int longest_first(const void *left, const void *right) {
+    const size_t a = ((const Decoded *)left)->stream.count, b = ((const Decoded *)right)->stream.count;
+    return a != b ? (a < b) - (a > b) : by_primitive(left, right);
+}
+
 void gltf_decode_draco(Gltf *g) {
     if (g->draco.count == 0 || g->failed)
         return;
@@ -115,7 +120,8 @@ void gltf_decode_draco(Gltf *g) {
     uint64_t size = 0;
     for (size_t i = 0; i < g->draco.count; i++)
         size += g->draco.items[i].stream.count;
-    qsort(g->draco.items, g->draco.count, sizeof *g->draco.items, by_primitive);
+    qsort(g->draco.items, g->draco.count, sizeof *g->draco.items,
+          longest_first); /* so that none starts late */
     if (!system_find_companion("glasswing-draco.so", &module))
         gltf_fail(g, g->draco.items[0].extension,
                   "this build has no Draco support; install libdraco-dev and rebuild");
@@ -135,6 +141,7 @@ void gltf_decode_draco(Gltf *g) {
              arrays > 0; arrays--)
             next_array(g, &at, TYPE_FLOAT);
     }
+    qsort(g->draco.items, g->draco.count, sizeof *g->draco.items, by_primitive);
 }
 
 bool gltf_draco_accessor(Gltf *g, const cJSON *primitive, const char *name, Accessor *accessor) {
