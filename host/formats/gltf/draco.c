@@ -16,6 +16,7 @@ typedef struct {
     DracoAttribute attributes[ATTRIBUTES_MOST];
     size_t count;
     Bytes output;
+    unsigned char *place; /* of that among all the streams' */
     const char *problem;
 } Stream;
 
@@ -63,6 +64,13 @@ static void decode_one(void *context, size_t index) {
         batch->decode(bytes->items, bytes->count, stream->attributes, stream->count, put, &stream->output);
 }
 
+static void move_output(void *context, size_t index) {
+    Stream *stream = &((Stream *)context)[index];
+    if (stream->place)
+        memcpy(stream->place, stream->output.items, stream->output.count);
+    free(stream->output.items);
+}
+
 static bool decode_all(const void *context, Bytes *output, Error *error) {
     Batch batch = *(const Batch *)context;
     Gltf *g = batch.g;
@@ -73,13 +81,17 @@ static bool decode_all(const void *context, Bytes *output, Error *error) {
     for (size_t i = 0; i < g->draco.count; i++)
         list_attributes(g, &g->draco.items[i], &batch.streams[i]);
     thread_share(batch.threads, g->failed ? 0 : g->draco.count, decode_one, &batch);
+    size_t size = 0;
     for (size_t i = 0; i < g->draco.count; i++) {
         const Stream *stream = &batch.streams[i];
         if (stream->problem)
             gltf_fail(g, g->draco.items[i].extension, "%s", stream->problem);
-        gltf_room(g, g->failed || put(output, stream->output.items, stream->output.count));
-        free(stream->output.items);
+        size += stream->output.count;
     }
+    gltf_room(g, g->failed || ARRAY_RESERVE(output, size));
+    for (size_t i = 0; !g->failed && i < g->draco.count; output->count += batch.streams[i++].output.count)
+        batch.streams[i].place = output->items + output->count;
+    thread_share(batch.threads, g->draco.count, move_output, batch.streams);
     free(batch.streams);
     return !g->failed;
 }
