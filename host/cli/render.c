@@ -17,8 +17,8 @@ typedef struct {
     int frames; /* zero for a still */
     bool quiet;
     gw_scene *scene;
-    int scene_status; /* of opening it */
     gw_renderer *renderer;
+    int renderer_status; /* of opening it */
     Tile area;
     gw_format format;
     void *pixels;
@@ -198,27 +198,30 @@ static int check_outputs(Run *run) {
     return ok ? EXIT_DONE : cli_fail(error->message);
 }
 
-static void open_scene(void *context) {
+static void open_renderer(void *context) {
     Run *run = context;
+    const Arguments *arguments = run->arguments;
     gw_on_warning(cli_warn, NULL); /* each thread has its own */
-    run->scene_status =
-        cli_report(run->arguments, cli_open_scene(run->arguments, run->arguments->operands[0], &run->scene));
+    run->renderer_status =
+        cli_report(arguments, gw_renderer_open(cli_value(arguments, "device"), run->threads, run->lanes,
+                                               cli_value(arguments, "accel"), &run->renderer));
 }
 
-/* Drivers can take as long to start as a model does to load, so the two go on together. A device that is
- * named is opened first: its failure should cost no wait, and whoever names one may be timing the phases. */
+/* Drivers can take as long to start as a model does to load, so the two go on together. The scene keeps the
+ * main thread, whose heap grows quickest. A device that is named is opened first, so that its failure costs
+ * no wait. */
 static int open_both(Run *run) {
     const Arguments *arguments = run->arguments;
     const char *devices = cli_value(arguments, "device");
-    Thread loader = {0};
-    const bool together =
-        (!devices || strcmp(devices, "auto") == 0) && thread_start(&loader, open_scene, run);
-    const int status = cli_report(arguments, gw_renderer_open(devices, run->threads, run->lanes,
-                                                              cli_value(arguments, "accel"), &run->renderer));
-    if (status == EXIT_DONE && !together)
-        open_scene(run);
-    thread_join(&loader);
-    return status == EXIT_DONE ? run->scene_status : status;
+    Thread opener = {0};
+    if ((devices && strcmp(devices, "auto") != 0) || !thread_start(&opener, open_renderer, run)) {
+        open_renderer(run);
+        if (run->renderer_status != EXIT_DONE)
+            return run->renderer_status;
+    }
+    const int status = cli_report(arguments, cli_open_scene(arguments, arguments->operands[0], &run->scene));
+    thread_join(&opener);
+    return run->renderer_status != EXIT_DONE ? run->renderer_status : status;
 }
 
 static int run_render(const Arguments *arguments) {
