@@ -43,7 +43,7 @@ add_library(embed_example OBJECT ../examples/embed.c)
 target_link_libraries(embed_example PRIVATE glasswing_flags)
 
 if(GLASSWING_SANITIZE MATCHES fuzzer)
-  foreach(extension json obj mtl nff pfm gltf glb ply)
+  foreach(extension json obj mtl nff pfm png gltf glb ply)
     add_executable(fuzz_${extension} fuzz/fuzz.c)
     target_compile_definitions(fuzz_${extension} PRIVATE EXTENSION=".${extension}")
     target_link_libraries(fuzz_${extension} PRIVATE glasswing_core glasswing_kernels -fsanitize=fuzzer)

@@ -39,6 +39,18 @@ static bool load(const char *path, Scene *scene, Error *error) {
            ARRAY_PUSH(&scene->lights, light_default(LIGHT_DIRECTIONAL));
 }
 
+/* Our own reader alone, which is told the low bytes of the size that the header states. */
+static void read_png(const char *path, Error *error) {
+    enum { WIDTH_AT = 19, HEIGHT_AT = 23 };
+    Bytes bytes = {0};
+    if (file_read(path, UINT32_MAX, &bytes, error) && bytes.count > HEIGHT_AT) {
+        Pixels pixels = {NULL, MAX(bytes.items[WIDTH_AT], 1), MAX(bytes.items[HEIGHT_AT], 1)};
+        png_try_decode(&bytes, &pixels, error);
+        free(pixels.data);
+    }
+    free(bytes.items);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     char path[48], model[48], obj[160];
     Error error = {0};
@@ -53,6 +65,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         abort();
     if (path_has_extension(path, ".pfm"))
         image_read(path, &film, &encoded, &error);
+    else if (path_has_extension(path, ".png"))
+        read_png(path, &error);
     else if (load(is_library ? model : path, &scene, &error))
         trace(&scene, size % 2 ? 1 : 0, &error);
     film_free(&film);
