@@ -30,6 +30,20 @@ def scatter(count: int, name: str, item: str) -> Path:
     return path
 
 
+def gallery() -> Path:
+    """Eight panels, each with a PNG of its own."""
+    path, panels = WORK / "eight-images.obj", range(8)
+    for i in panels:
+        run(BUILD / "glasswing", "render", ROOT / "scenes/textured.json", *CPU, "--size", "2048x2048", "--samples", 2,
+            "--seed", i, "-o", f"panel-{i}.png")
+    path.with_suffix(".mtl").write_text("".join(f"newmtl m{i}\nmap_Kd panel-{i}.png\n" for i in panels))
+    corners = ((0, 0), (1, 0), (1, 1), (0, 1))
+    path.write_text(f"mtllib {path.stem}.mtl\n" + "".join(f"vt {u} {v}\n" for u, v in corners) + "".join(
+        "".join(f"v {i % 4 + u} {i // 4 + v} 0\n" for u, v in corners) + f"usemtl m{i}\nf -4/1 -3/2 -2/3 -1/4\n"
+        for i in panels))
+    return path
+
+
 def costs(scene: Path) -> list[float]:
     """Load and build seconds, and peak megabytes."""
     outcome, stats = render(scene, *CPU)
@@ -102,7 +116,8 @@ def phases() -> str:
         return [json.loads((WORK / "stats.json").read_text())["seconds"][name] for name in names]
 
     rows = []
-    for scene in (model(1_000_000), SHARED / "gltf/ToyCar/ToyCar.gltf", SHARED / "gltf/RacingCar/RacingCar.glb"):
+    downloads = ("ToyCar/ToyCar.gltf", "RacingCar/RacingCar.glb", "LittlestTokyo/LittlestTokyo-transformed.glb")
+    for scene in (model(1_000_000), gallery(), *(SHARED / "gltf" / name for name in downloads)):
         if scene.exists():
             runs = [seconds(scene, cores) for _ in range(11) for cores in ("0", "0,1")]
             # A run that gets fresh pages from a virtual machine's host can take several times as long.
