@@ -37,15 +37,6 @@ void isolate_release(void) {
     monitor_leave(&gate);
 }
 
-static pid_t fork_when_free(void) {
-    monitor_enter(&gate);
-    while (holders > 0)
-        monitor_wait(&gate, 1);
-    const pid_t child = fork();
-    monitor_leave(&gate);
-    return child;
-}
-
 /* Sent ahead of the output or the message. Without it, the child died. */
 typedef struct {
     uint64_t size;
@@ -94,25 +85,43 @@ static _Noreturn void run_child(IsolatedTask task, const void *context, Allowanc
             transfer(pipe_end, ok ? (void *)output.items : error.message, reply.size, true)));
 }
 
-bool isolate_run(IsolatedTask task, const void *context, Allowance allowance, Bytes *output, Error *error) {
+/* Gives the child, or -1 with `errno` set. Its pipe is made once nothing holds it up, so that no other
+ * process keeps that open. */
+static pid_t start_child(IsolatedTask task, const void *context, Allowance allowance, int *pipe_end) {
+    monitor_enter(&gate);
+    while (holders > 0)
+        monitor_wait(&gate, 1);
     int ends[2];
-    if (pipe(ends) != 0)
-        return FAIL(error, "cannot make a pipe: %s", strerror(errno));
-    const pid_t child = fork_when_free();
-    if (child == 0) {
+    const bool piped = pipe(ends) == 0;
+    const pid_t child = piped ? fork() : -1;
+    const int cause = errno;
+    if (piped)
+        close(ends[child == 0 ? 0 : 1]);
+    if (piped && child < 0)
         close(ends[0]);
+    monitor_leave(&gate);
+    if (child == 0)
         run_child(task, context, allowance, ends[1]);
-    }
-    close(ends[1]);
+    *pipe_end = child > 0 ? ends[0] : -1;
+    errno = cause;
+    return child;
+}
+
+bool isolate_run(IsolatedTask task, const void *context, Allowance allowance, Bytes *output, Error *error) {
+    int pipe_end;
+    const pid_t child = start_child(task, context, allowance, &pipe_end);
+    if (child < 0)
+        return errno == ENOMEM ? FAIL_MEMORY(error)
+                               : FAIL(error, "cannot start a process: %s", strerror(errno));
     Reply reply = {0};
-    const bool answered = child > 0 && transfer(ends[0], &reply, sizeof reply, false);
+    const bool answered = transfer(pipe_end, &reply, sizeof reply, false);
     const bool room = answered && ARRAY_RESERVE(output, reply.size + 1);
-    const bool whole = room && transfer(ends[0], output->items, reply.size, false);
-    close(ends[0]);
+    const bool whole = room && transfer(pipe_end, output->items, reply.size, false);
+    close(pipe_end);
     int status = 0;
-    while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR)
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
-    if (child < 0 || (answered && !room))
+    if (answered && !room)
         return FAIL_MEMORY(error);
     if (!whole)
         return FAIL(error, "the library that handles this format %s; the file is damaged or memory ran out",
