@@ -92,6 +92,13 @@ bool system_become(char *const *arguments, Error *error) {
     return FAIL(error, "%s: cannot run: %s", arguments[0], strerror(errno));
 }
 
+void *system_alloc_zeroed(size_t count, size_t size) {
+    void *memory = calloc(count, size);
+    if (memory)
+        system_prefer_huge_pages(memory, count * size);
+    return memory;
+}
+
 enum { CACHE_LINE = 64 };
 
 #ifdef _WIN32

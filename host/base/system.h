@@ -61,6 +61,9 @@ void system_alert(const char *message);
 /* Asks for huge pages under a large block, which then fills with far fewer faults. */
 void system_prefer_huge_pages(void *memory, size_t size);
 
+/* As calloc, but on huge pages when it is large. */
+void *system_alloc_zeroed(size_t count, size_t size);
+
 /* Aligned to a cache line and, when large, on huge pages where the system has them. */
 void *system_alloc_aligned(size_t size);
 void system_free_aligned(void *memory);

@@ -42,16 +42,9 @@ static bool check_size(const Pixels *image, int longest_side, Error *error) {
                 image->height, longest_side);
 }
 
-void *pixels_alloc(size_t size) {
-    void *memory = calloc(size, 1);
-    if (memory)
-        system_prefer_huge_pages(memory, size);
-    return memory;
-}
-
 bool pixels_reserve(Pixels *pixels, int longest_side, Error *error) {
     return check_size(pixels, longest_side, error) &&
-           ((pixels->data = pixels_alloc((size_t)pixels->width * (size_t)pixels->height * 4)) ||
+           ((pixels->data = system_alloc_zeroed((size_t)pixels->width * (size_t)pixels->height, 4)) ||
             FAIL_MEMORY(error));
 }
 

@@ -41,8 +41,6 @@ bool tiff_decode(const Bytes *bytes, int longest_side, Pixels *pixels, Error *er
  * fail only for lack of memory. */
 bool png_try_decode(const Bytes *bytes, Pixels *pixels, Error *error);
 bool jpeg_try_decode(const Bytes *bytes, Pixels *pixels, Error *error);
-/* Zeroed memory for an image's data. */
-void *pixels_alloc(size_t size);
 /* Checks the size that a header gives, and makes room for its RGBA bytes. */
 bool pixels_reserve(Pixels *pixels, int longest_side, Error *error);
 

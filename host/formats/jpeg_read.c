@@ -41,7 +41,7 @@ bool jpeg_try_decode(const Bytes *bytes, Pixels *pixels, Error *error) {
     int width = 0, height = 0, sampling, space;
     const bool agrees = turbo.measure(state, bytes->items, size, &width, &height, &sampling, &space) == 0 &&
                         width == pixels->width && height == pixels->height;
-    unsigned char *rgba = agrees ? pixels_alloc((size_t)width * (size_t)height * 4) : NULL;
+    unsigned char *rgba = agrees ? system_alloc_zeroed((size_t)width * (size_t)height, 4) : NULL;
     const bool ok = !agrees || rgba || FAIL_MEMORY(error);
     if (rgba && turbo.decode(state, bytes->items, size, rgba, width, 0, height, TJPF_RGBA,
                              TJFLAG_STOPONWARNING | TJFLAG_LIMITSCANS) == 0)

@@ -1,5 +1,6 @@
 /* The usual kinds of PNG: sound ones of 8 or 16 bits a channel, not interlaced. stb, libpng and libspng take
  * several times as long over them. stb reads the rest, and says what is wrong with a damaged one. */
+#include "base/system.h"
 #include "formats/images.h"
 #include "formats/inflate.h"
 
@@ -163,7 +164,7 @@ static void row_to_rgba(const Png *png, const unsigned char *from, uint32_t *res
 static uint32_t *unpack(Png *png) {
     const size_t size = png->width * png->step, filtered = png->height * (1 + size),
                  end = MAX(filtered, png->height * (1 + 4 * png->width)), room = size + SPILL;
-    unsigned char *block = pixels_alloc(end + SPILL + 2 * room);
+    unsigned char *block = system_alloc_zeroed(end + SPILL + 2 * room, 1);
     png->lacks_memory = !block;
     bool ok = block && inflate_exactly(&png->stream, block + end - filtered, filtered);
     for (size_t y = 0; ok && y < png->height; y++) {

@@ -3,10 +3,7 @@
 #include "base/system.h"
 
 void *film_alloc_layer(Tile area, size_t pixel_size) {
-    void *pixels = calloc(tile_pixels(area), pixel_size);
-    if (pixels)
-        system_prefer_huge_pages(pixels, tile_pixels(area) * pixel_size);
-    return pixels;
+    return system_alloc_zeroed(tile_pixels(area), pixel_size);
 }
 
 bool film_create(Film *film, Tile area, int layers, Error *error) {

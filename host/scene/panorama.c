@@ -6,9 +6,8 @@
 #include "scene/grid.h"
 
 static bool level_make(PanoramaLevel *level, int width, int height) {
-    *level = (PanoramaLevel){width, height, calloc((size_t)width * (size_t)height, sizeof *level->texels)};
-    if (level->texels)
-        system_prefer_huge_pages(level->texels, (size_t)width * (size_t)height * sizeof *level->texels);
+    *level = (PanoramaLevel){width, height,
+                             system_alloc_zeroed((size_t)width * (size_t)height, sizeof *level->texels)};
     return level->texels != NULL;
 }
 
