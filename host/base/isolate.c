@@ -85,34 +85,35 @@ static _Noreturn void run_child(IsolatedTask task, const void *context, Allowanc
             transfer(pipe_end, ok ? (void *)output.items : error.message, reply.size, true)));
 }
 
-/* Gives the child, or -1 with `errno` set. Its pipe is made once nothing holds it up, so that no other
- * process keeps that open. */
-static pid_t start_child(IsolatedTask task, const void *context, Allowance allowance, int *pipe_end) {
-    monitor_enter(&gate);
-    while (holders > 0)
-        monitor_wait(&gate, 1);
+/* Called inside the gate, so that no other process starts meanwhile and keeps the pipe open. */
+static bool start_child(IsolatedTask task, const void *context, Allowance allowance, pid_t *child,
+                        int *pipe_end, Error *error) {
     int ends[2];
-    const bool piped = pipe(ends) == 0;
-    const pid_t child = piped ? fork() : -1;
-    const int cause = errno;
-    if (piped)
-        close(ends[child == 0 ? 0 : 1]);
-    if (piped && child < 0)
+    if (pipe(ends) != 0)
+        return FAIL(error, "cannot make a pipe: %s", strerror(errno));
+    *child = fork();
+    if (*child == 0) {
+        monitor_leave(&gate);
         close(ends[0]);
-    monitor_leave(&gate);
-    if (child == 0)
         run_child(task, context, allowance, ends[1]);
-    *pipe_end = child > 0 ? ends[0] : -1;
-    errno = cause;
-    return child;
+    }
+    close(ends[1]);
+    *pipe_end = ends[0];
+    if (*child < 0)
+        close(ends[0]);
+    return *child > 0 || FAIL_MEMORY(error);
 }
 
 bool isolate_run(IsolatedTask task, const void *context, Allowance allowance, Bytes *output, Error *error) {
-    int pipe_end;
-    const pid_t child = start_child(task, context, allowance, &pipe_end);
-    if (child < 0)
-        return errno == ENOMEM ? FAIL_MEMORY(error)
-                               : FAIL(error, "cannot start a process: %s", strerror(errno));
+    pid_t child = -1;
+    int pipe_end = -1;
+    monitor_enter(&gate);
+    while (holders > 0)
+        monitor_wait(&gate, 1);
+    const bool started = start_child(task, context, allowance, &child, &pipe_end, error);
+    monitor_leave(&gate);
+    if (!started)
+        return false;
     Reply reply = {0};
     const bool answered = transfer(pipe_end, &reply, sizeof reply, false);
     const bool room = answered && ARRAY_RESERVE(output, reply.size + 1);
