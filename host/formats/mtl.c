@@ -303,8 +303,9 @@ static bool read_statement(Mtl *mtl) {
     const Word word = lexer_word(lexer);
     if (word_is(word, "newmtl"))
         return begin_material(mtl);
-    if (map_kind_of(word) >= 0)
-        return read_map(mtl, map_kind_of(word));
+    const int map_kind = map_kind_of(word);
+    if (map_kind >= 0)
+        return read_map(mtl, map_kind);
     if (word_is(word, "d"))
         draft->d_place = lexer->at;
     if (word_is(word, "Tr"))
