@@ -32,14 +32,15 @@
 #define FEATURE_MAPS (1 << 17)        /* images for anything but the colour */
 #define FEATURE_CUTOUTS                                                                                      \
     (1 << 18) /* surfaces that rays pass unbent: opacity, hidden back faces, shadow catchers */
-#define FEATURE_MEDIA (1 << 19)  /* solids that overlap or absorb, and thin sheets */
-#define FEATURE_SPOTS (1 << 20)  /* lamps with a cone or a range */
-#define FEATURE_COST (1 << 21)   /* write node and primitive tests in place of red and green */
-#define FEATURE_CHOICE (1 << 22) /* with FEATURE_PATH: glowing surfaces or many lamps to choose from */
+#define FEATURE_MEDIA (1 << 19)         /* solids that overlap or absorb, and thin sheets */
+#define FEATURE_SPOTS (1 << 20)         /* lamps with a cone or a range */
+#define FEATURE_COST (1 << 21)          /* write node and primitive tests in place of red and green */
+#define FEATURE_CHOICE (1 << 22)        /* with FEATURE_PATH: glowing surfaces or many lamps to choose from */
+#define FEATURE_SUPERSAMPLING (1 << 23) /* packets hold a pixel's samples side by side */
 
 /* Each set holds the one before. */
-#define FEATURES_PLAIN (FEATURE_PATTERNS - 1)
-#define FEATURES_CLASSIC (FEATURE_PATH - 1)
+#define FEATURES_PLAIN (FEATURE_SUPERSAMPLING | (FEATURE_PATTERNS - 1))
+#define FEATURES_CLASSIC (FEATURES_PLAIN | (FEATURE_PATH - 1))
 #define FEATURES_FULL (FEATURES_CLASSIC | FEATURES_RICH | FEATURE_CHOICE)
 #define FEATURES_ALL (FEATURES_FULL | FEATURE_COST)
 
@@ -58,6 +59,9 @@ enum {
     /* Pixels that one work-item traces when it has packets. Tiles start on this grid. */
     BLOCK_SIDE = 16
 };
+
+/* With FEATURE_SUPERSAMPLING, a packet holds this many samples of each of its pixels. */
+#define PACKET_SAMPLES_FOR(lanes) ((lanes) < 8 ? (lanes) : 8)
 
 /* A depth-first walk keeps one waiting ray for each level that can branch, another where surfaces are only
  * partly there, and one spectrum. */

@@ -44,7 +44,7 @@ static Scene random_scene(int number) {
         "'background': %s, 'cameras': "
         "[{'position': [1, 3, 8], 'look_at': [0, -1, 0]}], 'lights': [%s], 'objects': [{'type': 'plane', "
         "'position': [0, -2, 0], 'normal': [%g, 1, 0], 'material': {'shadow_catcher': %s}}%s]}",
-        1 + number % 2, number % 11 == 10 ? "path" : "whitted",
+        number % 3 == 2 ? 8 : 1 + number % 2, number % 11 == 10 ? "path" : "whitted",
         number % 8 == 1 ? ONE_OF("{'preset': 'sky'}", "{'preset': 'sky', 'backdrop': [1, 0.5, 0.2]}")
                         : ONE_OF("[0, 0, 0]", "[0.4, 0.6, 1]", "[1, 1, 1]"),
         text_string(&lights), number % 5 ? 0 : 0.2, number % 4 == 1 ? "true" : "false",
@@ -132,7 +132,8 @@ static RootSet roots_over(const World *world, float x) {
     point.live = mask_of(ALL_LANES);
     Starts starts;
     starts_bound(world, &point, 1, &starts);
-    return shaft_roots(world, &starts, &(Source){0, 0}, world->lights->position);
+    const vvec position = splat3(world->lights->position);
+    return shaft_roots(world, &starts, &(Source){0, 0}, &position, 1);
 }
 
 static void clear_ways_are_found_unless_everything_is_to_be_tested(void **state) {
@@ -175,10 +176,12 @@ static void a_catcher_is_skipped_only_where_it_is_in_full_light(void **state) {
         Pack pack = {.width = LANES, .threads = 1};
         REQUIRE(pack_update(&pack, &scene, &test_error));
         World world = pack_world(&pack, &view);
-        assert_int_equal(catches_nothing(at_block(&world, 0, 240), root_bit(0), 0), catcher);
-        assert_false(catches_nothing(at_block(&world, 0, 240), root_bit(0) | root_bit(1), 0));
-        assert_false(catches_nothing(at_block(&world, 120, 190), root_bit(0), 0)); /* under the sphere */
-        assert_false(catches_nothing(at_block(&world, 0, 120), root_bit(0), 0));   /* on the horizon */
+        const Sampler samples = {.count = 1};
+        assert_int_equal(catches_nothing(at_block(&world, 0, 240), root_bit(0), &samples), catcher);
+        assert_false(catches_nothing(at_block(&world, 0, 240), root_bit(0) | root_bit(1), &samples));
+        assert_false(
+            catches_nothing(at_block(&world, 120, 190), root_bit(0), &samples));        /* under the sphere */
+        assert_false(catches_nothing(at_block(&world, 0, 120), root_bit(0), &samples)); /* on the horizon */
         pack_free(&pack);
         scene_free(&scene);
     }

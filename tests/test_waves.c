@@ -10,8 +10,8 @@
 enum { OBJECTS = 150, PLANES = 3, WAVES = 240 };
 
 typedef struct {
-    Line lines[BLOCK_PACKETS];
-    Query queries[BLOCK_PACKETS];
+    Line lines[WAVE_PACKETS];
+    Query queries[WAVE_PACKETS];
     int count;
 } Wave;
 
@@ -76,7 +76,7 @@ static Vec3 random_point(double most) {
 static void random_wave(Wave *wave, bool shadow) {
     const double girth = random_size(2), flare = random_size(1), idle = random_size(1);
     Vec3 origin = vec_all(0), heading = origin;
-    wave->count = 1 + (int)between(0, BLOCK_PACKETS);
+    wave->count = 1 + (int)between(0, WAVE_PACKETS);
     for (int i = 0; i < wave->count; i++) {
         if (i == 0 || between(0, 1) < 0.2) {
             heading = random_point(1);
@@ -213,13 +213,13 @@ static void a_bundle_crosses_each_pane_of_a_pile_once(void **state) {
         const World world = world_of(&scene, &pack);
         for (int shadow = 0; shadow < 2; shadow++) {
             static Wave wave;
-            for (int i = 0; i < BLOCK_PACKETS; i++) {
+            for (int i = 0; i < WAVE_PACKETS; i++) {
                 wave.lines[i] = (Line){vec(spread_about(0, 0.1), spread_about(0, 0.1), splat(1)),
                                        vec(splat(0), splat(0), splat(-1))};
                 query_begin(&wave.queries[i], mask_of(ALL_LANES), splat(99), shadow);
             }
-            trace(&world, wave.lines, wave.queries, BLOCK_PACKETS, EVERY_ROOT, NULL, shadow);
-            for (int ray = 0; ray < BLOCK_PACKETS * LANES; ray++)
+            trace(&world, wave.lines, wave.queries, WAVE_PACKETS, EVERY_ROOT, NULL, shadow);
+            for (int ray = 0; ray < WAVE_PACKETS * LANES; ray++)
                 ASSERT_NEAR(outcome(&wave.queries[ray / LANES], shadow)[ray % LANES],
                             shadow ? pow(0.998, PILES * panes) : 1, 1e-4);
         }
@@ -240,15 +240,15 @@ static void spreading_rays_cross_each_pane_of_a_pile_once(void **state) {
         const World world = world_of(&scene, &pack);
         for (int shadow = 0; shadow < 2; shadow++) {
             static Wave wave;
-            for (int i = 0; i < BLOCK_PACKETS; i++) {
+            for (int i = 0; i < WAVE_PACKETS; i++) {
                 const vfloat lean = spread_about(0, 0.5), reach = spread_about(1.5, 1.5);
                 wave.lines[i] = (Line){vec(spread_about(0, 0.1), spread_about(0, 0.1), splat(0.1f)),
                                        unit(vec(lean, splat(0), splat(-1)))};
                 query_begin(&wave.queries[i], mask_of(ALL_LANES), reach + 0.2f, shadow);
             }
             const Wave before = wave;
-            trace(&world, wave.lines, wave.queries, BLOCK_PACKETS, EVERY_ROOT, NULL, shadow);
-            for (int i = 0; i < BLOCK_PACKETS * LANES; i++) {
+            trace(&world, wave.lines, wave.queries, WAVE_PACKETS, EVERY_ROOT, NULL, shadow);
+            for (int i = 0; i < WAVE_PACKETS * LANES; i++) {
                 const double pace = -before.lines[i / LANES].dir.z[i % LANES],
                              gaps = (before.queries[i / LANES].t[i % LANES] * pace - 0.1) / PANE_GAP;
                 if (fabs(gaps - round(gaps)) > 1e-3)

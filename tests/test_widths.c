@@ -15,17 +15,19 @@ static Scene clutter(void) {
         text_printf(&objects, "'scale': 0.25, 'material': {%s}}",
                     ONE_OF("", "'reflectivity': 0.5", "'transparency': 0.6"));
     }
-    const Scene scene = scene_from("{'render': {'width': 64, 'height': 48, 'depth': 3, 'samples': 3}, "
-                                   "'cameras': [{'position': [0, 1, 7], "
-                                   "'look_at': [0, 0, 0]}], 'lights': [{'type': 'point', 'position': [0, 9, "
-                                   "0]}], 'objects': [{'type': 'plane', "
-                                   "'position': [0, -2.5, 0]}%s]}",
-                                   text_string(&objects));
+    const Scene scene =
+        scene_from("{'render': {'width': 64, 'height': 48, 'depth': 3, 'samples': 11}, "
+                   "'cameras': [{'position': [0, 1, 7], "
+                   "'look_at': [0, 0, 0]}], 'lights': [{'type': 'disk', 'samples': 1, 'position': [0, 9, "
+                   "0]}], 'objects': [{'type': 'plane', "
+                   "'position': [0, -2.5, 0]}%s]}",
+                   text_string(&objects));
     text_free(&objects);
     return scene;
 }
 
-/* OpenCL runs 16 lanes on any processor. Two passes make it add to a film that it has been lent. */
+/* OpenCL runs 16 lanes on any processor. Two passes make it add to a film that it has been lent.
+ * The second has samples side by side, and some left over. */
 static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
     (void)state;
     const RendererOptions widths[] = {
@@ -49,7 +51,7 @@ static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
         REQUIRE(renderer_open(&renderer, &widths[i], &test_error) &&
                 renderer_prepare(&renderer, &scene, &view, &test_error));
         REQUIRE(renderer_trace(&renderer, &view, &film, 0, 1, NULL, &test_error) == RENDER_DONE);
-        REQUIRE(renderer_trace(&renderer, &view, &film, 1, 3, NULL, &test_error) == RENDER_DONE);
+        REQUIRE(renderer_trace(&renderer, &view, &film, 1, 11, NULL, &test_error) == RENDER_DONE);
         ASSERT_NEAR(film_compare(&film, &truth, 0.01, NULL).differing, 0, 0.005);
     }
     renderer_close(&renderer);

@@ -28,12 +28,13 @@ INLINE void starts_bound(const World *world, const ShadingPoint *points, int cou
     *starts = count;
 }
 
-INLINE RootSet shaft_roots(const World *world, const Starts *starts, const Source *source, Triple position) {
-    return (void)world, (void)starts, (void)source, (void)position, EVERY_ROOT;
+INLINE RootSet shaft_roots(const World *world, const Starts *starts, const Source *source,
+                           const vvec *position, int places) {
+    return (void)world, (void)starts, (void)source, (void)position, (void)places, EVERY_ROOT;
 }
 
-INLINE bool catches_nothing(const World *world, RootSet roots, unsigned sample) {
-    return (void)world, (void)roots, (void)sample, false;
+INLINE bool catches_nothing(const World *world, RootSet roots, const Sampler *samples) {
+    return (void)world, (void)roots, (void)samples, false;
 }
 
 #include "kernels/packets/render.h"

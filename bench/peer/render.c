@@ -14,9 +14,9 @@ typedef struct {
 static void render_blocks(void *context, size_t index) {
     Frame *f = context;
     const int features = f->w.world.frame.features, first = (int)index * BLOCKS_AT_ONCE;
-    PeerKernel *kernel = features <= FEATURES_PLAIN     ? peer_kernel_PLAIN
-                         : features <= FEATURES_CLASSIC ? peer_kernel_CLASSIC
-                                                        : peer_kernel_FULL;
+    PeerKernel *kernel = !(features & ~FEATURES_PLAIN)     ? peer_kernel_PLAIN
+                         : !(features & ~FEATURES_CLASSIC) ? peer_kernel_CLASSIC
+                                                           : peer_kernel_FULL;
     Rays rays = {{0}};
     PeerWorld w = f->w;
     for (int block = first; block < MIN(first + BLOCKS_AT_ONCE, f->blocks); block++) {

@@ -16,6 +16,8 @@
     "'background': [0.2, 0.4, 0.8], 'objects': [{'type': 'plane', 'position': [0, -1, 0]}, " objects "]"
 #define DOME "'background': {'image': 'ramps', 'rotation': 40}"
 #define BALL(material) ON_FLOOR("{'type': 'sphere', 'material': {" material "}}")
+#define SAMPLED "'render': {'samples': 8}, "
+#define FACETS "{'type': 'mesh', 'file': 'facets'}"
 #define BEAD(x, z) "{'type': 'sphere', 'position': [" #x ", -0.6, " #z "], 'radius': 0.4}"
 #define BEADS(z) BEAD(-1, z) ", " BEAD(0, z) ", " BEAD(1, z)
 
@@ -59,6 +61,9 @@ static const struct {
      ", " ON_FLOOR("{'type': 'mesh', 'file': 'smooth', 'material': {'specular': 1}}")},
     {"disk lights", FEATURE_DISK_LIGHTS, false,
      CAMERA("") ", " LAMP("'disk', 'radius': 3, 'samples': 3") ", " BALL("")},
+    {"supersampling", FEATURE_SUPERSAMPLING, false, SAMPLED STAGE ", " ON_FLOOR(FACETS)},
+    {"supersampled disk lights", FEATURE_SUPERSAMPLING | FEATURE_DISK_LIGHTS, false,
+     SAMPLED CAMERA("") ", " LAMP("'disk', 'radius': 3, 'samples': 1") ", " ON_FLOOR(FACETS)},
     {"depth of field", FEATURE_LENS, false,
      CAMERA(", 'aperture': 0.4, 'focus_distance': 9") ", " LAMP("'point'") ", " BALL("")},
     {"dispersion", FEATURE_TRANSPARENCY | FEATURE_DISPERSION, false,

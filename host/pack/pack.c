@@ -105,6 +105,16 @@ static bool has_choice(const PackedFrame *lighting) {
     return lighting->emitter_count > 0 || lighting->light_count > LAMPS_UNCHOSEN;
 }
 
+/* Alike rays save time only in a tree of several nodes, and the bounces of `path` part at once. On the lens's
+ * spiral, it is a sample's pixels whose rays are alike, and not a pixel's samples. */
+static bool wants_supersampling(const Pack *pack, const View *view, int features) {
+    const int samples = view->settings.samples;
+    return pack->width > 2 && samples >= PACKET_SAMPLES_FOR(pack->width) &&
+           PACK_BUFFER(pack, nodes)->size > sizeof(float) * NODE_ROWS * (size_t)pack->width &&
+           !(features & (FEATURE_PATH | FEATURE_DISTANCE | FEATURE_COST)) &&
+           (view->aperture == 0 || samples < LENS_SPIRAL_LEAST);
+}
+
 int pack_features(const Pack *pack, const View *view) {
     const Settings *settings = &view->settings;
     int features = pack->features;
@@ -117,8 +127,9 @@ int pack_features(const Pack *pack, const View *view) {
     features |= (features & FEATURE_SMOOTH) && settings->shading == SHADING_GOURAUD ? FEATURE_GOURAUD : 0;
     if (settings->integrator == INTEGRATOR_PATH)
         features |= FEATURE_PATH | (has_choice(&pack->lighting) ? FEATURE_CHOICE : 0);
-    return features | (view->aperture > 0 || view->orthographic ? FEATURE_LENS : 0) |
-           (view->show_cost ? FEATURE_COST : 0);
+    features |=
+        (view->aperture > 0 || view->orthographic ? FEATURE_LENS : 0) | (view->show_cost ? FEATURE_COST : 0);
+    return features | (wants_supersampling(pack, view, features) ? FEATURE_SUPERSAMPLING : 0);
 }
 
 static int view_flags(const View *view) {

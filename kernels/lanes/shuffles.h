@@ -76,13 +76,17 @@ BASIC vvec deinterleave(vvec mixed) {
                SHUFFLE(yz, mixed.z, EACH_LANE(ALL_Z)));
 }
 
-BASIC Columns columns_of(const Quad *rows) {
-    const vfloat a = join_quads(rows), b = join_quads(rows + 1), c = join_quads(rows + 2),
-                 d = join_quads(rows + 3);
+/* In each quad, four rows become four columns. */
+BASIC Columns transpose_quads(vfloat a, vfloat b, vfloat c, vfloat d) {
     const vfloat xz_ab = evens(a, b), xz_cd = evens(c, d), yw_ab = odds(a, b), yw_cd = odds(c, d);
     const Columns columns = {vec(evens(xz_ab, xz_cd), evens(yw_ab, yw_cd), odds(xz_ab, xz_cd)),
                              odds(yw_ab, yw_cd)};
     return columns;
+}
+
+BASIC Columns columns_of(const Quad *rows) {
+    return transpose_quads(join_quads(rows), join_quads(rows + 1), join_quads(rows + 2),
+                           join_quads(rows + 3));
 }
 
 /* The 16 bytes at `offset` in each lane's record. */

@@ -138,10 +138,10 @@ INLINE void starts_bound(const World *world, const ShadingPoint *points, int cou
     starts->normals = range_of_all(normals);
 }
 
-/* The rays from a box to a point, which they reach at t = 1. They close in, so it is the box's low corner
- * that has the greater direction. On an axis where the point is within the box, so are they. */
-INLINE Span shaft_to(const Range *box, vvec point) {
-    const vvec low = sub(point, box->ends[0]), high = sub(point, box->ends[1]);
+/* The rays from a box to a target, which they reach at t = 1. They may close in, so that it is the box's low
+ * corner that has the greater direction. On an axis where the target is within the box, so are they. */
+INLINE Span shaft_to(const Range *box, const Range *target) {
+    const vvec low = sub(target->ends[0], box->ends[0]), high = sub(target->ends[1], box->ends[1]);
     const vmask x = (low.x < 0.0f) | (high.x > 0.0f), y = (low.y < 0.0f) | (high.y > 0.0f),
                 z = (low.z < 0.0f) | (high.z > 0.0f);
     const Span shaft = {*box,
@@ -150,37 +150,40 @@ INLINE Span shaft_to(const Range *box, vvec point) {
     return shaft;
 }
 
-/* For the shadow rays to a source at `position`. */
-SHARED RootSet shaft_roots(const World *world, const Starts *starts, const Source *source, Triple position) {
+/* For the shadow rays to a source at `position`, whose first `places` lanes may differ. One shaft leads to
+ * all of a lamp's places, but a catcher's directions are too far apart for that. */
+SHARED RootSet shaft_roots(const World *world, const Starts *starts, const Source *source,
+                           const vvec *position, int places) {
     const bool lamp = source_is_lamp(world, source);
     if (!wants_culling(world) ||
         (!lamp && (source->light < sky_end(world) || any_lane(range_size(&starts->normals) > 0.0f))))
         return EVERY_ROOT;
-    const bool parallel = !lamp || world->lights[source->light].kind == LAMP_DIRECTIONAL;
-    const vvec dir = lamp ? splat3(position) : around(starts->normals.ends[0], splat3(position));
-    Span shaft = {lamp ? starts->lit : starts->caught, {{dir, dir}}};
+    const vvec end = lamp ? *position : around(starts->normals.ends[0], *position);
+    Span shaft = {lamp ? starts->lit : starts->caught, {{end, end}}};
     if (any_lane(range_size(&shaft.origin) < 0.0f))
         return 0;
-    if (!parallel)
-        shaft = shaft_to(&starts->lit, splat3(position));
-    return span_roots(world, &shaft, parallel ? FAR_AWAY : SHADOW_REACH);
+    if (lamp && world->lights[source->light].kind != LAMP_DIRECTIONAL) {
+        const Range target = places > 1 ? range_of_all(shaft.dir) : shaft.dir;
+        shaft = shaft_to(&starts->lit, &target);
+        return span_roots(world, &shaft, SHADOW_REACH);
+    }
+    RootSet roots = 0;
+    for (int i = 0; i < places; i++) {
+        if (roots & common_roots(world))
+            return EVERY_ROOT;
+        shaft.dir.ends[0] = shaft.dir.ends[1] =
+            vec(splat(LANE(end.x, i)), splat(LANE(end.y, i)), splat(LANE(end.z, i)));
+        roots |= span_roots(world, &shaft, FAR_AWAY);
+    }
+    return roots;
 }
 
 /* Where a ray meets a plane is in doubt if its cosine with the normal is less than this. */
 #define GRAZING 0.01f
 
-/* Null unless `roots` is just one plane, and that catches shadows. */
-INLINE GLOBAL const PackedShape *lone_catcher(const World *world, RootSet roots) {
-    const int root = is_one_root(roots) ? world->roots[first_bit((int)roots)] : LINK_NONE;
-    return root < 0 && LEAF_TAG(root) == TAG_PLANE &&
-                   (world->materials[analytic_material(world, root)].flags & MATERIAL_CATCHER)
-               ? &world->shapes[LEAF_INDEX(root)]
-               : 0;
-}
-
 /* Whether all of a block's eye rays, which may meet only `roots`, land on a shadow catcher where nothing is
- * in the way of this sample's shadow rays. They then show what they would without it. */
-SHARED bool catches_nothing(const World *world, RootSet roots, unsigned sample) {
+ * in the way of these samples' shadow rays. They then show what they would without it. */
+SHARED bool catches_nothing(const World *world, RootSet roots, const Sampler *samples) {
     GLOBAL const PackedShape *plane = lone_catcher(world, roots);
     if (!plane || HAS(world, FEATURE_DISTANCE))
         return false;
@@ -196,9 +199,11 @@ SHARED bool catches_nothing(const World *world, RootSet roots, unsigned sample) 
                    grey((plane->size + largest(abs3(point)) + distance) * (2.0f * SURFACE_GAP / GRAZING));
     const Range corners = {{sub(point, margin), add(point, margin)}};
     const Starts starts = {range_empty(), range_of_all(corners), {{normal, normal}}};
-    for (Source source = source_first_of(sky_end(world)); source_exists(world, &source); source.light++)
-        if (shaft_roots(world, &starts, &source, source_position(world, &source, sample)) & ~roots)
+    for (Source source = source_first_of(sky_end(world)); source_exists(world, &source); source.light++) {
+        const vvec position = source_position(world, &source, sample_numbers(samples));
+        if (shaft_roots(world, &starts, &source, &position, source_places(world, &source, samples)) & ~roots)
             return false;
+    }
     return true;
 }
 

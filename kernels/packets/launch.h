@@ -51,8 +51,8 @@ render(SCENE_BUFFERS(BUFFER_PARAMETER) const PackedFrame frame, const PackedLaun
         own = first < own ? first : own;
         for (unsigned ticket = first; ticket < first + launch.run && ticket < launch.end; ticket++) {
             const Targets block = block_begin(&frame, targets, ticket, own, &world.frame);
-            for (unsigned sample = frame.first_sample; sample < frame.end_sample; sample++)
-                render_block(&world, block, sample, &counts);
+            for (unsigned sample = frame.first_sample; sample < frame.end_sample;)
+                sample += render_block(&world, block, sample, &counts);
             counts_hand_in(board, &counts, 1U << 24); /* long before one could overflow */
         }
     }

@@ -6,72 +6,16 @@
 #ifndef KERNELS_PACKETS_RENDER_H
 #define KERNELS_PACKETS_RENDER_H
 
-#include "kernels/packets/regroup.h"
-#include "kernels/packets/roots.h"
+#include "kernels/packets/shadows.h"
 #include "kernels/shading/camera.h"
-#include "kernels/shading/shade.h"
 
+/* The stacks share RAY_POOL places. Where they must be deeper, fewer packets go at once. */
 enum {
-    /* The stacks share this many places. Where they must be deeper, fewer packets go at once. */
-    RAY_POOL = BLOCK_PACKETS * (COMPILED(FEATURE_CUTOUTS) ? 16
-                                : RAY_STACK < 8           ? RAY_STACK
-                                                          : 8)
+    WAVE_PLACES = WAVE_PACKETS * (COMPILED(FEATURE_CUTOUTS) ? 16
+                                  : RAY_STACK < 8           ? RAY_STACK
+                                                            : 8),
+    RAY_POOL = WAVE_PLACES > PACKET_SAMPLES *RAY_STACK ? WAVE_PLACES : PACKET_SAMPLES *RAY_STACK
 };
-
-/* In a scene with no tree, fewer packets are quicker to trace than their shadow rays are to cull. */
-enum { CULLED_LEAST = 8 };
-
-/* Packets to be traced, and whose they are. */
-typedef struct {
-    Line lines[BLOCK_PACKETS];
-    Query queries[BLOCK_PACKETS];
-    Path *paths[BLOCK_PACKETS];
-    int count;
-    RootSet roots;    /* that they may meet */
-    float girth_most; /* what tracing shadow rays has learnt so far */
-} Wave;
-
-OUTLINE void shadows_finish(const World *world, Wave *shadows) {
-    trace_shadows(world, shadows->lines, shadows->queries, shadows->count, shadows->roots,
-                  &shadows->girth_most);
-    for (int i = 0; i < shadows->count; i++)
-        shadow_land(world, &shadows->queries[i], &shadows->paths[i]->sample);
-    shadows->count = 0;
-    shadows->roots = 0;
-}
-
-/* Shadow rays bear on no other ray, so they can wait until there is a full wave of them. */
-SHARED void shadows_add(const World *world, const ShadingPoint *points, Path *const *paths, int count,
-                        Wave *shadows) {
-    Starts starts;
-    const bool culled = HAS(world, FEATURE_TREES) || count >= CULLED_LEAST;
-    if (culled)
-        starts_bound(world, points, count, &starts);
-    for (Source source = source_first_of(0); source_exists(world, &source);
-         source = source_after(world, source)) {
-        const Triple position = source_position(world, &source, paths[0]->sample.sampler.index);
-        const RootSet roots =
-            common_roots(world) & (culled ? shaft_roots(world, &starts, &source, position) : EVERY_ROOT);
-        if (roots != 0 && shadows->count + count > BLOCK_PACKETS)
-            shadows_finish(world, shadows);
-        shadows->roots |= roots;
-        for (int i = 0; i < count; i++) {
-            const LightSample lit =
-                sample_source(world, &source, position, &points[i], &paths[i]->sample.sampler, roots != 0);
-            if (!any_lane(lit.lanes))
-                continue;
-            if (roots == 0) {
-                light_land(&lit, &paths[i]->sample);
-                continue;
-            }
-            const int at = shadows->count++;
-            shadows->paths[at] = paths[i];
-            shadows->lines[at].origin = points[i].start;
-            shadows->lines[at].dir = lit.dir;
-            shadow_begin(world, &lit, &shadows->queries[at], &paths[i]->sample);
-        }
-    }
-}
 
 /* False if no path has a ray left. */
 INLINE bool wave_gather(const World *world, Wave *wave, Path *paths, int count) {
@@ -102,9 +46,13 @@ INLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
     wave->count = met;
 }
 
-SHARED void paths_end(const World *world, Targets targets, const Path *paths, int count) {
-    for (int i = 0; i < count; i++)
-        packet_end(world, targets, paths[i].x, paths[i].y, &paths[i].sample);
+OUTLINE void paths_end(const World *world, Targets targets, Path *paths, int count) {
+    const bool joined = is_supersampled(&paths->sample.sampler);
+    for (Path *path = paths; path < paths + count; path += joined ? PACKET_SAMPLES : 1) {
+        if (joined)
+            members_join(path);
+        packet_end(world, targets, path->x, path->y, &path->sample);
+    }
 }
 
 /* Ends eye rays that land on a shadow catcher in full light. Their shadow rays count as traced. */
@@ -121,12 +69,12 @@ INLINE void paths_show_background(const World *world, Path *paths, int count) {
 
 /* `roots` are those that the eye rays may meet. */
 INLINE void paths_finish(const World *world, Targets targets, Path *paths, int count, RootSet roots) {
-    Wave wave, shadows;
-    ShadingPoint points[BLOCK_PACKETS];
+    Wave wave;
+    Shadows shadows;
+    ShadingPoint points[WAVE_PACKETS];
     Moves moves;
-    shadows.count = moves.count = 0;
-    shadows.roots = 0;
-    shadows.girth_most = FAR_AWAY;
+    moves.count = 0;
+    shadows_begin(&shadows);
     wave.roots = roots;
     while (wave_gather(world, &wave, paths, count)) {
         trace_closest(world, wave.lines, wave.queries, wave.count, wave.roots);
@@ -146,47 +94,71 @@ INLINE void paths_finish(const World *world, Targets targets, Path *paths, int c
 }
 
 /* A block that sees nothing is the same in every sample, so the first one draws it. */
-INLINE void block_fill(const World *world, Targets targets, unsigned sample, RayCounts *counts) {
+INLINE void block_fill(const World *world, Targets targets, const Sampler *samples, RayCounts *counts) {
     const PackedFrame *f = &world->frame;
     const int width = f->width < BLOCK_SIDE ? f->width : BLOCK_SIDE,
               height = f->height < BLOCK_SIDE ? f->height : BLOCK_SIDE;
-    counts->of[COUNT_EYE] += (unsigned)(width * height);
-    if (sample == f->first_sample)
+    counts->of[COUNT_EYE] += (unsigned)(width * height * samples->count);
+    if (samples->index == f->first_sample)
         film_fill(world, targets, width, height, shows_backdrop(world) ? f->backdrop : f->background);
 }
 
-/* Traces one sample of the tile's first block. */
-SHARED void render_block(const World *world, Targets targets, unsigned sample, RayCounts *counts) {
+/* Starts as many paths as there is room for, from the block's packet number `*next` on. Returns how many. */
+OUTLINE int paths_begin(const World *restrict world, GLOBAL const unsigned *display, Sampler samples,
+                        int *next, RayCounts *restrict counts, Ray *restrict pool, Path *restrict paths) {
+    const int places = stack_places(world), last = is_supersampled(&samples) ? PACKET_SAMPLES - 1 : 0,
+              most = (RAY_POOL / places < WAVE_PACKETS ? RAY_POOL / places : WAVE_PACKETS) & ~last;
+    int count = 0, packet = *next;
+    while (packet < BLOCK_PACKETS && count < most) {
+        const int x = packet_left(packet), y = packet_top(packet), member = count & last;
+        if (x >= world->frame.width || y >= world->frame.height) {
+            packet++;
+            continue;
+        }
+        Path *path = &paths[count];
+        const RayStack stack = {pool + count++ * places, 1, splat(0.0f)};
+        const Ray ray = packet_begin(world, display, x, y, last ? member_pixels(member) : lane_numbers(),
+                                     &samples, counts, &path->sample);
+        path->x = x;
+        path->y = y;
+        path->stack = stack;
+        ray_copy(stack.rays, &ray);
+        packet += member == last;
+    }
+    *next = packet;
+    return count;
+}
+
+/* A catcher's shadow rays are most of the work in a block that sees nothing else, and they gain nothing. */
+INLINE int samples_at_once(const World *world, RootSet roots, unsigned sample) {
+    return HAS(world, FEATURE_SUPERSAMPLING) && sample + PACKET_SAMPLES <= world->frame.end_sample &&
+                   !(has_catcher(world) && lone_catcher(world, roots))
+               ? PACKET_SAMPLES
+               : 1;
+}
+
+/* Traces the tile's first block, for one or more samples from number `sample` on. Returns how many. */
+SHARED unsigned render_block(const World *world, Targets targets, unsigned sample, RayCounts *counts) {
     Ray pool[RAY_POOL];
-    Path paths[BLOCK_PACKETS];
-    const int places = stack_places(world);
+    Path paths[WAVE_PACKETS];
     if ((world->frame.flags & FRAME_WRITE_LINEAR) || world->frame.end_sample > 1)
         film_prefetch(targets.linear, world->frame.linear_stride);
     const RootSet roots = frustum_roots(world);
+    const Sampler samples = {unsigned_of(splat_int(0)), sample, samples_at_once(world, roots, sample)};
     if (roots == 0 && (!has_panorama(world) || shows_backdrop(world))) {
-        block_fill(world, targets, sample, counts);
-        return;
+        block_fill(world, targets, &samples, counts);
+        return (unsigned)samples.count;
     }
     const bool unshadowed =
-        COMPILED(FEATURE_CUTOUTS) && has_catcher(world) && catches_nothing(world, roots, sample);
-    for (int next = 0; next < BLOCK_PACKETS;) {
-        int count = 0;
-        for (; next < BLOCK_PACKETS && (count + 1) * places <= RAY_POOL; next++) {
-            Path *path = &paths[count];
-            path->x = packet_left(next);
-            path->y = packet_top(next);
-            if (path->x >= world->frame.width || path->y >= world->frame.height)
-                continue;
-            const RayStack stack = {pool + count++ * places, 1, splat(0.0f)};
-            const Ray ray =
-                packet_begin(world, targets.display, path->x, path->y, sample, counts, &path->sample);
-            path->stack = stack;
-            ray_copy(stack.rays, &ray);
-        }
+        COMPILED(FEATURE_CUTOUTS) && has_catcher(world) && catches_nothing(world, roots, &samples);
+    for (int next = 0, count;
+         next < BLOCK_PACKETS &&
+         (count = paths_begin(world, targets.display, samples, &next, counts, pool, paths)) > 0;) {
         if (unshadowed)
             paths_show_background(world, paths, count);
         paths_finish(world, targets, paths, count, roots);
     }
+    return (unsigned)samples.count;
 }
 
 #endif

@@ -71,9 +71,9 @@ INLINE void strays_step(const World *world, Stray *strays, StrayList *list, bool
 /* The rays of a wave that are to be strays, with each packet's aim and detours. Ray r is lane r % LANES of
  * packet r / LANES. */
 typedef struct {
-    Aim aims[BLOCK_PACKETS];
-    Detours detours[WITH_FANS ? BLOCK_PACKETS : 1];
-    int rays[BLOCK_PACKETS * LANES];
+    Aim aims[WAVE_PACKETS];
+    Detours detours[WITH_FANS ? WAVE_PACKETS : 1];
+    int rays[WAVE_PACKETS * LANES];
     int count;
 } StrayQueue;
 

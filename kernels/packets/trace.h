@@ -120,7 +120,7 @@ INLINE bool is_traced_as_tree(const World *world, int link) {
  * Only `roots` are searched. */
 OUTLINE void trace(const World *world, Line *lines, Query *queries, int count, RootSet roots,
                    float *girth_most, bool shadow) {
-    Survey surveys[BLOCK_PACKETS / LANES];
+    Survey surveys[WAVE_PACKETS / LANES];
     bool trees = false;
     for (int i = 0; COMPILED(FEATURE_TREES) && !trees && i < world->frame.root_count; i++)
         trees = (roots & root_bit(i)) && is_traced_as_tree(world, world->roots[i]);

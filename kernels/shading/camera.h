@@ -56,31 +56,34 @@ INLINE Ray eye_ray(const World *world, vint x, vint y, vmask live, Sampler sampl
     return ray;
 }
 
-INLINE vint packet_columns(int x) { return (lane_numbers() & (PACKET_WIDTH - 1)) + x; }
-INLINE vint packet_rows(int y) { return (lane_numbers() >> PACKET_SHIFT) + y; }
-INLINE vmask packet_in_tile(const World *world, int x, int y) {
-    return (packet_columns(x) < world->frame.width) & (packet_rows(y) < world->frame.height);
+/* `pixels` count along the rows of the packet whose top left pixel is (x, y) within the tile. */
+INLINE vint packet_columns(int x, vint pixels) { return (pixels & (PACKET_WIDTH - 1)) + x; }
+INLINE vint packet_rows(int y, vint pixels) { return (pixels >> PACKET_SHIFT) + y; }
+INLINE vmask packet_in_tile(const World *world, int x, int y, vint pixels) {
+    return (packet_columns(x, pixels) < world->frame.width) & (packet_rows(y, pixels) < world->frame.height);
 }
 
 INLINE bool is_listed(const World *world) {
     return COMPILED(FEATURE_DISTANCE) && (world->frame.flags & FRAME_LISTED);
 }
 
-/* Starts one sample of the packet whose top left pixel is (x, y) within the tile. Returns its eye rays. */
-INLINE Ray packet_begin(const World *world, GLOBAL const unsigned *display, int x, int y, unsigned index,
-                        RayCounts *counts, PixelSample *sample) {
+/* Starts the `samples`, whose key is yet to be set, of such pixels. Returns their eye rays. */
+INLINE Ray packet_begin(const World *world, GLOBAL const unsigned *display, int x, int y, vint pixels,
+                        const Sampler *samples, RayCounts *counts, PixelSample *sample) {
     const PackedFrame *f = &world->frame;
-    vint column = packet_columns(x + f->x), row = packet_rows(y + f->y);
-    const vmask live = packet_in_tile(world, x, y);
+    vint column = packet_columns(x + f->x, pixels), row = packet_rows(y + f->y, pixels);
+    const vmask live = packet_in_tile(world, x, y, pixels);
     if (is_listed(world)) {
         const vint listed = gather_word(
-            display, pick_int(live, packet_rows(y) * f->display_stride + packet_columns(x), splat_int(0)));
+            display, pick_int(live, packet_rows(y, pixels) * f->display_stride + packet_columns(x, pixels),
+                              splat_int(0)));
         column = listed & ((1 << LISTED_ROW_SHIFT) - 1);
         row = listed >> LISTED_ROW_SHIFT;
     }
     sample->color = zero3();
     sample->sampler.key = unsigned_of(splat_int(0));
-    sample->sampler.index = index;
+    sample->sampler.index = samples->index;
+    sample->sampler.count = samples->count;
     sample->counts = counts;
     if (COMPILED(FEATURE_DISTANCE))
         sample->distance = splat(0.0f);
@@ -98,7 +101,8 @@ INLINE vvec sample_result(const World *world, const PixelSample *sample) {
 }
 
 INLINE void packet_end(const World *world, Targets targets, int x, int y, const PixelSample *sample) {
-    film_add(world, targets, x, y, mask_bits(packet_in_tile(world, x, y)), sample->sampler.index,
+    film_add(world, targets, x, y, mask_bits(packet_in_tile(world, x, y, lane_numbers())),
+             sample->sampler.index, is_supersampled(&sample->sampler) ? PACKET_SAMPLES : 1,
              sample_result(world, sample), COMPILED(FEATURE_DISTANCE) ? sample->distance : splat(0.0f));
 }
 

@@ -133,20 +133,21 @@ INLINE void store_display(const World *world, Targets targets, int x, int y, int
 
 INLINE vvec tidy3(vvec color) { return vec(tidy(color.x), tidy(color.y), tidy(color.z)); }
 
-/* The mean of `count` samples and one more. */
-INLINE vvec mean_with(vvec mean, unsigned count, vvec color) {
-    return along(mean, sub(color, mean), splat(1.0f / (float)(count + 1)));
+/* The mean of `count` samples and `more`, whose own mean is `color`. */
+INLINE vvec mean_with(vvec mean, unsigned count, unsigned more, vvec color) {
+    return along(mean, sub(color, mean), splat((float)more / (float)(count + more)));
 }
 
-/* Adds sample number `sample` to the packet whose top left pixel is (x, y) within the tile. */
-INLINE void film_add(const World *world, Targets targets, int x, int y, int live, unsigned sample, vvec color,
-                     vfloat distance) {
+/* Adds the mean of `count` samples, from number `sample` on, to the packet whose top left pixel is (x, y)
+ * within the tile. */
+INLINE void film_add(const World *world, Targets targets, int x, int y, int live, unsigned sample,
+                     unsigned count, vvec color, vfloat distance) {
     const PackedFrame *f = &world->frame;
-    const bool last = sample + 1 == f->end_sample;
+    const bool last = sample + count == f->end_sample;
     color = tidy3(color);
     if (sample > 0)
-        color =
-            mean_with(load_linear(linear_at(world, targets, x, y), f->linear_stride, live), sample, color);
+        color = mean_with(load_linear(linear_at(world, targets, x, y), f->linear_stride, live), sample, count,
+                          color);
     if (!last || (f->flags & FRAME_WRITE_LINEAR))
         store_linear(linear_at(world, targets, x, y), f->linear_stride, live,
                      HAS(world, FEATURE_DISTANCE) ? grey(distance) : color);

@@ -15,8 +15,8 @@ typedef struct {
     vfloat falloff, reach; /* the second is a shadow ray's */
 } Way;
 
-INLINE Way way_to_lamp(GLOBAL const PackedLight *light, Triple position, vvec point) {
-    Way way = {splat3(position), splat(1.0f), splat(1.0f), splat(FAR_AWAY)};
+INLINE Way way_to_lamp(GLOBAL const PackedLight *light, vvec position, vvec point) {
+    Way way = {position, splat(1.0f), splat(1.0f), splat(FAR_AWAY)};
     if (light->kind == LAMP_DIRECTIONAL)
         return way;
     way.offset = sub(way.offset, point);
@@ -39,7 +39,7 @@ INLINE Way way_to_lamp(GLOBAL const PackedLight *light, Triple position, vvec po
 }
 
 /* Adds one vertex's share of the diffuse and highlight terms under Gouraud shading. */
-INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const ShadingPoint *r, vvec corner,
+INLINE void gouraud_add(GLOBAL const PackedLight *light, vvec position, const ShadingPoint *r, vvec corner,
                         vvec normal, vfloat share, vfloat *diffuse, vfloat *highlight) {
     const Way way = way_to_lamp(light, position, corner);
     const vvec l = scale(way.offset, way.inverse);
@@ -49,7 +49,7 @@ INLINE void gouraud_add(GLOBAL const PackedLight *light, Triple position, const 
                              r->shininess);
 }
 
-INLINE LightSample sample_lamp(const World *world, GLOBAL const PackedLight *light, Triple position,
+INLINE LightSample sample_lamp(const World *world, GLOBAL const PackedLight *light, vvec position,
                                const ShadingPoint *r) {
     LightSample g;
     const bool one_way = LANES > 1 && !r->lifted; /* serves for the light and for its shadow ray */
@@ -102,15 +102,12 @@ INLINE LightSample sample_lamp(const World *world, GLOBAL const PackedLight *lig
 
 /* Point `i` of a sunflower spiral over a disk light, turned and shifted by the sample's number. All pixels
  * share a sample's points, which keeps their shadow rays coherent. */
-INLINE Triple disk_point(GLOBAL const PackedLight *light, int i, unsigned sample) {
-    const float turn = (float)((sample * SEQUENCE_STEPS[0] + (unsigned)i * GOLDEN_TURN) >> 8) * 0x1p-24f,
-                shift = (float)((sample * SEQUENCE_STEPS[1] + 0x80000000U) >> 8) * 0x1p-24f;
-    const vvec disk =
-        on_circle(vsqrt(splat(((float)i + shift) / (float)light->samples)), splat(turn), splat(0.0f));
-    const vvec p =
-        along(along(splat3(light->position), splat3(light->disk_u), disk.x), splat3(light->disk_v), disk.y);
-    const Triple point = {LANE(p.x, 0), LANE(p.y, 0), LANE(p.z, 0)};
-    return point;
+INLINE vvec disk_point(GLOBAL const PackedLight *light, int i, vuint sample) {
+    const vfloat turn = fraction_of(sample * SEQUENCE_STEPS[0] + (unsigned)i * GOLDEN_TURN),
+                 shift = fraction_of(sample * SEQUENCE_STEPS[1] + 0x80000000U);
+    const vvec disk = on_circle(vsqrt(((float)i + shift) / (float)light->samples), turn, splat(0.0f));
+    return along(along(splat3(light->position), splat3(light->disk_u), disk.x), splat3(light->disk_v),
+                 disk.y);
 }
 
 #endif

@@ -24,7 +24,20 @@ CONSTANT unsigned SEQUENCE_STEPS[SEQUENCE_DIMENSIONS] = {0xc13fa9a9U, 0x91e10da5
 typedef struct {
     vuint key;      /* of the pixel and the seed */
     unsigned index; /* the sample's number */
+    int count;      /* of samples, from that one on, that the lanes take in turn: 1, or PACKET_SAMPLES */
 } Sampler;
+
+enum { PACKET_SAMPLES = PACKET_SAMPLES_FOR(LANES) };
+
+INLINE bool is_supersampled(const Sampler *sampler) {
+    return LANES > 1 && COMPILED(FEATURE_SUPERSAMPLING) && sampler->count > 1;
+}
+
+/* Each lane's. */
+INLINE vuint sample_numbers(const Sampler *sampler) {
+    const int last = is_supersampled(sampler) ? PACKET_SAMPLES - 1 : 0;
+    return unsigned_of(lane_numbers() & last) + sampler->index;
+}
 
 INLINE vuint scramble(vuint x) {
     x = (x ^ (x >> 16)) * 0x7feb352dU;
@@ -41,7 +54,7 @@ INLINE vfloat fraction_of(vuint bits) { return to_float(signed_of(bits >> 8)) * 
 /* In [0, 1). Each pixel shifts the sequence by its own amount. */
 INLINE vfloat sample_value(Sampler sampler, int dimension) {
     return fraction_of(scramble(sampler.key + (unsigned)dimension * 0x632be5abU) +
-                       sampler.index * SEQUENCE_STEPS[dimension]);
+                       sample_numbers(&sampler) * SEQUENCE_STEPS[dimension]);
 }
 
 typedef struct {

@@ -46,6 +46,13 @@ INLINE bool source_is_disk(const World *world, const Source *source) {
            world->lights[source->light].kind == LAMP_DISK;
 }
 
+/* In how many places the source is, for a packet's samples. */
+INLINE int source_places(const World *world, const Source *source, const Sampler *sampler) {
+    return is_supersampled(sampler) && (!source_is_lamp(world, source) || source_is_disk(world, source))
+               ? PACKET_SAMPLES
+               : 1;
+}
+
 INLINE Source source_first_of(int light) {
     const Source source = {light, 0};
     return source;
@@ -64,23 +71,18 @@ INLINE bool source_exists(const World *world, const Source *source) {
 
 /* All pixels share a shadow catcher's directions too. They are spread by the cosine, within 60 degrees of its
  * normal. */
-INLINE Triple catcher_direction(int ray, unsigned sample) {
-    const unsigned n = sample * CATCHER_RAYS + (unsigned)ray;
-    const vfloat spread =
-        0.75f * fraction_of(unsigned_of(splat_int((int)(n * SEQUENCE_STEPS[0] + 0x40000000U))));
-    const vvec dir =
-        on_circle(vsqrt(spread), fraction_of(unsigned_of(splat_int((int)(n * SEQUENCE_STEPS[1])))),
-                  vsqrt(1.0f - spread));
-    const Triple one = {LANE(dir.x, 0), LANE(dir.y, 0), LANE(dir.z, 0)};
-    return one;
+INLINE vvec catcher_direction(int ray, vuint sample) {
+    const vuint n = sample * (unsigned)CATCHER_RAYS + (unsigned)ray;
+    const vfloat spread = 0.75f * fraction_of(n * SEQUENCE_STEPS[0] + 0x40000000U);
+    return on_circle(vsqrt(spread), fraction_of(n * SEQUENCE_STEPS[1]), vsqrt(1.0f - spread));
 }
 
-/* A lamp's place, or a catcher's direction. */
-SHARED Triple source_position(const World *world, const Source *source, unsigned sample) {
+/* A lamp's place, or a catcher's direction, for each lane's sample. */
+INLINE vvec source_position(const World *world, const Source *source, vuint sample) {
     if (!source_is_lamp(world, source))
         return catcher_direction(source->light - sky_end(world), sample);
     GLOBAL const PackedLight *light = &world->lights[source->light];
-    return source_is_disk(world, source) ? disk_point(light, source->point, sample) : light->position;
+    return source_is_disk(world, source) ? disk_point(light, source->point, sample) : splat3(light->position);
 }
 
 /* One point of one lamp in each lane, chosen by power. */
@@ -95,8 +97,8 @@ OUTLINE void sample_chosen_lamp(const World *world, const ShadingPoint *r, const
         const LightSample one = sample_lamp(
             world, light,
             light->kind == LAMP_DISK
-                ? disk_point(light, (int)(sampler->index % (unsigned)light->samples), sampler->index)
-                : light->position,
+                ? disk_point(light, (int)(sampler->index % (unsigned)light->samples), sample_numbers(sampler))
+                : splat3(light->position),
             r);
         lit->color = pick3(lanes, scale(one.color, splat((float)light->samples / light->chance)), lit->color);
         lit->dir = pick3(lanes, one.dir, lit->dir);
@@ -106,7 +108,7 @@ OUTLINE void sample_chosen_lamp(const World *world, const ShadingPoint *r, const
 }
 
 /* Unless it is to be `traced`, the sample's direction may be left out. */
-INLINE LightSample sample_source(const World *world, const Source *source, Triple position,
+INLINE LightSample sample_source(const World *world, const Source *source, vvec position,
                                  const ShadingPoint *r, const Sampler *sampler, bool traced) {
     if (source_is_lamp(world, source))
         return sample_lamp(world, &world->lights[source->light], position, r);
@@ -115,7 +117,7 @@ INLINE LightSample sample_source(const World *world, const Source *source, Tripl
         lit.color = r->rich.caught;
         lit.lanes = largest(lit.color) > 0.0f;
         if (LANES == 1 || (traced && any_lane(lit.lanes)))
-            lit.dir = around(r->normal, splat3(position));
+            lit.dir = around(r->normal, position);
     } else if (WITH_CHOICE && source->light < lamps_end(world)) {
         sample_chosen_lamp(world, r, sampler, &lit);
     } else if (COMPILED(FEATURE_PATH) && r->depth < world->frame.depth) {

@@ -4,8 +4,8 @@
 
 #include "kernels/single/path.h"
 
-/* Traces one sample of the tile's first block without a pause, as the `cpu` device does. */
-INLINE void render_block(const World *world, Targets targets, unsigned sample, RayCounts *counts) {
+/* Traces one sample of the tile's first block without a pause, as the `cpu` device does. Returns 1. */
+INLINE unsigned render_block(const World *world, Targets targets, unsigned sample, RayCounts *counts) {
     Ray waiting[RAY_STACK];
     int links[WALK_STACK], steps = 0;
     for (int y = 0; y < BLOCK_SIDE && y < world->frame.height; y++) {
@@ -22,6 +22,7 @@ INLINE void render_block(const World *world, Targets targets, unsigned sample, R
             packet_end(world, targets, x, y, &path.sample);
         }
     }
+    return 1;
 }
 
 #endif

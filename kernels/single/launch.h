@@ -189,7 +189,7 @@ __kernel void resolve(const PackedFrame frame, const PackedLaunch launch,
     for (; ticket < launch.end; ticket += pixels) {
         const float4 color = ring[ticket & launch.ring_mask];
         distance = color.w;
-        mean = mean_with(mean, at.sample++, tidy3(vec(color.x, color.y, color.z)));
+        mean = mean_with(mean, at.sample++, 1, tidy3(vec(color.x, color.y, color.z)));
     }
     if (adding && (frame.flags & FRAME_WRITE_LINEAR))
         store_linear(linear_at(&world, targets, at.x, at.y), frame.linear_stride, 1,

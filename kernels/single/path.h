@@ -17,7 +17,8 @@ typedef struct {
 /* `waiting` has room for RAY_STACK rays. */
 INLINE void path_begin(const World *world, GLOBAL const unsigned *display, int x, int y, unsigned sample,
                        RayCounts *counts, Ray *waiting, Path *p) {
-    const Ray eye = packet_begin(world, display, x, y, sample, counts, &p->sample);
+    const Sampler one = {0, sample, 1};
+    const Ray eye = packet_begin(world, display, x, y, 0, &one, counts, &p->sample);
     const RayStack stack = {waiting, 1, 0.0f};
     ray_copy(waiting, &eye);
     p->stack = stack;
@@ -37,9 +38,9 @@ INLINE bool path_next_ray(const World *world, Path *p, Walk *walk, Query *query)
     query_begin(query, 1, FAR_AWAY, false);
     query->light = query->absorbed = zero3();
     if (shadow) {
-        const LightSample lit =
-            sample_source(world, &p->source, source_position(world, &p->source, p->sample.sampler.index),
-                          &p->shading, &p->sample.sampler, true);
+        const LightSample lit = sample_source(
+            world, &p->source, source_position(world, &p->source, sample_numbers(&p->sample.sampler)),
+            &p->shading, &p->sample.sampler, true);
         line.origin = p->shading.start;
         line.dir = lit.dir;
         shadow_begin(world, &lit, query, &p->sample);

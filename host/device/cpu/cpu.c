@@ -67,9 +67,9 @@ static void trace_block(CpuKernel *kernel, World *world, const PackedFrame *fram
     world->frame.linear_stride = film->linear ? film->area.width : BLOCK_SIDE;
     world->frame.display_stride = film->area.width;
     for (int sample = job->first_sample;
-         sample < job->end_sample && !atomic_load_explicit(job->cancel, memory_order_relaxed); sample++)
-        kernel(world, film->linear ? film->linear + 3 * corner : scratch,
-               film->display ? film->display + corner : NULL, (unsigned)sample, rays->of);
+         sample < job->end_sample && !atomic_load_explicit(job->cancel, memory_order_relaxed);)
+        sample += (int)kernel(world, film->linear ? film->linear + 3 * corner : scratch,
+                              film->display ? film->display + corner : NULL, (unsigned)sample, rays->of);
 }
 
 static bool cpu_trace(Device *device, int worker, const Job *job, Rays *rays, Error *error) {

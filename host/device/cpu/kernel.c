@@ -15,13 +15,14 @@
 
 CpuKernel EXPANDED(CPU_KERNEL_NAME, LANES, FEATURE_SET);
 
-void EXPANDED(CPU_KERNEL_NAME, LANES, FEATURE_SET)(const World *world, float *linear, uint32_t *display,
-                                                   unsigned sample, uint64_t *counts) {
+unsigned EXPANDED(CPU_KERNEL_NAME, LANES, FEATURE_SET)(const World *world, float *linear, uint32_t *display,
+                                                       unsigned sample, uint64_t *counts) {
     RayCounts block = {{0}};
     Targets targets;
     targets.linear = linear;
     targets.display = display;
-    render_block(world, targets, sample, &block);
+    const unsigned traced = render_block(world, targets, sample, &block);
     for (int i = 0; i < COUNT_KINDS; i++)
         counts[i] += block.of[i];
+    return traced;
 }

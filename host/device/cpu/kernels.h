@@ -6,9 +6,10 @@
 
 #include <stdint.h>
 
-/* Traces one sample of the frame's tile, which is at most one block, and adds to COUNT_KINDS `counts`. */
-typedef void CpuKernel(const World *world, float *linear, uint32_t *display, unsigned sample,
-                       uint64_t *counts);
+/* Traces the frame's tile, which is at most one block, and adds to COUNT_KINDS `counts`. Returns how many of
+ * the frame's samples it took, from number `sample` on. */
+typedef unsigned CpuKernel(const World *world, float *linear, uint32_t *display, unsigned sample,
+                           uint64_t *counts);
 
 #define CPU_KERNEL_NAME(lanes, set) cpu_kernel_##lanes##_##set
 

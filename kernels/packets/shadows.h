@@ -1,0 +1,112 @@
+/* Shadow rays bear on no other ray, so they wait until there is a full wave of them.
+ *
+ * Traversal comes before this file: trace.h and culling.h, or a stand-in for them. */
+#ifndef KERNELS_PACKETS_SHADOWS_H
+#define KERNELS_PACKETS_SHADOWS_H
+
+#include "kernels/packets/supersampling.h"
+#include "kernels/packets/wave.h"
+#include "kernels/shading/shade.h"
+
+/* In a scene with no tree, fewer packets are quicker to trace than their shadow rays are to cull. */
+enum { CULLED_LEAST = 8 };
+
+typedef struct {
+    Wave wave;
+    float girth_most; /* what tracing them has learnt so far */
+    bool mixed;       /* their sources are in another place for each of a packet's samples */
+} Shadows;
+
+INLINE void shadows_begin(Shadows *shadows) {
+    shadows->wave.count = 0;
+    shadows->wave.roots = 0;
+    shadows->girth_most = FAR_AWAY;
+    shadows->mixed = false;
+}
+
+#define VECTORS_IN(type) (sizeof(type) / sizeof(vfloat))
+
+/* Only what a shadow ray's search changes. The strides are in queries. */
+INLINE void queries_transpose(const World *world, Query *to, size_t to_stride, const Query *from,
+                              size_t from_stride) {
+    samples_transpose(&to->t, to_stride * VECTORS_IN(Query), &from->t, from_stride * VECTORS_IN(Query), 1);
+    if (HAS(world, FEATURE_TRANSPARENCY)) /* `absorbed` comes after `light` */
+        samples_transpose(&to->light.x, to_stride * VECTORS_IN(Query), &from->light.x,
+                          from_stride * VECTORS_IN(Query), HAS(world, FEATURE_MEDIA) ? 6 : 3);
+}
+
+/* Only the rays of one sample then go the same way. So they are sorted into packets of one sample each, and
+ * those into a run for each sample. */
+OUTLINE void shadows_trace_mixed(const World *world, Shadows *shadows) {
+    Wave *wave = &shadows->wave;
+    Line lines[WAVE_PACKETS];
+    Query queries[WAVE_PACKETS];
+    const size_t run = ((size_t)wave->count + PACKET_SAMPLES - 1) / PACKET_SAMPLES;
+    for (size_t i = (size_t)wave->count; i < run * PACKET_SAMPLES; i++) {
+        line_copy(&wave->lines[i], &wave->lines[i - 1]);
+        query_begin(&wave->queries[i], mask_of(0), splat(0.0f), true);
+    }
+    for (size_t i = 0; i < run; i++) {
+        samples_transpose(&lines[i].origin.x, run * VECTORS_IN(Line),
+                          &wave->lines[i * PACKET_SAMPLES].origin.x, VECTORS_IN(Line), VECTORS_IN(Line));
+        queries_transpose(world, &queries[i], run, &wave->queries[i * PACKET_SAMPLES], 1);
+    }
+    trace_shadows(world, lines, queries, (int)run * PACKET_SAMPLES, wave->roots, &shadows->girth_most);
+    for (size_t i = 0; i < run; i++)
+        queries_transpose(world, &wave->queries[i * PACKET_SAMPLES], 1, &queries[i], run);
+}
+
+OUTLINE void shadows_finish(const World *world, Shadows *shadows) {
+    Wave *wave = &shadows->wave;
+    if (wave->count == 0)
+        return;
+    if (COMPILED(FEATURE_SUPERSAMPLING) && COMPILED(FEATURE_DISK_LIGHTS | FEATURE_CUTOUTS) && shadows->mixed)
+        shadows_trace_mixed(world, shadows);
+    else
+        trace_shadows(world, wave->lines, wave->queries, wave->count, wave->roots, &shadows->girth_most);
+    for (int i = 0; i < wave->count; i++)
+        shadow_land(world, &wave->queries[i], &wave->paths[i]->sample);
+    wave->count = 0;
+    wave->roots = 0;
+}
+
+/* Lights `count` points, one for each of `paths`. */
+SHARED void shadows_add(const World *world, const ShadingPoint *points, Path *const *paths, int count,
+                        Shadows *shadows) {
+    Wave *wave = &shadows->wave;
+    const Sampler *samples = &paths[0]->sample.sampler;
+    Starts starts;
+    const bool culled = HAS(world, FEATURE_TREES) || count >= CULLED_LEAST;
+    if (culled)
+        starts_bound(world, points, count, &starts);
+    for (Source source = source_first_of(0); source_exists(world, &source);
+         source = source_after(world, source)) {
+        const vvec position = source_position(world, &source, sample_numbers(samples));
+        const int places = source_places(world, &source, samples);
+        const RootSet roots = common_roots(world) &
+                              (culled ? shaft_roots(world, &starts, &source, &position, places) : EVERY_ROOT);
+        if (roots != 0) {
+            if (wave->count + count > WAVE_PACKETS || shadows->mixed != (places > 1))
+                shadows_finish(world, shadows);
+            shadows->mixed = places > 1;
+            wave->roots |= roots;
+        }
+        for (int i = 0; i < count; i++) {
+            const LightSample lit =
+                sample_source(world, &source, position, &points[i], &paths[i]->sample.sampler, roots != 0);
+            if (!any_lane(lit.lanes))
+                continue;
+            if (roots == 0) {
+                light_land(&lit, &paths[i]->sample);
+                continue;
+            }
+            const int at = wave->count++;
+            wave->paths[at] = paths[i];
+            wave->lines[at].origin = points[i].start;
+            wave->lines[at].dir = lit.dir;
+            shadow_begin(world, &lit, &wave->queries[at], &paths[i]->sample);
+        }
+    }
+}
+
+#endif
