@@ -62,7 +62,7 @@ static const struct {
     {"disk lights", FEATURE_DISK_LIGHTS, false,
      CAMERA("") ", " LAMP("'disk', 'radius': 3, 'samples': 3") ", " BALL("")},
     {"supersampling", FEATURE_SUPERSAMPLING, false, SAMPLED STAGE ", " ON_FLOOR(FACETS)},
-    {"supersampled disk lights", FEATURE_SUPERSAMPLING | FEATURE_DISK_LIGHTS, false,
+    {"supersampled disks", FEATURE_SUPERSAMPLING | FEATURE_DISK_LIGHTS, false,
      SAMPLED CAMERA("") ", " LAMP("'disk', 'radius': 3, 'samples': 1") ", " ON_FLOOR(FACETS)},
     {"depth of field", FEATURE_LENS, false,
      CAMERA(", 'aperture': 0.4, 'focus_distance': 9") ", " LAMP("'point'") ", " BALL("")},

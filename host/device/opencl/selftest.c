@@ -5,7 +5,8 @@
 #include "device/opencl/trace.h"
 #include "device/trials.h"
 
-enum { CHECK_SIDE = 17, TIMING_SIDE = 256, TIMING_RUNS = 2, TIMING_SAMPLES_MOST = 64 };
+/* The check runs at every start, so a trial with many samples gets few pixels. */
+enum { CHECK_SIDE = 17, SUPERSAMPLED_SIDE = 9, TIMING_SIDE = 256, TIMING_RUNS = 2, TIMING_SAMPLES_MOST = 64 };
 
 /* A timed picture gets more samples until it takes this long, well above the cost of a launch. */
 #define TIMING_SECONDS 0.002
@@ -34,8 +35,9 @@ static bool check(OpenCl *cl, int number, Error *error) {
     Pack pack = {0};
     bool fits = false;
     double wrong = 0;
+    const int side = trial_feature(number) & FEATURE_SUPERSAMPLING ? SUPERSAMPLED_SIDE : CHECK_SIDE;
     const bool ok =
-        trial_open(number, CHECK_SIDE, &trial, error) && stage(cl, &trial, &pack, &fits, error) &&
+        trial_open(number, side, &trial, error) && stage(cl, &trial, &pack, &fits, error) &&
         (!fits || (draw(cl, &trial.view, &trial.film, error) && trial_judge(&trial, &wrong, error))) &&
         (wrong <= trial.allowed ||
          FAIL(error, "it failed its self-test on %s: %.0f%% of the pixels are wrong. A newer driver may help",
