@@ -61,7 +61,8 @@ enum {
 };
 
 /* With FEATURE_SUPERSAMPLING, a packet holds this many samples of each of its pixels. */
-#define PACKET_SAMPLES_FOR(lanes) ((lanes) < 8 ? (lanes) : 8)
+#define PACKET_SAMPLES_MOST 8
+#define PACKET_SAMPLES_FOR(lanes) ((lanes) < PACKET_SAMPLES_MOST ? (lanes) : PACKET_SAMPLES_MOST)
 
 /* A depth-first walk keeps one waiting ray for each level that can branch, another where surfaces are only
  * partly there, and one spectrum. */

@@ -35,7 +35,7 @@ INLINE void members_join(Path *members) {
 OUTLINE void samples_transpose(vfloat *to, size_t to_stride, const vfloat *from, size_t from_stride,
                                size_t count) {
     for (size_t i = 0; i < count; i++) {
-        vfloat rows[8];
+        vfloat rows[PACKET_SAMPLES];
         UNROLLED
         for (size_t first = 0; first < PACKET_SAMPLES; first += 4) {
             const vfloat *four = from + i + first * from_stride;

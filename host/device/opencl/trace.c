@@ -4,7 +4,7 @@
 #include "device/opencl/single.h"
 
 /* A block goes through this many samples at once, while its part of the scene is in the cache. */
-enum { BLOCK_SAMPLES = 8 };
+enum { BLOCK_SAMPLES = PACKET_SAMPLES_MOST };
 
 /* How often the host looks in on a launch of packets. */
 #define LOOK_SECONDS 0.02

@@ -117,6 +117,11 @@ static bool report_progress(void *user, double fraction) {
     return true;
 }
 
+/* Samples that fill no packet are traced one at a time, which is slower. */
+static int in_whole_packets(int samples) {
+    return samples < PACKET_SAMPLES_MOST ? samples : samples - samples % PACKET_SAMPLES_MOST;
+}
+
 static void refine(Live *live) {
     const View view = whole_view(live);
     LiveStatus *progress = &live->progress;
@@ -127,7 +132,8 @@ static void refine(Live *live) {
                      &(Control){&live->cancel, report_progress, live}, progress, &live->error);
     progress->seconds = (clock_now() - start) / live->pass_samples;
     progress->samples += result == RENDER_DONE ? live->pass_samples : 0;
-    live->pass_samples = (int)CLAMP(PASS_SECONDS / progress->seconds, 1, 2 * live->pass_samples);
+    live->pass_samples =
+        in_whole_packets((int)CLAMP(PASS_SECONDS / progress->seconds, 1, 2 * live->pass_samples));
     /* A stopped full render shows its unfinished pass; a view that moves on does not. */
     publish(live,
             result == RENDER_FAILED                                                    ? LIVE_FAILED
