@@ -10,6 +10,7 @@ from common import BUILD, ROOT, WORK, publish, render, run, table
 
 COMMIT = "7dc4c20"
 COMPILES = 3
+SAMPLES = 8  # as many as a model on its own gets
 OLD = BUILD / "release-1"
 PROGRAMS = (OLD / "build/glasswing", BUILD / "glasswing")
 
@@ -27,17 +28,18 @@ def seconds(program: Path, scene: Path, phase: str, *options: object, cache: str
     return float(render(scene, *options, program=program, environment=environment)[1]["seconds"][phase])
 
 
-def speed(scene: Path, rounds: int, *options: object, cache: str = "") -> float:
+def speed(scene: Path, rounds: int, samples: int, *options: object, cache: str = "") -> float:
     """How many times as fast this build traces, as the median of pairs."""
-    pairs = ([seconds(program, scene, "trace", "--size", "1280x720", "--samples", 1, *options, cache=cache)
+    pairs = ([seconds(program, scene, "trace", "--size", "1280x720", "--samples", samples, *options, cache=cache)
               for program in PROGRAMS] for _ in range(rounds))
     return median(old / new for old, new in pairs)
 
 
 def compile_time(scene: Path, cache: str) -> float:
-    """This build's first compile over the release's, given an empty cache, which it fills."""
-    old, new = (seconds(program, scene, "compile", "--device", "cl", "--size", "1280x720", "--samples", 1,
-                        cache=cache) for program in PROGRAMS)
+    """This build's first compile over the release's, given an empty cache. The scene keeps its own samples, as the
+    kernel depends on them."""
+    old, new = (seconds(program, scene, "compile", "--device", "cl", "--size", "64x36", cache=cache)
+                for program in PROGRAMS)
     return new / old
 
 
@@ -45,7 +47,7 @@ def on_opencl(scene: Path, rounds: int) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
         caches = [tempfile.mkdtemp(dir=folder) for _ in range(COMPILES)]
         compiling = median(compile_time(scene, cache) for cache in caches)
-        return [speed(scene, rounds, "--device", "cl", cache=caches[0]), compiling]
+        return [speed(scene, rounds, 1, "--device", "cl", cache=caches[0]), compiling]
 
 
 def main() -> None:
@@ -54,13 +56,13 @@ def main() -> None:
     quick = parser.parse_args().quick
     WORK.mkdir(exist_ok=True)
     build_release()
-    results = {scene.stem: [speed(scene, 5 if quick else 11, "--device", "cpu", "--threads", 1),
-                            *([] if quick else on_opencl(scene, 21))]
+    results = {scene.stem: [speed(scene, 5 if quick else 11, 1, "--device", "cpu", "--threads", 1),
+                            *([] if quick else [speed(scene, 5, SAMPLES, "--device", "cpu"), *on_opencl(scene, 21)])]
                for scene in sorted((OLD / "scenes").glob("*.json"))}
     rows = [[name, *(f"{value:.2f}" for value in values)] for name, values in results.items()]
     rows.append(["**geometric mean**", *(f"**{geometric_mean(column):.2f}**" for column in zip(*results.values()))])
-    text = table(["scene", "speed of `cpu`", "speed of `cl`", "time of the first compile"][:len(rows[0])], rows)
-    publish(None if quick else "performance.md", "release", text)
+    titles = ["scene", "speed of `cpu`", f"with {SAMPLES} samples", "speed of `cl`", "time of the first compile"]
+    publish(None if quick else "performance.md", "release", table(titles[:len(rows[0])], rows))
 
 
 if __name__ == "__main__":
