@@ -9,12 +9,14 @@
 #include "kernels/packets/shadows.h"
 #include "kernels/shading/camera.h"
 
-/* The stacks share RAY_POOL places. Where they must be deeper, fewer packets go at once. */
+/* The stacks share RAY_POOL places. Where they must be deeper, fewer packets go at once, but never
+ * fewer than PACKET_SAMPLES. */
 enum {
     WAVE_PLACES = WAVE_PACKETS * (COMPILED(FEATURE_CUTOUTS) ? 16
                                   : RAY_STACK < 8           ? RAY_STACK
                                                             : 8),
-    RAY_POOL = WAVE_PLACES > PACKET_SAMPLES *RAY_STACK ? WAVE_PLACES : PACKET_SAMPLES *RAY_STACK
+    LEAST_PLACES = PACKET_SAMPLES * RAY_STACK,
+    RAY_POOL = WAVE_PLACES > LEAST_PLACES ? WAVE_PLACES : LEAST_PLACES
 };
 
 /* False if no path has a ray left. */
@@ -131,10 +133,9 @@ OUTLINE int paths_begin(const World *restrict world, GLOBAL const unsigned *disp
 
 /* A catcher's shadow rays are most of the work in a block that sees nothing else, and they gain nothing. */
 INLINE int samples_at_once(const World *world, RootSet roots, unsigned sample) {
-    return HAS(world, FEATURE_SUPERSAMPLING) && sample + PACKET_SAMPLES <= world->frame.end_sample &&
-                   !(has_catcher(world) && lone_catcher(world, roots))
-               ? PACKET_SAMPLES
-               : 1;
+    if (!HAS(world, FEATURE_SUPERSAMPLING) || sample + PACKET_SAMPLES > world->frame.end_sample)
+        return 1;
+    return has_catcher(world) && lone_catcher(world, roots) ? 1 : PACKET_SAMPLES;
 }
 
 /* Traces the tile's first block, for one or more samples from number `sample` on. Returns how many. */
@@ -151,9 +152,10 @@ SHARED unsigned render_block(const World *world, Targets targets, unsigned sampl
     }
     const bool unshadowed =
         COMPILED(FEATURE_CUTOUTS) && has_catcher(world) && catches_nothing(world, roots, &samples);
-    for (int next = 0, count;
-         next < BLOCK_PACKETS &&
-         (count = paths_begin(world, targets.display, samples, &next, counts, pool, paths)) > 0;) {
+    for (int next = 0; next < BLOCK_PACKETS;) {
+        const int count = paths_begin(world, targets.display, samples, &next, counts, pool, paths);
+        if (count == 0) /* the rest lie outside the tile */
+            break;
         if (unshadowed)
             paths_show_background(world, paths, count);
         paths_finish(world, targets, paths, count, roots);

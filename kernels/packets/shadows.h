@@ -11,6 +11,9 @@
 /* In a scene with no tree, fewer packets are quicker to trace than their shadow rays are to cull. */
 enum { CULLED_LEAST = 8 };
 
+/* The sources that move are disk lights and a shadow catcher's rays. */
+#define WITH_MIXED (COMPILED(FEATURE_SUPERSAMPLING) && COMPILED(FEATURE_DISK_LIGHTS | FEATURE_CUTOUTS))
+
 typedef struct {
     Wave wave;
     float girth_most; /* what tracing them has learnt so far */
@@ -35,8 +38,8 @@ INLINE void queries_transpose(const World *world, Query *to, size_t to_stride, c
                           from_stride * VECTORS_IN(Query), HAS(world, FEATURE_MEDIA) ? 6 : 3);
 }
 
-/* Only the rays of one sample then go the same way. So they are sorted into packets of one sample each, and
- * those into a run for each sample. */
+/* In a `mixed` wave, only the rays of one sample go the same way. So they are sorted into packets of one
+ * sample each, and those into a run for each sample. */
 OUTLINE void shadows_trace_mixed(const World *world, Shadows *shadows) {
     Wave *wave = &shadows->wave;
     Line lines[WAVE_PACKETS];
@@ -60,7 +63,7 @@ OUTLINE void shadows_finish(const World *world, Shadows *shadows) {
     Wave *wave = &shadows->wave;
     if (wave->count == 0)
         return;
-    if (COMPILED(FEATURE_SUPERSAMPLING) && COMPILED(FEATURE_DISK_LIGHTS | FEATURE_CUTOUTS) && shadows->mixed)
+    if (WITH_MIXED && shadows->mixed)
         shadows_trace_mixed(world, shadows);
     else
         trace_shadows(world, wave->lines, wave->queries, wave->count, wave->roots, &shadows->girth_most);

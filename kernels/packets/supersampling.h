@@ -15,20 +15,27 @@ INLINE vint member_pixels(int member) {
 
 INLINE vfloat add_lanes(vfloat a, vfloat b) { return evens(a, b) + odds(a, b); }
 
+/* Lane i of each quad gets the sum of that quad in member i. */
+INLINE vfloat four_sums(const Path *members, int axis) {
+#define TIDIED(member) tidy(AXIS(members[member].sample.color, axis))
+    return add_lanes(add_lanes(TIDIED(0), TIDIED(1)), add_lanes(TIDIED(2), TIDIED(3)));
+}
+
 /* Gives the first of the `members` their pixels' mean colours, one in each lane. */
 INLINE void members_join(Path *members) {
     for (int axis = 0; axis < 3; axis++) {
-#define TIDIED(member) tidy(AXIS(members[(member) % PACKET_SAMPLES].sample.color, axis))
-#define FOUR_FROM(i)                                                                                         \
-    add_lanes(add_lanes(TIDIED(i), TIDIED((i) + 1)), add_lanes(TIDIED((i) + 2), TIDIED((i) + 3)))
-        vfloat sum = FOUR_FROM(0);
+        vfloat sum = four_sums(members, axis);
         if (PACKET_SAMPLES == 8) {
-            const vfloat later = FOUR_FROM(4);
+            const vfloat later = four_sums(members + 4, axis);
             sum = SHUFFLE(sum, later, EACH_LANE(EVEN_QUADS)) + SHUFFLE(sum, later, EACH_LANE(ODD_QUADS));
         }
         AXIS(members->sample.color, axis) = sum * (1.0f / PACKET_SAMPLES);
     }
 }
+
+/* Patterns for SHUFFLE: of each eight lanes, the first or second quad of either vector in turn. */
+#define FIRST_QUADS(i) ((i) / 8 * 8 + (i) % 4 + (i) / 4 % 2 * LANES)
+#define SECOND_QUADS(i) (FIRST_QUADS(i) + 4)
 
 /* Turns PACKET_SAMPLES packets into as many that hold one sample each, or back. Each has `count` vectors, and
  * starts a stride after the one before. */
@@ -51,9 +58,6 @@ OUTLINE void samples_transpose(vfloat *to, size_t to_stride, const vfloat *from,
 #if LANES == 4
             to[i + row * to_stride] = rows[row];
 #else
-#define FIRST_QUADS(i)                                                                                       \
-    ((i) / 8 * 8 + (i) % 4 + (i) / 4 % 2 * LANES) /* of each eight lanes, from either vector in turn */
-#define SECOND_QUADS(i) (FIRST_QUADS(i) + 4)
             to[i + row * to_stride] = SHUFFLE(rows[row], rows[row + 4], EACH_LANE(FIRST_QUADS));
             to[i + (row + 4) * to_stride] = SHUFFLE(rows[row], rows[row + 4], EACH_LANE(SECOND_QUADS));
 #endif
