@@ -38,35 +38,40 @@ INLINE void queries_transpose(const World *world, Query *to, size_t to_stride, c
                           from_stride * VECTORS_IN(Query), HAS(world, FEATURE_MEDIA) ? 6 : 3);
 }
 
-/* In a `mixed` wave, only the rays of one sample go the same way. So they are sorted into packets of one
- * sample each, and those into a run for each sample. */
-OUTLINE void shadows_trace_mixed(const World *world, Shadows *shadows) {
-    Wave *wave = &shadows->wave;
-    Line lines[WAVE_PACKETS];
-    Query queries[WAVE_PACKETS];
-    const size_t run = ((size_t)wave->count + PACKET_SAMPLES - 1) / PACKET_SAMPLES;
+/* In a mixed wave, only the rays of one sample go the same way. So they are sorted into packets of one sample
+ * each, and those into a run for each sample. */
+typedef struct {
+    Line lines[WITH_MIXED ? WAVE_PACKETS : 1];
+    Query queries[WITH_MIXED ? WAVE_PACKETS : 1];
+    size_t run; /* its length */
+} Sorted;
+
+INLINE void wave_sort(const World *world, Wave *wave, Sorted *sorted) {
+    const size_t run = sorted->run = ((size_t)wave->count + PACKET_SAMPLES - 1) / PACKET_SAMPLES;
     for (size_t i = (size_t)wave->count; i < run * PACKET_SAMPLES; i++) {
         line_copy(&wave->lines[i], &wave->lines[i - 1]);
         query_begin(&wave->queries[i], mask_of(0), splat(0.0f), true);
     }
     for (size_t i = 0; i < run; i++) {
-        samples_transpose(&lines[i].origin.x, run * VECTORS_IN(Line),
+        samples_transpose(&sorted->lines[i].origin.x, run * VECTORS_IN(Line),
                           &wave->lines[i * PACKET_SAMPLES].origin.x, VECTORS_IN(Line), VECTORS_IN(Line));
-        queries_transpose(world, &queries[i], run, &wave->queries[i * PACKET_SAMPLES], 1);
+        queries_transpose(world, &sorted->queries[i], run, &wave->queries[i * PACKET_SAMPLES], 1);
     }
-    trace_shadows(world, lines, queries, (int)run * PACKET_SAMPLES, wave->roots, &shadows->girth_most);
-    for (size_t i = 0; i < run; i++)
-        queries_transpose(world, &wave->queries[i * PACKET_SAMPLES], 1, &queries[i], run);
 }
 
+/* PoCL 7 inlines everything, so each call of traversal here would be several more copies of it. */
 OUTLINE void shadows_finish(const World *world, Shadows *shadows) {
     Wave *wave = &shadows->wave;
     if (wave->count == 0)
         return;
-    if (WITH_MIXED && shadows->mixed)
-        shadows_trace_mixed(world, shadows);
-    else
-        trace_shadows(world, wave->lines, wave->queries, wave->count, wave->roots, &shadows->girth_most);
+    const bool mixed = WITH_MIXED && shadows->mixed;
+    Sorted sorted;
+    if (mixed)
+        wave_sort(world, wave, &sorted);
+    trace_shadows(world, mixed ? sorted.lines : wave->lines, mixed ? sorted.queries : wave->queries,
+                  mixed ? (int)sorted.run * PACKET_SAMPLES : wave->count, wave->roots, &shadows->girth_most);
+    for (size_t i = 0; mixed && i < sorted.run; i++)
+        queries_transpose(world, &wave->queries[i * PACKET_SAMPLES], 1, &sorted.queries[i], sorted.run);
     for (int i = 0; i < wave->count; i++)
         shadow_land(world, &wave->queries[i], &wave->paths[i]->sample);
     wave->count = 0;
