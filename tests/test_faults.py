@@ -93,6 +93,12 @@ class Faults(Case):
             self.on_gpu("clBuildProgram:2", "--device", "cl:0", "--lanes", lanes, FAKE_CPU="1")
         self.on_gpu("clBuildProgram:1:1", "--device", "cl:0", FAKE_CPU="1")
 
+    def test_packets_have_room_however_small_the_limit_on_stacks_is(self):
+        self.needs_pocl()
+        for limit in ((), ("prlimit", f"--stack={384 << 10}")):  # the first run compiles, which needs more
+            self.glasswing("render", THREADS, "--device", "cl", "--size", "32x32", "--samples", 8, "-o", "out.png",
+                           before=limit, env={"POCL_CACHE_DIR": FAKE_GPU["POCL_CACHE_DIR"]})
+
     def test_a_long_frame_of_packets_takes_no_more_launches_than_a_short_one(self):
         """Threads stand idle at the end of each launch."""
         self.needs_pocl()

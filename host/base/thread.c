@@ -40,6 +40,19 @@ bool thread_start(Thread *thread, void (*run)(void *context), void *context) {
     return start(thread, run, context, false);
 }
 
+void thread_enlarge_default_stack(void) {
+#ifdef __linux__
+    pthread_attr_t attributes;
+    size_t size = 0;
+    if (pthread_getattr_default_np(&attributes) != 0)
+        return;
+    if (pthread_attr_getstacksize(&attributes, &size) == 0 && size < STACK_BYTES &&
+        pthread_attr_setstacksize(&attributes, STACK_BYTES) == 0)
+        pthread_setattr_default_np(&attributes);
+    pthread_attr_destroy(&attributes);
+#endif
+}
+
 void thread_join(Thread *thread) {
     if (thread->started)
         pthread_join(thread->handle, NULL);

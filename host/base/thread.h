@@ -19,6 +19,9 @@ typedef struct {
 /* `thread` must stay where it is until it is joined. */
 bool thread_start(Thread *thread, void (*run)(void *context), void *context);
 
+/* On Linux, gives the threads that other libraries start from now on as much stack as ours have. */
+void thread_enlarge_default_stack(void);
+
 /* Does nothing for a thread that was not started. */
 void thread_join(Thread *thread);
 

@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "base/system.h"
+#include "base/thread.h"
 
 #if defined(_WIN32)
 #define LIBRARY "OpenCL.dll"
@@ -15,6 +16,8 @@ OpenClCalls opencl;
 
 bool opencl_load(Error *error) {
     static bool loaded;
+    /* A CPU driver keeps packets on its threads' stacks, which `ulimit -s unlimited` shrinks to 2 MiB. */
+    thread_enlarge_default_stack();
 #define FIND(name) system_load_call(LIBRARY, #name, &opencl.name, error) &&
     return loaded = loaded || (OPENCL_CALLS(FIND) true);
 }
