@@ -86,7 +86,7 @@ static inline void take_hits(const PeerWorld *w, const WideRayHit *wide, Query *
 static void closest(const PeerWorld *w, bool coherent, const Line *lines, Query *queries, int count) {
     EmbreeContext context;
     EmbreeArguments room, *arguments = embree_arguments(&context, &room, coherent, NULL);
-    WideRayHit wide[BLOCK_PACKETS];
+    WideRayHit wide[WAVE_PACKETS];
     for (int i = 0; i < count; i++) {
         const vmask live = queries[i].t > 0.0f;
         fill_wide_ray(&lines[i], queries[i].t, i, &wide[i].ray);
@@ -152,7 +152,7 @@ static void shadows(const PeerWorld *w, bool coherent, const Line *lines, Query 
         *arguments =
             embree_arguments(&context.embree, &room, coherent,
                              HAS(&w->world, FEATURE_TRANSPARENCY) && !w->peer->sorted ? peer_filter : NULL);
-    WideRay wide[BLOCK_PACKETS];
+    WideRay wide[WAVE_PACKETS];
     for (int i = 0; i < count; i++) {
         const vmask live = queries[i].t > 0.0f;
         fill_wide_ray(&lines[i], queries[i].t, i, &wide[i]);

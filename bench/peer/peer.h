@@ -46,8 +46,8 @@ typedef struct {
 } Peer;
 
 typedef struct {
-    Line lines[BLOCK_PACKETS];
-    Query queries[BLOCK_PACKETS];
+    Line lines[WAVE_PACKETS];
+    Query queries[WAVE_PACKETS];
     int count;
     RayKind kind;
 } Batch;
