@@ -145,10 +145,11 @@ def huge_picture() -> str:
     small_gpu = {"LD_PRELOAD": str(BUILD / "tests/libfake_driver.so")}
     if not Path(small_gpu["LD_PRELOAD"]).exists():
         return "The 16384 x 16384 picture was left out: it needs the tests to be built.\n"
-    outcome, _ = render(scatter(1, "spheres", '"type": "sphere"'), "--size", "16384x16384", "--device", "cl",
-                        environment=small_gpu)
+    scene = scatter(1, "spheres", '"type": "sphere"')
+    render(scene, "--size", "256x256", "--device", "cl", environment=small_gpu)  # compiles and tunes the kernel
+    outcome, _ = render(scene, "--size", "16384x16384", "--device", "cl", environment=small_gpu)
     return (f"A 16384 x 16384 PNG of one sphere, with the one-lane kernel on PoCL posing as a GPU with buffers of "
-            f"256 MiB, takes {outcome.seconds:.0f} s and {outcome.peak_mb:.0f} MB.\n")
+            f"256 MiB, takes {outcome.seconds:.0f} s and {outcome.peak_mb:.0f} MB, once the kernel is compiled.\n")
 
 
 def main() -> None:
