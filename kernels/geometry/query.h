@@ -39,6 +39,9 @@ typedef struct {
     vfloat node_tests, primitive_tests;
 } Query;
 
+/* The vectors in each, for steps that go through one field of many packets. */
+enum { LINE_STRIDE = sizeof(Line) / sizeof(vfloat), QUERY_STRIDE = sizeof(Query) / sizeof(vfloat) };
+
 /* Clamped away from zero, keeping the sign of -0, so that box tests meet no NaN or infinity. */
 INLINE vfloat reciprocal(vfloat x) { return 1.0f / with_sign_of(vmax(vabs(x), splat(1e-18f)), x); }
 

@@ -28,11 +28,10 @@ typedef struct {
 
 /* Lane i spans `lines[i]`. */
 OUTLINE void span_of_each(const Line *lines, Span *span) {
-    const size_t stride = sizeof(Line) / sizeof(vfloat);
-    for (size_t row = 0; row < stride; row++) {
+    for (size_t row = 0; row < LINE_STRIDE; row++) {
         Range *range = row < 3 ? &span->origin : &span->dir;
-        AXIS(range->ends[0], row % 3) = extreme_of_each(&lines->origin.x + row, stride, false);
-        AXIS(range->ends[1], row % 3) = extreme_of_each(&lines->origin.x + row, stride, true);
+        AXIS(range->ends[0], row % 3) = extreme_of_each(&lines->origin.x + row, LINE_STRIDE, false);
+        AXIS(range->ends[1], row % 3) = extreme_of_each(&lines->origin.x + row, LINE_STRIDE, true);
     }
 }
 

@@ -63,8 +63,6 @@ typedef struct {
     int packets, thin; /* the second have too few rays to go in a bundle */
 } Survey;
 
-enum { QUERY_STRIDE = sizeof(Query) / sizeof(vfloat) };
-
 /* Lane i gets the longest reach of packet i. */
 SHARED vfloat reach_of_each(const Query *queries) { return extreme_of_each(&queries->t, QUERY_STRIDE, true); }
 

@@ -27,15 +27,13 @@ INLINE void shadows_begin(Shadows *shadows) {
     shadows->mixed = false;
 }
 
-#define VECTORS_IN(type) (sizeof(type) / sizeof(vfloat))
-
 /* Only what a shadow ray's search changes. The strides are in queries. */
 INLINE void queries_transpose(const World *world, Query *to, size_t to_stride, const Query *from,
                               size_t from_stride) {
-    samples_transpose(&to->t, to_stride * VECTORS_IN(Query), &from->t, from_stride * VECTORS_IN(Query), 1);
+    samples_transpose(&to->t, to_stride * QUERY_STRIDE, &from->t, from_stride * QUERY_STRIDE, 1);
     if (HAS(world, FEATURE_TRANSPARENCY)) /* `absorbed` comes after `light` */
-        samples_transpose(&to->light.x, to_stride * VECTORS_IN(Query), &from->light.x,
-                          from_stride * VECTORS_IN(Query), HAS(world, FEATURE_MEDIA) ? 6 : 3);
+        samples_transpose(&to->light.x, to_stride * QUERY_STRIDE, &from->light.x, from_stride * QUERY_STRIDE,
+                          HAS(world, FEATURE_MEDIA) ? 6 : 3);
 }
 
 /* In a mixed wave, only the rays of one sample go the same way. So they are sorted into packets of one sample
@@ -53,8 +51,8 @@ INLINE void wave_sort(const World *world, Wave *wave, Sorted *sorted) {
         query_begin(&wave->queries[i], mask_of(0), splat(0.0f), true);
     }
     for (size_t i = 0; i < run; i++) {
-        samples_transpose(&sorted->lines[i].origin.x, run * VECTORS_IN(Line),
-                          &wave->lines[i * PACKET_SAMPLES].origin.x, VECTORS_IN(Line), VECTORS_IN(Line));
+        samples_transpose(&sorted->lines[i].origin.x, run * LINE_STRIDE,
+                          &wave->lines[i * PACKET_SAMPLES].origin.x, LINE_STRIDE, LINE_STRIDE);
         queries_transpose(world, &sorted->queries[i], run, &wave->queries[i * PACKET_SAMPLES], 1);
     }
 }
