@@ -171,8 +171,7 @@ SHARED RootSet shaft_roots(const World *world, const Starts *starts, const Sourc
     for (int i = 0; i < places; i++) {
         if (roots & common_roots(world))
             return EVERY_ROOT;
-        shaft.dir.ends[0] = shaft.dir.ends[1] =
-            vec(splat(LANE(end.x, i)), splat(LANE(end.y, i)), splat(LANE(end.z, i)));
+        shaft.dir.ends[0] = shaft.dir.ends[1] = splat3(triple_at(&end, i));
         roots |= span_roots(world, &shaft, FAR_AWAY);
     }
     return roots;

@@ -48,11 +48,6 @@ INLINE int rays_at_box(const Aim *aim, vvec low, vvec high, vfloat reach) {
                        vmin(vmin(out.x, out.y), vmin(out.z, reach)) * SLAB_SLACK);
 }
 
-INLINE Triple triple_at(const vvec *v, int lane) {
-    const Triple one = {LANE(v->x, lane), LANE(v->y, lane), LANE(v->z, lane)};
-    return one;
-}
-
 INLINE void stray_aim(Stray *s, const Line *line, const Aim *aim, int instance) {
     const int lane = s->lane;
     s->origin = triple_at(&line->origin, lane);

@@ -160,7 +160,7 @@ INLINE void film_add(const World *world, Targets targets, int x, int y, int live
 INLINE void film_fill(const World *world, Targets targets, int width, int height, Triple background) {
     const int flags = world->frame.flags, stride = world->frame.display_stride;
     const vvec color = tidy3(splat3(background)), kept = HAS(world, FEATURE_DISTANCE) ? zero3() : color;
-    const Triple linear = {LANE(kept.x, 0), LANE(kept.y, 0), LANE(kept.z, 0)};
+    const Triple linear = triple_at(&kept, 0);
     const vint shown = display_pixel(world, color);
     for (int y = 0; y < height; y++) {
         if (flags & FRAME_WRITE_LINEAR)
