@@ -49,9 +49,9 @@ INLINE void wave_shade(const World *world, Wave *wave, ShadingPoint *points) {
 }
 
 OUTLINE void paths_end(const World *world, Targets targets, Path *paths, int count) {
-    const bool joined = is_supersampled(&paths->sample.sampler);
-    for (Path *path = paths; path < paths + count; path += joined ? PACKET_SAMPLES : 1) {
-        if (joined)
+    const int members = sample_count(&paths->sample.sampler);
+    for (Path *path = paths; path < paths + count; path += members) {
+        if (members > 1)
             members_join(path);
         packet_end(world, targets, path->x, path->y, &path->sample);
     }
@@ -108,7 +108,7 @@ INLINE void block_fill(const World *world, Targets targets, const Sampler *sampl
 /* Starts as many paths as there is room for, from the block's packet number `*next` on. Returns how many. */
 OUTLINE int paths_begin(const World *restrict world, GLOBAL const unsigned *display, Sampler samples,
                         int *next, RayCounts *restrict counts, Ray *restrict pool, Path *restrict paths) {
-    const int places = stack_places(world), last = is_supersampled(&samples) ? PACKET_SAMPLES - 1 : 0,
+    const int places = stack_places(world), last = sample_count(&samples) - 1,
               most = (RAY_POOL / places < WAVE_PACKETS ? RAY_POOL / places : WAVE_PACKETS) & ~last;
     int count = 0, packet = *next;
     while (packet < BLOCK_PACKETS && count < most) {

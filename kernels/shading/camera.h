@@ -102,8 +102,8 @@ INLINE vvec sample_result(const World *world, const PixelSample *sample) {
 
 INLINE void packet_end(const World *world, Targets targets, int x, int y, const PixelSample *sample) {
     film_add(world, targets, x, y, mask_bits(packet_in_tile(world, x, y, lane_numbers())),
-             sample->sampler.index, is_supersampled(&sample->sampler) ? PACKET_SAMPLES : 1,
-             sample_result(world, sample), COMPILED(FEATURE_DISTANCE) ? sample->distance : splat(0.0f));
+             sample->sampler.index, (unsigned)sample_count(&sample->sampler), sample_result(world, sample),
+             COMPILED(FEATURE_DISTANCE) ? sample->distance : splat(0.0f));
 }
 
 #endif

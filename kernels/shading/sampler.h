@@ -33,10 +33,12 @@ INLINE bool is_supersampled(const Sampler *sampler) {
     return LANES > 1 && COMPILED(FEATURE_SUPERSAMPLING) && sampler->count > 1;
 }
 
+/* Its `count`, which is a constant in a build that cannot supersample. */
+INLINE int sample_count(const Sampler *sampler) { return is_supersampled(sampler) ? PACKET_SAMPLES : 1; }
+
 /* Each lane's. */
 INLINE vuint sample_numbers(const Sampler *sampler) {
-    const int last = is_supersampled(sampler) ? PACKET_SAMPLES - 1 : 0;
-    return unsigned_of(lane_numbers() & last) + sampler->index;
+    return unsigned_of(lane_numbers() & (sample_count(sampler) - 1)) + sampler->index;
 }
 
 INLINE vuint scramble(vuint x) {

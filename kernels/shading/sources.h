@@ -48,9 +48,7 @@ INLINE bool source_is_disk(const World *world, const Source *source) {
 
 /* In how many places the source is, for a packet's samples. */
 INLINE int source_places(const World *world, const Source *source, const Sampler *sampler) {
-    return is_supersampled(sampler) && (!source_is_lamp(world, source) || source_is_disk(world, source))
-               ? PACKET_SAMPLES
-               : 1;
+    return !source_is_lamp(world, source) || source_is_disk(world, source) ? sample_count(sampler) : 1;
 }
 
 INLINE Source source_first_of(int light) {
