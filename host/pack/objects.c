@@ -60,6 +60,14 @@ static int shape_kind(const Object *object) {
                                            : SHAPE_OPEN_CONE;
 }
 
+/* The least size at which the gap clears the kernel's leaving_skin. That grows with 1 + |offset| in the
+ * shape's own units. */
+static double size_for_skin(const Affine *to_local) {
+    const Vec3 units =
+        vec3(1 / vec_length(to_local->x), 1 / vec_length(to_local->y), 1 / vec_length(to_local->z));
+    return 1.25 * vec_largest(vec_mul(vec_add(vec_abs(to_local->offset), vec_all(1)), units));
+}
+
 static bool add_analytic(Packer *p, const Object *object) {
     const StandardForm form = object_form(object);
     PackedShape shape = {.kind = shape_kind(object),
@@ -74,7 +82,8 @@ static bool add_analytic(Packer *p, const Object *object) {
         to_local.y = vec_unit(to_local.y);
     }
     shape.to_local = packed_affine(&to_local);
-    shape.size = (float)(is_plane ? fabs(to_local.offset.y) : box_magnitude(object_bounds(object)));
+    shape.size = (float)(is_plane ? fabs(to_local.offset.y)
+                                  : fmax(box_magnitude(object_bounds(object)), size_for_skin(&to_local)));
     p->pack->object_features |= is_plane ? 0 : FEATURE_SHAPES;
     int index;
     return add_frame(p, object, &shape.frame) && add_shape(p, &shape, &index) &&

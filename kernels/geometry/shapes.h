@@ -77,7 +77,7 @@ INLINE vmask outline_owns_hit(const Outline *o) {
 
 /* `height` is the plane's over the ray's origin. A plane that faces the ray comes a few roundings sooner, and
  * one that faces away as much later. */
-INLINE vfloat facing_first(vfloat height) { return vmad(vabs(height), splat(0x1p-22f), height); }
+INLINE vfloat facing_first(vfloat height) { return vmad(vabs(height), splat(0x1.8p-22f), height); }
 
 INLINE vfloat plane_distance(const Line *line, vvec point, vvec normal) {
     return facing_first(dot_plus(sub(point, line->origin), normal, splat(TRIANGLE_SKIN))) /
@@ -221,12 +221,20 @@ typedef struct {
 typedef struct {
     int kind;
     vfloat radius, slope;
+    vvec offset; /* of its map from the world */
 } Form;
 
-INLINE void cross_box(vvec o, vvec d, Crossing *entry, Crossing *leave) {
+/* A ray leaves by a flat face this much late, so that it first meets whatever faces it in the same place.
+ * That covers the rounding of both, and is within the gap at which a new ray starts. Entries stay where they
+ * are, so a triangle that lies on a box is seen. */
+INLINE vfloat leaving_skin(vfloat offset) { return vmad(vabs(offset), splat(0x1.8p-21f), splat(0x1.8p-21f)); }
+
+INLINE void cross_box(const Form *box, vvec o, vvec d, Crossing *entry, Crossing *leave) {
     const vvec inverse = reciprocal3(d);
     const vvec middle = mul(sub(zero3(), o), inverse), low = sub(middle, abs3(inverse)),
-               high = add(middle, abs3(inverse));
+               far_sides = vec(1.0f + leaving_skin(box->offset.x), 1.0f + leaving_skin(box->offset.y),
+                               1.0f + leaving_skin(box->offset.z)),
+               high = add(middle, mul(abs3(inverse), far_sides));
     entry->t = largest(low);
     leave->t = smallest(high);
     entry->part = pick(entry->t == low.x, splat(0.0f), pick(entry->t == low.y, splat(1.0f), splat(2.0f)));
@@ -261,7 +269,7 @@ INLINE void cross_cone(const Form *cone, vvec o, vvec d, Crossing *entry, Crossi
 
     const vfloat inverse = reciprocal(d.y), base = -o.y * inverse, apex = (1.0f - o.y) * inverse;
     entry->t = vmax(low, vmin(base, apex));
-    leave->t = vmin(high, vmax(base, apex));
+    leave->t = vmin(high, vmad(vabs(inverse), leaving_skin(cone->offset.y), vmax(base, apex)));
     entry->part = pick(entry->t == low, splat(PART_SIDE), splat(PART_CAP));
     leave->part = pick(leave->t == high, splat(PART_SIDE), splat(PART_CAP));
     entry->valid = leave->valid =
@@ -275,7 +283,7 @@ INLINE void cross_cone(const Form *cone, vvec o, vvec d, Crossing *entry, Crossi
 /* The line from `o` along `d` is in the shape's own space. */
 INLINE void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossing *leave) {
     if (form->kind == SHAPE_BOX) {
-        cross_box(o, d, entry, leave);
+        cross_box(form, o, d, entry, leave);
         return;
     }
     /* A quadratic keeps its precision when solved from close by. */
@@ -289,7 +297,8 @@ INLINE void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossi
 }
 
 INLINE void cross_shape(GLOBAL const PackedShape *shape, const Line *line, Crossing *entry, Crossing *leave) {
-    const Form form = {shape->kind, splat(shape->radius), splat(shape->slope)};
+    const Form form = {shape->kind, splat(shape->radius), splat(shape->slope),
+                       splat3(shape->to_local.offset)};
     cross_form(&form, map_point(&shape->to_local, line->origin), map_vector(&shape->to_local, line->dir),
                entry, leave);
 }

@@ -134,13 +134,14 @@ OUTLINE void test_sphere_pairs(const World *world, Stray *strays, StrayList *pai
     }
 }
 
-/* Takes each line into the space of its lane's shape. */
-INLINE Line lines_in_shapes(const World *world, const Places *places, const Line *line) {
+/* Takes each line into the space of its lane's shape, and gives that map's `offset`. */
+INLINE Line lines_in_shapes(const World *world, const Places *places, const Line *line, vvec *offset) {
     const Columns p = gather(world->shapes, places, 0), q = gather(world->shapes, places, 16),
                   r = gather(world->shapes, places, 32);
     const vvec x = p.first, y = vec(p.last, q.first.x, q.first.y), z = vec(q.first.z, q.last, r.first.x),
-               offset = vec(r.first.y, r.first.z, r.last), o = line->origin, d = line->dir;
-    const Line inside = {add(vec(dot3(x, o), dot3(y, o), dot3(z, o)), offset),
+               o = line->origin, d = line->dir;
+    *offset = vec(r.first.y, r.first.z, r.last);
+    const Line inside = {add(vec(dot3(x, o), dot3(y, o), dot3(z, o)), *offset),
                          vec(dot3(x, d), dot3(y, d), dot3(z, d))};
     return inside;
 }
@@ -164,12 +165,13 @@ OUTLINE void test_shape_pairs(const World *world, Stray *strays, StrayList *pair
         const PairRays rays = pair_rays(strays, pairs->names + i);
         Places places;
         places_set(&places, load_ints(pairs->links + i), sizeof(PackedShape));
-        const Line inside = lines_in_shapes(world, &places, &rays.line);
+        vvec offset;
+        const Line inside = lines_in_shapes(world, &places, &rays.line, &offset);
         const vfloat reach = rays.reach;
         const vvec fields = gather(world->shapes, &places, sizeof(PackedAffine)).first;
         for (int todo = lanes_before(pairs->count, i); todo != 0;) {
             vmask lanes;
-            const Form form = {take_alike(&todo, bits_of(fields.x), &lanes), fields.y, fields.z};
+            const Form form = {take_alike(&todo, bits_of(fields.x), &lanes), fields.y, fields.z, offset};
             Crossing entry, leave;
             cross_form(&form, inside.origin, inside.dir, &entry, &leave);
             FOR_EACH_LANE (pair, shadow && HAS(world, FEATURE_CUTOUTS)
