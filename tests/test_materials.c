@@ -55,6 +55,29 @@ static void half_a_sky_lights_a_matte_ball_by_its_tilt(void **state) {
     }
 }
 
+static Vec3 white(double u, double v) { return (void)u, (void)v, vec_all(1); }
+static Vec3 brighter_to_the_right(double u, double v) { return vec_all(1 + panorama_direction(u, v).x); }
+
+static double level_face_under(Vec3 (*paint)(double u, double v), Vec3 normal, const char *material) {
+    const Scene scene = scene_from(
+        "{'render': {'width': 1, 'height': 1}, 'cameras': [{'position': [0, %g, 1], 'look_at': [0, 0, 0]}], "
+        "'objects': [{'type': 'plane', 'normal': [%g, %g, 0], 'material': {%s}}]}",
+        normal.y, normal.x, normal.y, material);
+    return mean_color(under(scene, paint, 0), NULL).y;
+}
+
+/* Which way a floor's or a ceiling's normal leans is down to rounding. */
+static void a_level_face_takes_the_same_light_whichever_way_it_leans(void **state) {
+    (void)state;
+    for (int i = 0; i < 8; i++) {
+        const Vec3 normal = vec3(i & 1 ? 1e-5 : -1e-5, i & 2 ? 1 : -1, 0);
+        const char *material = i & 4 ? "'metallic': 1, 'roughness': 1" : "";
+        ASSERT_NEAR(level_face_under(brighter_to_the_right, normal, material) /
+                        level_face_under(white, normal, material),
+                    1, 0.01);
+    }
+}
+
 static void the_ggx_peak_is_a_quarter_over_alpha_squared(void **state) {
     (void)state;
     for (int tenths = 2; tenths < 10; tenths += 3)
@@ -323,6 +346,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_panorama_lies_as_the_interface_says),
         cmocka_unit_test(half_a_sky_lights_a_matte_ball_by_its_tilt),
+        cmocka_unit_test(a_level_face_takes_the_same_light_whichever_way_it_leans),
         cmocka_unit_test(the_ggx_peak_is_a_quarter_over_alpha_squared),
         cmocka_unit_test(no_roughness_gains_energy_in_a_white_furnace),
         cmocka_unit_test(absorption_goes_by_the_distance_inside),

@@ -55,6 +55,7 @@ typedef struct {
     const uint32_t *from;
     size_t width, height;
     int flags;
+    bool joins_poles; /* beyond its first or last row lies that row's other half */
 } ImageLevel;
 
 /* Rows of one that wait to be copied. */

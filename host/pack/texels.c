@@ -44,9 +44,11 @@ static void copy_band(void *context, size_t index) {
     for (size_t y = band->first_row; y < end; y++) {
         const uint32_t *from = level.from + behind_border(y, level.height, level.flags & STOPS_V) * width;
         uint32_t *to = words + band->first_word + y * (width + 2);
-        to[0] = from[behind_border(0, width, level.flags & STOPS_U)];
-        memcpy(to + 1, from, width * sizeof *from);
-        to[width + 1] = from[behind_border(width + 1, width, level.flags & STOPS_U)];
+        const size_t turn = level.joins_poles && (y == 0 || y > level.height) ? width / 2 : 0;
+        memcpy(to + 1, from + turn, (width - turn) * sizeof *from);
+        memcpy(to + 1 + width - turn, from, turn * sizeof *from);
+        to[0] = to[1 + behind_border(0, width, level.flags & STOPS_U)];
+        to[width + 1] = to[1 + behind_border(width + 1, width, level.flags & STOPS_U)];
     }
 }
 
@@ -143,6 +145,7 @@ static bool pack_image(Pack *pack, const ImageMap *map, int *place) {
     return ok && remember(pack, id, *place);
 }
 
+/* A floor's normal points at a pole, so the blurred levels must read the same there at every longitude. */
 bool pack_panorama(Pack *pack, const Panorama *panorama, int *place) {
     if (is_stored(pack, panorama->id, place))
         return true;
@@ -158,7 +161,7 @@ bool pack_panorama(Pack *pack, const Panorama *panorama, int *place) {
         const PanoramaLevel *level = &panorama->levels[i];
         ok = add_level(
             pack, *place, i,
-            (ImageLevel){level->texels, (size_t)level->width, (size_t)level->height, TEXELS_CLAMP_V});
+            (ImageLevel){level->texels, (size_t)level->width, (size_t)level->height, TEXELS_CLAMP_V, i > 0});
     }
     return ok && remember(pack, panorama->id, *place);
 }

@@ -6,12 +6,20 @@ static Vec3 place_of(const Scene *scene, Vec3 dir) {
     return vec3(u - floor(u), 0.5 + atan2(dir.y, hypot(dir.x, dir.z)) / PI, 0);
 }
 
+static Vec3 level_at(const PanoramaLevel *level, Vec3 place) {
+    const ImageMap how = {.kind = MAP_COLOR, .wrap_v = WRAP_CLAMP, .image = &(const Texture){.hdr = true}};
+    return reference_bilinear(level->texels, level->width, level->height, &how, place);
+}
+
+/* Within half a texel of a pole, a blurred level blends with what lies across it. */
 static Vec3 level_along(const Scene *scene, int number, Vec3 dir) {
     const PanoramaLevel *level = &scene->environment.panorama->levels[number];
-    const ImageMap how = {.kind = MAP_COLOR, .wrap_v = WRAP_CLAMP, .image = &(const Texture){.hdr = true}};
-    return vec_scale(
-        reference_bilinear(level->texels, level->width, level->height, &how, place_of(scene, dir)),
-        scene->environment.intensity);
+    const Vec3 place = place_of(scene, dir);
+    const double across = 0.5 - fmin(place.y, 1 - place.y) * level->height;
+    Vec3 light = level_at(level, place);
+    if (number > 0 && across > 0)
+        light = vec_mix(light, level_at(level, vec3(place.x + 0.5, place.y, 0)), across);
+    return vec_scale(light, scene->environment.intensity);
 }
 
 Vec3 sky_along(const Scene *scene, Vec3 dir, double roughness) {
