@@ -157,6 +157,10 @@ typedef struct {
 
 enum { SHAPE_PLANE, SHAPE_BOX, SHAPE_ELLIPSOID, SHAPE_OPEN_CONE, SHAPE_CAPPED_CONE };
 
+/* A ray leaves by a flat face this far beyond it, times 1 + |offset|, in local space. A shape's `size` is
+ * large enough that a new ray's gap clears that. */
+#define SHAPE_SKIN 0x1.8p-21f
+
 /* In local space: the plane y = 0, the cube from -1 to 1, the unit sphere, or a cone from y = 0 to 1. */
 typedef struct {
     PackedAffine to_local;

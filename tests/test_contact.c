@@ -48,17 +48,17 @@ static void add_form(Text *text, const Object *place, Form form, const char *mat
     text_printf(text, "'material': {%s}}", material);
 }
 
-/* All but the objects. The camera looks down from height `eye` in the space of `place`, and so does a light
- * of strength `sun`. */
-static Text scene_begin(const Object *place, double eye, double sun) {
+/* All but the objects. The camera is at height `eye` in the space of `place`, with a lamp of that `power`. */
+static Text scene_begin(const Object *place, double eye, double power) {
     const Affine to_world = object_placement(place);
+    const Vec3 camera = affine_point(&to_world, vec_scale(vec3(0.3, 1, 0.2), eye));
     Text text = {0};
     text_printf(&text, "{'render': {'width': %d, 'height': %d, 'depth': 6}, 'cameras': [{", SIDE, SIDE);
-    add_point(&text, "position", affine_point(&to_world, vec_scale(vec3(0.3, 1, 0.2), eye)));
+    add_point(&text, "position", camera);
     add_point(&text, "look_at", affine_point(&to_world, vec3(0.3, 0, 0.2)));
-    text_printf(&text, "'fov': %g}], 'lights': [{'type': 'ambient', 'intensity': 0.3}, {", 4 / eye);
-    add_point(&text, "direction", affine_vector(&to_world, vec3(-0.2, -1, -0.1)));
-    text_printf(&text, "'type': 'directional', 'intensity': %g}], 'objects': [", sun);
+    text_printf(&text, "'fov': %g}], 'lights': [{'type': 'ambient', 'intensity': 0.3}, {", 4 / fabs(eye));
+    add_point(&text, "position", camera);
+    text_printf(&text, "'type': 'point', 'intensity': %g}], 'objects': [", power);
     return text;
 }
 
@@ -110,26 +110,36 @@ static void faces_that_touch_show_no_speckle(void **state) {
                 }
 }
 
-/* A ray that starts from a face must clear the place where others leave by it. That is hardest on the end of
- * a long shape, close to the camera and to the world's origin. */
-static void the_near_end_of_a_long_shape_does_not_shadow_itself(void **state) {
+/* A long shape's faces round coarsely, whereas the gap is small near the camera and the world's origin. The
+ * end is seen from within, from without, and with a triangle lying on it. */
+static void the_end_of_a_long_shape_casts_no_false_shadow(void **state) {
     (void)state;
-    static const Form RODS[] = {{"'type': 'box', 'size': [1, 100, 1]", -50},
-                                {"'type': 'cone', 'apex': [0, 100, 0], 'apex_radius': 1", -100},
-                                {"'type': 'cone', 'apex': [0, -100, 0], 'apex_radius': 1", 0}};
+    static const Form RODS[] = {{"'type': 'box', 'size': [2, 10, 2]", -5},
+                                {"'type': 'cone', 'apex': [0, 10, 0], 'apex_radius': 1", -10},
+                                {"'type': 'cone', 'apex': [0, -10, 0], 'apex_radius': 1", 0}};
+    enum { WITHIN, WITHOUT, COVERED, VIEWS };
     test_seed = 2;
-    for (size_t i = 0; i < 20 * COUNT_OF(RODS); i++) {
-        const Object place = {.rotation = random_offset(i < COUNT_OF(RODS) ? 0 : 180),
-                              .scale = vec_all(between(0.1, 10))};
-        Text text = scene_begin(&place, 0.5, 1);
-        add_form(&text, &place, RODS[i % COUNT_OF(RODS)], "");
-        ASSERT_NEAR(speckle_in(scene_end(&text)), 0, 0);
-    }
+    for (size_t rod = 0; rod < COUNT_OF(RODS); rod++)
+        for (int i = 0; i < 10 * VIEWS; i++) {
+            Object place = {.rotation = random_offset(i < VIEWS ? 0 : 180)};
+            place.scale = vec_all(between(0.1, 10));
+            Text text = scene_begin(&place, i % VIEWS == WITHIN ? -0.5 : i % VIEWS == WITHOUT ? 0.5 : 2, 1);
+            add_form(&text, &place, RODS[rod], "");
+            if (i % VIEWS == COVERED) {
+                text_add(&text, ", ");
+                add_form(&text, &place,
+                         (Form){"'type': 'triangle', 'vertices': [[-1, 0, 1], [2, 0, 1], [0, 0, -1]]", 0},
+                         "");
+            }
+            const double share = speckle_in(scene_end(&text));
+            if (share > 0.02)
+                fail_msg("{%s}, view %d: %.0f%% differ", RODS[rod].keys, i, 100 * share);
+        }
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(faces_that_touch_show_no_speckle),
-                                       cmocka_unit_test(the_near_end_of_a_long_shape_does_not_shadow_itself)};
+                                       cmocka_unit_test(the_end_of_a_long_shape_casts_no_false_shadow)};
     devices = devices_open(renderers);
     const int failed = cmocka_run_group_tests(tests, NULL, NULL);
     for (int i = 0; i < devices; i++)

@@ -60,8 +60,7 @@ static int shape_kind(const Object *object) {
                                            : SHAPE_OPEN_CONE;
 }
 
-/* The least size at which the gap clears the kernel's leaving_skin. That grows with 1 + |offset| in the
- * shape's own units. */
+/* At this size, SHAPE_SKIN is at most 0.6 of the gap, which leaves the rest for rounding. */
 static double size_for_skin(const Affine *to_local) {
     const Vec3 units =
         vec3(1 / vec_length(to_local->x), 1 / vec_length(to_local->y), 1 / vec_length(to_local->z));

@@ -224,17 +224,20 @@ typedef struct {
     vvec offset; /* of its map from the world */
 } Form;
 
-/* A ray leaves by a flat face this much late, so that it first meets whatever faces it in the same place.
- * That covers the rounding of both, and is within the gap at which a new ray starts. Entries stay where they
- * are, so a triangle that lies on a box is seen. */
-INLINE vfloat leaving_skin(vfloat offset) { return vmad(vabs(offset), splat(0x1.8p-21f), splat(0x1.8p-21f)); }
+/* A ray that starts behind a flat face leaves by it a few roundings late, so that it first meets whatever
+ * faces it in the same place. Entries stay where they are, so a triangle that lies on a box is seen. The ray
+ * starts at `start`, and `inverse` and `offset` are along the face's axis. */
+INLINE vfloat leave_late(vfloat t, vfloat start, vfloat inverse, vfloat offset) {
+    return vmad(only(t > start, vabs(inverse)), vmad(vabs(offset), splat(SHAPE_SKIN), splat(SHAPE_SKIN)), t);
+}
 
 INLINE void cross_box(const Form *box, vvec o, vvec d, Crossing *entry, Crossing *leave) {
     const vvec inverse = reciprocal3(d);
     const vvec middle = mul(sub(zero3(), o), inverse), low = sub(middle, abs3(inverse)),
-               far_sides = vec(1.0f + leaving_skin(box->offset.x), 1.0f + leaving_skin(box->offset.y),
-                               1.0f + leaving_skin(box->offset.z)),
-               high = add(middle, mul(abs3(inverse), far_sides));
+               exact = add(middle, abs3(inverse)),
+               high = vec(leave_late(exact.x, splat(0.0f), inverse.x, box->offset.x),
+                          leave_late(exact.y, splat(0.0f), inverse.y, box->offset.y),
+                          leave_late(exact.z, splat(0.0f), inverse.z, box->offset.z));
     entry->t = largest(low);
     leave->t = smallest(high);
     entry->part = pick(entry->t == low.x, splat(0.0f), pick(entry->t == low.y, splat(1.0f), splat(2.0f)));
@@ -252,7 +255,7 @@ INLINE void cross_ellipsoid(vvec o, vvec d, Crossing *entry, Crossing *leave) {
 }
 
 /* Clips the span inside the endless cone to the slab between its caps, which leaves no crack at the rims. */
-INLINE void cross_cone(const Form *cone, vvec o, vvec d, Crossing *entry, Crossing *leave) {
+INLINE void cross_cone(const Form *cone, vvec o, vvec d, vfloat start, Crossing *entry, Crossing *leave) {
     const vfloat radius = vmad(o.y, cone->slope, cone->radius), growth = d.y * cone->slope;
     const vfloat a = d.x * d.x + d.z * d.z - growth * growth, b = o.x * d.x + o.z * d.z - radius * growth;
     const vfloat c = o.x * o.x + o.z * o.z - radius * radius, discriminant = b * b - a * c;
@@ -269,7 +272,7 @@ INLINE void cross_cone(const Form *cone, vvec o, vvec d, Crossing *entry, Crossi
 
     const vfloat inverse = reciprocal(d.y), base = -o.y * inverse, apex = (1.0f - o.y) * inverse;
     entry->t = vmax(low, vmin(base, apex));
-    leave->t = vmin(high, vmad(vabs(inverse), leaving_skin(cone->offset.y), vmax(base, apex)));
+    leave->t = vmin(high, leave_late(vmax(base, apex), start, inverse, cone->offset.y));
     entry->part = pick(entry->t == low, splat(PART_SIDE), splat(PART_CAP));
     leave->part = pick(leave->t == high, splat(PART_SIDE), splat(PART_CAP));
     entry->valid = leave->valid =
@@ -291,7 +294,7 @@ INLINE void cross_form(const Form *form, vvec o, vvec d, Crossing *entry, Crossi
     if (form->kind == SHAPE_ELLIPSOID)
         cross_ellipsoid(along(o, d, skipped), d, entry, leave);
     else
-        cross_cone(form, along(o, d, skipped), d, entry, leave);
+        cross_cone(form, along(o, d, skipped), d, -skipped, entry, leave);
     entry->t += skipped;
     leave->t += skipped;
 }
