@@ -97,3 +97,22 @@ int devices_open(Renderer *renderers) {
 #endif
     return count;
 }
+
+double share_unlike(Renderer *renderer, const Scene *scene, const Film *truth, double threshold) {
+    Film film = draw(renderer, scene);
+    const double share = film_compare(&film, truth, threshold, NULL).differing;
+    film_free(&film);
+    return share;
+}
+
+void compare_devices(Renderer *renderers, int count, Scene scene, const char *name, double share_most) {
+    Film truth = draw(&renderers[0], &scene);
+    for (int i = 1; i < count; i++) {
+        const double share = share_unlike(&renderers[i], &scene, &truth, 0.01);
+        if (share >= share_most)
+            fail_msg("%s on %s, %d lanes: %.2f%% differ", name, renderer_device(&renderers[i])->name,
+                     renderer_device(&renderers[i])->lanes, 100 * share);
+    }
+    film_free(&truth);
+    scene_free(&scene);
+}

@@ -44,4 +44,9 @@ Film draw(Renderer *renderer, const Scene *scene);
 int devices_open(Renderer *renderers);
 enum { DEVICES_MOST = 8 };
 
+double share_unlike(Renderer *renderer, const Scene *scene, const Film *truth, double threshold);
+/* Holds the others against the first. An edge's pixels may differ, up to that share of the picture. Frees the
+ * scene. */
+void compare_devices(Renderer *renderers, int count, Scene scene, const char *name, double share_most);
+
 #endif

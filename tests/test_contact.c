@@ -81,20 +81,6 @@ static Scene stack_of(Form upper, Form lower, Sight sight, int pose) {
     return scene_end(&text);
 }
 
-/* The greatest share of its pixels in which a device differs from the reference. */
-static double speckle_in(Scene scene) {
-    Film truth = draw(&renderers[0], &scene);
-    double most = 0;
-    for (int i = 1; i < devices; i++) {
-        Film film = draw(&renderers[i], &scene);
-        most = fmax(most, film_compare(&film, &truth, 0.01, NULL).differing);
-        film_free(&film);
-    }
-    film_free(&truth);
-    scene_free(&scene);
-    return most;
-}
-
 static void faces_that_touch_show_no_speckle(void **state) {
     (void)state;
     test_seed = 1;
@@ -102,11 +88,11 @@ static void faces_that_touch_show_no_speckle(void **state) {
         for (size_t lower = 0; lower < COUNT_OF(LOWERS); lower++)
             for (size_t sight = 0; sight < COUNT_OF(SIGHTS); sight++)
                 for (int pose = 0; pose < POSES; pose++) {
-                    const double share =
-                        speckle_in(stack_of(UPPERS[upper], LOWERS[lower], SIGHTS[sight], pose));
-                    if (share > 0.02)
-                        fail_msg("{%s} on {%s}, sight %zu, pose %d: %.0f%% differ", UPPERS[upper].keys,
-                                 LOWERS[lower].keys, sight, pose, 100 * share);
+                    char name[256];
+                    text_format(name, sizeof name, "{%s} on {%s}, sight %zu, pose %d", UPPERS[upper].keys,
+                                LOWERS[lower].keys, sight, pose);
+                    compare_devices(renderers, devices,
+                                    stack_of(UPPERS[upper], LOWERS[lower], SIGHTS[sight], pose), name, 0.02);
                 }
 }
 
@@ -131,9 +117,9 @@ static void the_end_of_a_long_shape_casts_no_false_shadow(void **state) {
                          (Form){"'type': 'triangle', 'vertices': [[-1, 0, 1], [2, 0, 1], [0, 0, -1]]", 0},
                          "");
             }
-            const double share = speckle_in(scene_end(&text));
-            if (share > 0.02)
-                fail_msg("{%s}, view %d: %.0f%% differ", RODS[rod].keys, i, 100 * share);
+            char name[128];
+            text_format(name, sizeof name, "{%s}, view %d", RODS[rod].keys, i);
+            compare_devices(renderers, devices, scene_end(&text), name, 0.02);
         }
 }
 
