@@ -2,11 +2,19 @@
 #ifndef KERNELS_LANES_HINTS_H
 #define KERNELS_LANES_HINTS_H
 
+/* The usual x86 convention passes a struct of vectors through memory, which PoCL takes time to undo, and two
+ * floats as one small vector, which it then spreads by shuffles where loads would do. */
+#if defined(FEW_BUILTINS) && defined(__x86_64__)
+#define IN_PIECES __attribute__((regcall))
+#else
+#define IN_PIECES
+#endif
+
 /* The small operations in this folder are BASIC, and the tracer's steps are INLINE. Both are inlined. */
 #ifdef GLASSWING_SANITIZED /* where forced inlining takes minutes to compile */
 #define BASIC static inline __attribute__((unused))
 #else
-#define BASIC static inline __attribute__((always_inline, unused))
+#define BASIC static inline IN_PIECES __attribute__((always_inline, unused))
 #endif
 
 /* Before version 17, Clang optimises a nested step again at every level. So PoCL, which FEW_BUILTINS stands
@@ -40,14 +48,6 @@
 #define UNROLLED _Pragma("unroll")
 #else
 #define UNROLLED
-#endif
-
-/* The usual x86 convention passes two floats of a struct as one small vector. Clang keeps that after
- * inlining, and spreads them by shuffles where loads would do. */
-#if defined(FEW_BUILTINS) && defined(__x86_64__)
-#define IN_PIECES __attribute__((regcall))
-#else
-#define IN_PIECES
 #endif
 
 #define SELDOM(condition) __builtin_expect(condition, 0)

@@ -30,7 +30,7 @@ BASIC vvec vec(vfloat x, vfloat y, vfloat z) {
 }
 BASIC vvec grey(vfloat x) { return vec(x, x, x); }
 BASIC vvec zero3(void) { return grey(splat(0.0f)); }
-BASIC IN_PIECES vvec splat3(Triple t) { return vec(splat(t.x), splat(t.y), splat(t.z)); }
+BASIC vvec splat3(Triple t) { return vec(splat(t.x), splat(t.y), splat(t.z)); }
 BASIC Triple triple_at(const vvec *v, int lane) {
     const Triple one = {LANE(v->x, lane), LANE(v->y, lane), LANE(v->z, lane)};
     return one;
