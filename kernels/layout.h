@@ -37,9 +37,10 @@
 #define FEATURE_COST (1 << 21)          /* write node and primitive tests in place of red and green */
 #define FEATURE_CHOICE (1 << 22)        /* with FEATURE_PATH: glowing surfaces or many lamps to choose from */
 #define FEATURE_SUPERSAMPLING (1 << 23) /* packets hold a pixel's samples side by side */
+#define FEATURE_STRAYS (1 << 24)        /* rays that leave a bundle go one by one, and not in squads */
 
 /* Each set holds the one before. */
-#define FEATURES_PLAIN (FEATURE_SUPERSAMPLING | (FEATURE_PATTERNS - 1))
+#define FEATURES_PLAIN (FEATURE_SUPERSAMPLING | FEATURE_STRAYS | (FEATURE_PATTERNS - 1))
 #define FEATURES_CLASSIC (FEATURES_PLAIN | (FEATURE_PATH - 1))
 #define FEATURES_FULL (FEATURES_CLASSIC | FEATURES_RICH | FEATURE_CHOICE)
 #define FEATURES_ALL (FEATURES_FULL | FEATURE_COST)

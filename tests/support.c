@@ -85,6 +85,14 @@ Film draw(Renderer *renderer, const Scene *scene) {
     return film;
 }
 
+int scene_features(const Scene *scene, const View *view, int width) {
+    Pack pack = {.width = width, .threads = 1};
+    REQUIRE(pack_update(&pack, scene, &test_error));
+    const int features = pack_features(&pack, view);
+    pack_free(&pack);
+    return features;
+}
+
 int devices_open(Renderer *renderers) {
     int count = 0;
     REQUIRE(renderer_open(&renderers[count++], &(RendererOptions){.devices = "reference"}, &test_error));

@@ -40,6 +40,9 @@ enum { SHED_WALLS, SHED_SPECKS }; /* its materials */
 
 Film draw(Renderer *renderer, const Scene *scene);
 
+/* The kernel features that it needs with nodes of that width. */
+int scene_features(const Scene *scene, const View *view, int width);
+
 /* The devices of this build, `reference` first. OpenCL ones compile every feature, once. */
 int devices_open(Renderer *renderers);
 enum { DEVICES_MOST = 8 };

@@ -10,11 +10,7 @@ enum { SCENES = 16 };
 #endif
 
 static bool is_supersampled(const Scene *scene, View view, int width) {
-    Pack pack = {.width = width, .threads = 1};
-    REQUIRE(pack_update(&pack, scene, &test_error));
-    const int features = pack_features(&pack, &view);
-    pack_free(&pack);
-    return (features & FEATURE_SUPERSAMPLING) != 0;
+    return (scene_features(scene, &view, width) & FEATURE_SUPERSAMPLING) != 0;
 }
 
 /* Every kind of source that moves from sample to sample, seen through every kind of surface that a shadow ray

@@ -1,5 +1,6 @@
 /* Seeded waves of rays, from all alike to wholly unlike: the BVH gives what testing every primitive does.
- * This is built twice, once with fans, so that machines without 16 lanes test those too. */
+ * The tests run with strays and then with squads. This is built again with fans, so that machines without 16
+ * lanes test those too. */
 #include "pack/parts.h"
 #include "support.h"
 
@@ -43,11 +44,15 @@ static Scene random_scene(void) {
     return scene;
 }
 
+static int forced_strays; /* FEATURE_STRAYS or nothing, whatever the scene would choose */
+
 static World world_of(const Scene *scene, Pack *pack) {
     const Camera camera = camera_first(scene, &scene->settings);
     const View view = view_make(scene, &camera, &scene->settings);
     REQUIRE(pack_update(pack, scene, &test_error));
-    return pack_world(pack, &view);
+    World world = pack_world(pack, &view);
+    world.frame.features = (world.frame.features & ~FEATURE_STRAYS) | forced_strays;
+    return world;
 }
 
 static vfloat spread_about(double middle, double spread) {
@@ -228,7 +233,8 @@ static void a_bundle_crosses_each_pane_of_a_pile_once(void **state) {
     }
 }
 
-/* The rays spread too far for a bundle. Baked into the scene's tree, the piles fill a fan's stack. */
+/* The rays spread too far for a bundle. Baked into the scene's tree, the piles fill a fan's stack, and a
+ * squad's lists. */
 static void spreading_rays_cross_each_pane_of_a_pile_once(void **state) {
     (void)state;
     test_seed = 5;
@@ -309,5 +315,8 @@ int main(void) {
         cmocka_unit_test(spreading_rays_cross_each_pane_of_a_pile_once),
         cmocka_unit_test(the_quick_test_of_an_outline_keeps_every_hit),
         cmocka_unit_test(culling_keeps_every_packet_that_meets_a_lone_triangle)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    forced_strays = FEATURE_STRAYS;
+    const int failed = cmocka_run_group_tests_name("strays", tests, NULL, NULL);
+    forced_strays = 0;
+    return failed + (WITH_SQUADS ? cmocka_run_group_tests_name("squads", tests, NULL, NULL) : 0);
 }

@@ -4,10 +4,10 @@
 #include "device/backends.h"
 
 /* Everything is smaller than a packet, so packets part ways, and some only after crossing glass. */
-static Scene clutter(void) {
+static Scene clutter(int count) {
     Text objects = {0};
     test_seed = 1;
-    for (int i = 0; i < 120; i++) {
+    for (int i = 0; i < count; i++) {
         text_printf(&objects, ", {'type': %s, ",
                     ONE_OF("'sphere'", "'box'", "'mesh', 'file': 'models/cone.obj'"));
         add_vector(&objects, "position", -2, 2);
@@ -28,8 +28,7 @@ static Scene clutter(void) {
 
 /* OpenCL runs 16 lanes on any processor. Two passes make it add to a film that it has been lent.
  * The second has samples side by side, and some left over. */
-static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
-    (void)state;
+static void compare_widths(const Scene *scene) {
     const RendererOptions widths[] = {
         {"cpu", {.lanes = 4}},
         {"cpu"},
@@ -39,17 +38,16 @@ static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
          {.lanes = 16, .spare_features = cpu_describe().lanes == 16 ? FEATURES_FULL : 0}}, /* built already */
 #endif
     };
-    Scene scene = clutter();
-    const Camera camera = camera_first(&scene, &scene.settings);
-    const View view = view_make(&scene, &camera, &scene.settings);
+    const Camera camera = camera_first(scene, &scene->settings);
+    const View view = view_make(scene, &camera, &scene->settings);
     Renderer renderer;
     REQUIRE(renderer_open(&renderer, &(RendererOptions){.devices = "reference"}, &test_error));
-    Film truth = draw(&renderer, &scene), film = draw(&renderer, &scene);
+    Film truth = draw(&renderer, scene), film = draw(&renderer, scene);
     for (size_t i = 0; i < COUNT_OF(widths); i++) {
         renderer_close(&renderer);
         film_clear(&film);
         REQUIRE(renderer_open(&renderer, &widths[i], &test_error) &&
-                renderer_prepare(&renderer, &scene, &view, &test_error));
+                renderer_prepare(&renderer, scene, &view, &test_error));
         REQUIRE(renderer_trace(&renderer, &view, &film, 0, 1, NULL, &test_error) == RENDER_DONE);
         REQUIRE(renderer_trace(&renderer, &view, &film, 1, 11, NULL, &test_error) == RENDER_DONE);
         ASSERT_NEAR(film_compare(&film, &truth, 0.01, NULL).differing, 0, 0.005);
@@ -57,7 +55,34 @@ static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
     renderer_close(&renderer);
     film_free(&film);
     film_free(&truth);
-    scene_free(&scene);
+}
+
+static bool has_strays(const Scene *scene, int integrator, int width) {
+    View view = view_make(scene, scene->cameras.items, &scene->settings);
+    view.settings.integrator = integrator;
+    return (scene_features(scene, &view, width) & FEATURE_STRAYS) != 0;
+}
+
+static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
+    (void)state;
+    for (int strays = 0; strays < 2; strays++) {
+        Scene scene = clutter(strays ? 400 : 120);
+        assert_int_equal(has_strays(&scene, INTEGRATOR_WHITTED, 4), strays);
+        compare_widths(&scene);
+        scene_free(&scene);
+    }
+}
+
+/* Otherwise a GPU would compile a second kernel that is the same as the first. */
+static void only_widths_that_have_both_ways_choose_strays(void **state) {
+    (void)state;
+    Scene chess;
+    REQUIRE(scene_load(SOURCE_FOLDER "/scenes/chess.json", &chess, &test_error));
+    for (int width = 2; width <= 16; width *= 2) {
+        assert_false(has_strays(&chess, INTEGRATOR_WHITTED, width));
+        assert_int_equal(has_strays(&chess, INTEGRATOR_PATH, width), width == 4 || width == 8);
+    }
+    scene_free(&chess);
 }
 
 /* OpenCL then has no test of its own for them. */
@@ -91,6 +116,7 @@ static void a_kernel_for_trees_draws_lone_triangles(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_width_matches_in_clutter_and_over_two_passes),
+                                       cmocka_unit_test(only_widths_that_have_both_ways_choose_strays),
                                        cmocka_unit_test(a_kernel_for_trees_draws_lone_triangles)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

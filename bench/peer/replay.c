@@ -44,7 +44,12 @@ double replay(const Peer *peer, const Calls *calls, const View *view, const Reco
               RayKind kind) {
     PeerWorld w = {pack_world(peer->pack, view), peer, calls ? *calls : (Calls){0}};
     w.world.frame.flags &=
-        ~FRAME_BACKLESS; /* the recorded rays stop at back faces, as Embree's plain ones do */
+        ~FRAME_BACKLESS;        /* the recorded rays stop at back faces, as Embree's plain ones do */
+    if (kind == RAYS_DIFFUSE) { /* only `path` sends such rays, and it has strays in smaller scenes */
+        View bounced = *view;
+        bounced.settings.integrator = INTEGRATOR_PATH;
+        w.world.frame.features |= pack_features(peer->pack, &bounced) & FEATURE_STRAYS;
+    }
     double seconds = 0;
     for (const Batch *recorded = recording->batches; recorded < recording->batches + recording->count;
          recorded++) {

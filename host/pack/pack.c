@@ -7,6 +7,10 @@ const char *const ACCEL_NAMES[] = {"bvh", "spheres", "none", NULL};
 /* Prefetching gains about a sixth on far more geometry than this, and loses half as much on far less. */
 enum { CACHED_BYTES = 8 << 20 };
 
+/* Beyond these, rays that leave a bundle share few nodes or leaves, and are quicker as strays than in squads.
+ */
+enum { SQUAD_OBJECTS_MOST = 200, SQUAD_TRIANGLES_MOST = 500000, SQUAD_PATH_TRIANGLES_MOST = 30000 };
+
 /* Everything that pack_objects reads. */
 static uint64_t hash_objects(const Pack *pack, const Scene *scene) {
     const uint64_t state[] = {PACK_BUFFER(pack, triangles)->head_stamp,
@@ -38,6 +42,13 @@ static bool needs_extras(const Pack *pack) {
     return found;
 }
 
+static size_t count_placed_faces(const Pack *pack) {
+    size_t count = 0;
+    for (size_t i = 0; i < pack->placements.count; i++)
+        count += pack->placements.items[i].piece.mesh->faces.count;
+    return count;
+}
+
 static bool update_parts(Pack *pack, const Scene *scene, const Solids *solids, const Glows *glows) {
     bool painted_triangles = false;
     pack->origin = choose_origin(scene);
@@ -47,6 +58,7 @@ static bool update_parts(Pack *pack, const Scene *scene, const Solids *solids, c
     if (!pack_meshes(pack, scene, solids))
         return false;
     pack->has_extras = needs_extras(pack);
+    pack->placed_faces = count_placed_faces(pack);
     if (!pack_materials(pack, scene, glows, &painted_triangles) ||
         !pack_mesh_attributes(pack, painted_triangles))
         return false;
@@ -115,6 +127,18 @@ static bool wants_supersampling(const Pack *pack, const View *view, int features
            (view->aperture == 0 || samples < LENS_SPIRAL_LEAST);
 }
 
+/* One lane has neither way, and 16 always have strays. Squads count no tests. */
+static bool wants_strays(const Pack *pack, int features) {
+    const size_t objects = PACK_BUFFER(pack, spheres)->size / sizeof(PackedSphere) +
+                           PACK_BUFFER(pack, shapes)->size / sizeof(PackedShape) +
+                           PACK_BUFFER(pack, instances)->size / sizeof(PackedInstance),
+                 triangles =
+                     MAX(pack->placed_faces, PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle));
+    return (pack->width == 4 || pack->width == 8) && (features & FEATURE_TREES) &&
+           ((features & FEATURE_COST) || objects > SQUAD_OBJECTS_MOST ||
+            triangles > (features & FEATURE_PATH ? SQUAD_PATH_TRIANGLES_MOST : SQUAD_TRIANGLES_MOST));
+}
+
 int pack_features(const Pack *pack, const View *view) {
     const Settings *settings = &view->settings;
     int features = pack->features;
@@ -129,7 +153,8 @@ int pack_features(const Pack *pack, const View *view) {
         features |= FEATURE_PATH | (has_choice(&pack->lighting) ? FEATURE_CHOICE : 0);
     features |=
         (view->aperture > 0 || view->orthographic ? FEATURE_LENS : 0) | (view->show_cost ? FEATURE_COST : 0);
-    return features | (wants_supersampling(pack, view, features) ? FEATURE_SUPERSAMPLING : 0);
+    return features | (wants_supersampling(pack, view, features) ? FEATURE_SUPERSAMPLING : 0) |
+           (wants_strays(pack, features) ? FEATURE_STRAYS : 0);
 }
 
 static int view_flags(const View *view) {

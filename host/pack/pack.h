@@ -76,6 +76,7 @@ typedef struct {
     ARRAY(TexelBand) bands; /* empty between updates */
     ARRAY(int) leaves;      /* each object's link, unless it is a mesh */
     size_t mesh_materials;  /* then come the default material and the scene's */
+    size_t placed_faces;    /* of all the placements together */
     uint64_t objects_hash, attributes_key;
     uint64_t trees_built; /* for meshes, since the start */
     Vec3 origin;          /* packed coordinates are measured from here, which keeps a far-off scene precise */

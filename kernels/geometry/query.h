@@ -64,6 +64,11 @@ INLINE Shear shear_make(vvec origin, vvec dir) {
     return s;
 }
 
+INLINE Shear shear_of(const Line *line, int instance) {
+    const bool placed = COMPILED(FEATURE_INSTANCES) && instance >= 0;
+    return shear_make(line->origin, placed ? scale(line->dir, unit_factor(line->dir)) : line->dir);
+}
+
 INLINE Line line_in_instance(GLOBAL const PackedInstance *instance, const Line *line) {
     const Line inside = {map_point(&instance->to_local, line->origin),
                          map_vector(&instance->to_local, line->dir)};

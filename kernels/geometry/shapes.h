@@ -50,11 +50,15 @@ INLINE vmask outline_is_hit(const Outline *o) {
     return (smallest(o->weights) >= 0.0f) | (largest(o->weights) <= 0.0f);
 }
 
-/* Quicker, and true whenever some lane is hit. A lane misses if two weights have opposite signs. Adding zero
- * takes the sign off a product of -0, whose ray is on an edge. */
-INLINE bool outline_may_be_hit(const Outline *o) {
+/* Quicker, and negative only in lanes that miss, as two weights have opposite signs. Adding zero takes the
+ * sign off a product of -0, whose ray is on an edge. */
+INLINE vint outline_misses(const Outline *o) {
     const vvec products = along(zero3(), o->weights, o->weights.x);
-    return bits_below_int(bits_of(products.y) | bits_of(products.z), splat_int(0)) != ALL_LANES;
+    return bits_of(products.y) | bits_of(products.z);
+}
+
+INLINE bool outline_may_be_hit(const Outline *o) {
+    return bits_below_int(outline_misses(o), splat_int(0)) != ALL_LANES;
 }
 
 /* Positive unless the ray is exactly on the edge that runs by (dx, dy), and the edge is the neighbour's. */
@@ -151,9 +155,7 @@ INLINE Corners load_triangle(GLOBAL const PackedTriangle *triangle, vvec *normal
 
 INLINE void test_triangles(const World *world, const Line *line, int first, int count, int instance,
                            vmask lanes, Query *query, bool shadow) {
-    const bool placed = COMPILED(FEATURE_INSTANCES) && instance >= 0;
-    const Shear shear =
-        shear_make(line->origin, placed ? scale(line->dir, unit_factor(line->dir)) : line->dir);
+    const Shear shear = shear_of(line, instance);
     query_count(&query->primitive_tests, lanes, count);
     for (int i = first; i < first + count; i++) {
         vvec normal;

@@ -104,20 +104,29 @@ INLINE int meetings_find(const World *world, const Bundle *b, const size_t *axes
     return met;
 }
 
+/* An outline's corners matter only in sharing out an edge. */
+INLINE bool needs_corners(const World *world, const Outline *outline, bool shadow) {
+    return shadow && HAS(world, FEATURE_TRANSPARENCY) && SELDOM(outline_is_on_edge(outline));
+}
+
+INLINE void cross_outline(const World *world, const Line *line, const Outline *outline, int index,
+                          int instance, Query *query, bool shadow) {
+    GLOBAL const PackedTriangle *t = world->triangles + (unsigned)index;
+    cross_triangle(world, line, plane_distance(line, splat3(t->a), splat3(t->normal)), outline, index,
+                   instance, outline_is_hit(outline), query, shadow);
+}
+
 INLINE void meetings_cross(const World *world, const Bundle *b, const size_t *axes, const int *pairs, int met,
                            const vvec *weights, bool shadow) {
     FOR_EACH_LANE (i, met) {
         const unsigned packet = (unsigned)pairs[i] % LANES, index = (unsigned)pairs[i] / LANES;
-        GLOBAL const PackedTriangle *t = world->triangles + index;
-        const Line *line = &b->lines[packet];
-        /* An outline's corners matter only in sharing out an edge. */
         Outline outline = {zero3(), zero3(), weights[i]};
-        if (shadow && HAS(world, FEATURE_TRANSPARENCY) && SELDOM(outline_is_on_edge(&outline))) {
-            const Corners on = corners_along(t, axes);
+        if (needs_corners(world, &outline, shadow)) {
+            const Corners on = corners_along(world->triangles + index, axes);
             outline = slant_outline(&b->slants[packet], &on);
         }
-        cross_triangle(world, line, plane_distance(line, splat3(t->a), splat3(t->normal)), &outline,
-                       (int)index, b->instance, outline_is_hit(&outline), &b->queries[packet], shadow);
+        cross_outline(world, &b->lines[packet], &outline, (int)index, b->instance, &b->queries[packet],
+                      shadow);
     }
 }
 

@@ -5,8 +5,8 @@
 #include "kernels/packets/bundle.h"
 
 /* Tests `packets` against a sphere, a plane or a shape. Returns those in which some ray got shorter. */
-OUTLINE int packets_analytic(const World *world, const Line *lines, Query *queries, int packets, int leaf,
-                             bool shadow) {
+SHARED int packets_analytic(const World *world, const Line *lines, Query *queries, int packets, int leaf,
+                            bool shadow) {
     int touched = 0;
     FOR_EACH_LANE (packet, packets) {
         const vfloat before = queries[packet].t;

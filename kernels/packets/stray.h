@@ -4,8 +4,8 @@
 
 #include "kernels/geometry/shapes.h"
 #include "kernels/lanes/shuffles.h"
+#include "kernels/packets/aim.h"
 #include "kernels/packets/detours.h"
-#include "kernels/packets/nodes.h"
 
 /* A stray may start with detours. A mesh's tree may hang below the scene's, hence twice the depth. A push
  * writes a whole vector. The second vector is spare: it keeps a stray's size off a power of two, at which
@@ -26,27 +26,6 @@ typedef struct __attribute__((aligned(64))) {
     int links[STRAY_STACK];
     int entries[STRAY_STACK]; /* the bits of the distance to each link's box */
 } Stray;
-
-/* What a packet's rays need for box tests: a plane at p along an axis is at t = p * inverse + start. */
-typedef struct {
-    vvec inverse, start;
-    vint octant;
-} Aim;
-
-INLINE Aim aim_of(const Line *line) {
-    const vvec inverse = reciprocal3(line->dir);
-    const Aim aim = {inverse, mul(sub(zero3(), line->origin), inverse), octant_numbers(inverse)};
-    return aim;
-}
-
-/* Those of a packet's rays, of any octants, that meet the box between two corners. */
-INLINE int rays_at_box(const Aim *aim, vvec low, vvec high, vfloat reach) {
-    const vvec first = plane_times(low, aim->inverse, aim->start),
-               second = plane_times(high, aim->inverse, aim->start), in = lesser3(first, second),
-               out = greater3(first, second);
-    return bits_within(vmax(vmax(in.x, in.y), vmax(in.z, splat(0.0f))),
-                       vmin(vmin(out.x, out.y), vmin(out.z, reach)) * SLAB_SLACK);
-}
 
 INLINE void stray_aim(Stray *s, const Line *line, const Aim *aim, int instance) {
     const int lane = s->lane;

@@ -1,5 +1,5 @@
-/* Traversal for a wave of packets. Those whose rays are alike go in bundles, and the rest as fans or ray by
- * ray. */
+/* Traversal for a wave of packets. Those whose rays are alike go in bundles, and the rest in squads, or as
+ * fans and strays. */
 #ifndef KERNELS_PACKETS_TRACE_H
 #define KERNELS_PACKETS_TRACE_H
 
@@ -7,8 +7,17 @@
 #include "kernels/packets/fan.h"
 #include "kernels/packets/primitives.h"
 #include "kernels/packets/roots.h"
+#include "kernels/packets/squads.h"
 #include "kernels/packets/strays.h"
 #include "kernels/shading/block.h"
+
+/* A driver compiles only one of the two ways. */
+#define WITH_STRAYS (WITH_FANS || COMPILED(FEATURE_STRAYS))
+#ifdef __OPENCL_C_VERSION__
+#define WITH_SQUADS (!WITH_STRAYS)
+#else
+#define WITH_SQUADS (!WITH_FANS)
+#endif
 
 /* Forks see to runs of triangles, so this is for a mesh that has only one, and no box round it. */
 INLINE void mesh_leaf(const World *world, Bundle *b, int leaf, int packets, bool shadow) {
@@ -98,15 +107,23 @@ INLINE int bundle_size(int count, int first) { return count - first < LANES ? co
 
 INLINE void trace_tree(const World *world, const Line *lines, Query *queries, const Survey *surveys,
                        int count, int root, float *girth_most, bool shadow) {
+    const bool in_squads = WITH_SQUADS && !HAS(world, FEATURE_STRAYS);
+    int parted[WAVE_PACKETS], parted_count = 0;
     StrayQueue strays;
     strays.count = 0;
     for (int first = 0; first < count; first += LANES) {
         const int left = trace_bundle(world, lines + first, queries + first, &surveys[first / LANES],
                                       bundle_size(count, first), root, girth_most, shadow);
-        if (left != 0)
+        if (WITH_SQUADS && in_squads) {
+            store_ints(parted + parted_count, compress(lane_numbers() + first, left));
+            parted_count += count_bits(left);
+        } else if (WITH_STRAYS && left != 0) {
             trace_parted(world, lines, queries, first, left, root, &strays, shadow);
+        }
     }
-    if (strays.count > 0)
+    if (WITH_SQUADS && parted_count > 0)
+        trace_squads(world, lines, queries, parted, parted_count, root, shadow);
+    if (WITH_STRAYS && strays.count > 0)
         trace_strays(world, lines, queries, &strays, root, shadow);
 }
 
