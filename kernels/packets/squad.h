@@ -115,7 +115,8 @@ INLINE void squad_descend(const World *world, Squad *s, bool shadow) {
     GLOBAL const float *nodes[ROUND_NODES];
     vint rays[ROUND_NODES];
     for (int i = 0; i < count; i++) {
-        node_prefetch(world, s->nodes[i + 1 < count ? first + i + 1 : first - (first > 0)]);
+        if (wants_prefetch(world))
+            node_prefetch(world, s->nodes[i + 1 < count ? first + i + 1 : first - (first > 0)]);
         nodes[i] = node_at(world, s->nodes[first + i]);
         rays[i] = rays_at_children(&s->rays, nodes[i], (unsigned)s->node_rays[first + i] & s->live);
     }
