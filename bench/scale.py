@@ -44,6 +44,16 @@ def gallery() -> Path:
     return path
 
 
+def kit() -> Path:
+    """A scene of 200 small models, each in a file of its own."""
+    path, part = WORK / "200-models.json", model(4000).read_bytes()
+    for i in range(200):
+        (WORK / f"part-{i}.obj").write_bytes(part)
+    path.write_text(json.dumps({"lights": [{"type": "directional", "direction": [-1, -2, -3]}], "objects": [
+        {"type": "mesh", "file": f"part-{i}.obj", "position": [i % 20 * 3, 0, i // 20 * 3]} for i in range(200)]}))
+    return path
+
+
 def costs(scene: Path) -> list[float]:
     """Load and build seconds, and peak megabytes."""
     outcome, stats = render(scene, *CPU)
@@ -117,7 +127,7 @@ def phases() -> str:
 
     rows = []
     downloads = ("ToyCar/ToyCar.gltf", "RacingCar/RacingCar.glb", "LittlestTokyo/LittlestTokyo-transformed.glb")
-    for scene in (model(1_000_000), gallery(), *(SHARED / "gltf" / name for name in downloads)):
+    for scene in (model(1_000_000), gallery(), kit(), *(SHARED / "gltf" / name for name in downloads)):
         if scene.exists():
             runs = [seconds(scene, cores) for _ in range(11) for cores in ("0", "0,1")]
             # A run that gets fresh pages from a virtual machine's host can take several times as long.

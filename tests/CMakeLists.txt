@@ -19,7 +19,7 @@ target_include_directories(test_support SYSTEM PUBLIC ${CMOCKA_INCLUDE_DIR})
 target_link_libraries(test_support PUBLIC glasswing_program ${CMOCKA_LIBRARY} INTERFACE glasswing_kernels)
 target_compile_definitions(test_support PUBLIC SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 foreach(name agreement widths optics materials editor images decoders meshes sketch units bvh slices waves culling
-    supersampling contact)
+    supersampling contact kits)
   add_executable(test_${name} test_${name}.c)
   target_link_libraries(test_${name} PRIVATE test_support)
   add_glasswing_test(${name} test_${name})

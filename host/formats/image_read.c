@@ -135,11 +135,14 @@ const Texture *texture_embed(Assets *assets, const char *path, const Bytes *byte
 
 const Texture *texture_load(Assets *assets, const char *path, TextureKind kind, Error *error) {
     const Path whole = file_resolve(path);
+    Claim claim = {whole.text};
+    assets_claim(assets, &claim);
     const Texture *texture = assets_find_texture(assets, whole.text, kind);
     Bytes bytes = {0};
     if (!texture && file_read(path, LIMIT_TEXTURE_BYTES, &bytes, error) &&
         !(texture = texture_embed(assets, whole.text, &bytes, kind, error)))
         error_locate(error, "%s: ", path);
+    assets_give_up(assets, &claim);
     free(bytes.items);
     return texture;
 }

@@ -3,6 +3,7 @@
 #include "base/hash.h"
 #include "formats/images.h"
 #include "formats/locate.h"
+#include "formats/model_batch.h"
 #include "formats/scene_files.h"
 #include "formats/texture_batch.h"
 #include "scene/fields.h"
@@ -441,7 +442,9 @@ bool scene_read_json(const Json *json, const char *folder, Scene *scene) {
                  out_of_memory(&r, json->root);
     ok = ok && read_header(&r) && load_images(&r) && read_list(&r, "cameras", cJSON_Array, add_camera) &&
          read_list(&r, "materials", cJSON_Object, add_named_material) &&
-         read_list(&r, "lights", cJSON_Array, add_light) && read_list(&r, "objects", cJSON_Array, add_object);
+         read_list(&r, "lights", cJSON_Array, add_light) &&
+         (model_batch_load(scene->assets, json, folder) || out_of_memory(&r, json->root)) &&
+         read_list(&r, "objects", cJSON_Array, add_object);
     map_free(&r.materials);
     return ok;
 }

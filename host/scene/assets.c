@@ -16,6 +16,7 @@ struct Assets {
     bool portable;
     Monitor monitor;
     Shelf copies, meshes, textures[TEXTURE_KINDS], panoramas;
+    Claim *claims;
 };
 
 uint64_t assets_fresh_id(void) {
@@ -135,6 +136,32 @@ const Texture *assets_find_texture(Assets *assets, const char *path, TextureKind
 
 const Panorama *assets_find_panorama(Assets *assets, const char *path) {
     return find(assets, &assets->panoramas, path);
+}
+
+static bool is_claimed(const Assets *assets, const Claim *wanted) {
+    const Claim *other = assets->claims;
+    while (other && strcmp(other->path, wanted->path) != 0)
+        other = other->next;
+    return other != NULL;
+}
+
+void assets_claim(Assets *assets, Claim *claim) {
+    monitor_enter(&assets->monitor);
+    while (is_claimed(assets, claim))
+        monitor_wait(&assets->monitor, 1);
+    claim->next = assets->claims;
+    assets->claims = claim;
+    monitor_leave(&assets->monitor);
+}
+
+void assets_give_up(Assets *assets, const Claim *claim) {
+    monitor_enter(&assets->monitor);
+    Claim **link = &assets->claims;
+    while (*link != claim)
+        link = &(*link)->next;
+    *link = claim->next;
+    monitor_wake(&assets->monitor);
+    monitor_leave(&assets->monitor);
 }
 
 const Panorama *assets_preset(Assets *assets, int preset) {

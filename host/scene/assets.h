@@ -32,6 +32,16 @@ const Mesh *assets_find_mesh(Assets *assets, const char *path);
 const Texture *assets_find_texture(Assets *assets, const char *path, TextureKind kind);
 const Panorama *assets_find_panorama(Assets *assets, const char *path);
 
+/* A thread's sole right to load one image, so that models which are read side by side share its textures. */
+typedef struct Claim {
+    const char *path;
+    struct Claim *next;
+} Claim;
+
+/* Waits until no other thread has that claim. It must stay where it is until it is given up. */
+void assets_claim(Assets *assets, Claim *claim);
+void assets_give_up(Assets *assets, const Claim *claim);
+
 /* Finds or generates one of PANORAMA_PRESETS. */
 const Panorama *assets_preset(Assets *assets, int preset);
 

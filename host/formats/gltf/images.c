@@ -70,6 +70,8 @@ static void load(void *context, size_t place) {
     Error failure = {0};
     Pixels pixels = {0};
     Bytes own = {0}; /* which ends in a null */
+    Claim claim = {path.text};
+    assets_claim(g->assets, &claim);
     bool ok = (source->file ? file_read(source->file, LIMIT_TEXTURE_BYTES, &own, &failure)
                             : copy_ended(&source->bytes, &own) || FAIL_MEMORY(&failure)) &&
               pixels_decode(g->assets, &own, &pixels, &failure);
@@ -78,6 +80,7 @@ static void load(void *context, size_t place) {
         for (int kind = 0; ok && g->looks[i].used && kind < MAP_KINDS; kind++)
             if (g->looks[i].images[kind] == (int)index && (kind != MAP_OPACITY || has_holes))
                 ok = attach(g, i, kind, &pixels, path.text) || FAIL_MEMORY(&failure);
+    assets_give_up(g->assets, &claim);
     source->problem = ok ? NULL : text_copy(failure.message);
     free(own.items);
     free(pixels.data);
