@@ -35,14 +35,15 @@
 #define FEATURE_MEDIA (1 << 19)         /* solids that overlap or absorb, and thin sheets */
 #define FEATURE_SPOTS (1 << 20)         /* lamps with a cone or a range */
 #define FEATURE_COST (1 << 21)          /* write node and primitive tests in place of red and green */
-#define FEATURE_CHOICE (1 << 22)        /* with FEATURE_PATH: glowing surfaces or many lamps to choose from */
+#define FEATURE_EMITTERS (1 << 22)      /* with FEATURE_PATH: glowing surfaces to choose from */
 #define FEATURE_SUPERSAMPLING (1 << 23) /* packets hold a pixel's samples side by side */
 #define FEATURE_STRAYS (1 << 24)        /* rays that leave a bundle go one by one, and not in squads */
+#define FEATURE_MANY_LAMPS (1 << 25)    /* with FEATURE_PATH: more than LAMPS_UNCHOSEN */
 
 /* Each set holds the one before. */
 #define FEATURES_PLAIN (FEATURE_SUPERSAMPLING | FEATURE_STRAYS | (FEATURE_PATTERNS - 1))
 #define FEATURES_CLASSIC (FEATURES_PLAIN | (FEATURE_PATH - 1))
-#define FEATURES_FULL (FEATURES_CLASSIC | FEATURES_RICH | FEATURE_CHOICE)
+#define FEATURES_FULL (FEATURES_CLASSIC | FEATURES_RICH | FEATURE_EMITTERS | FEATURE_MANY_LAMPS)
 #define FEATURES_ALL (FEATURES_FULL | FEATURE_COST)
 
 #define FEATURES_RICH (FEATURE_COST - FEATURE_PATH) /* those that need the longer way of shading */

@@ -21,7 +21,7 @@ VARIANTS = {"plain": "FEATURE_INSTANCES+FEATURE_SMOOTH+FEATURE_TRANSPARENCY", "f
 LESSER = ["0", *("+".join(kept) for size in (1, 2) for kept in combinations(VARIANTS["plain"].split("+"), size))]
 GREATER = [f"{VARIANTS['plain']}+FEATURE_{name}" for name in
            ("SHAPES", "DEEP", "PATTERNS+FEATURE_IMAGES", "GOURAUD", "DISK_LIGHTS+FEATURE_LENS", "DISPERSION",
-            "PATH", "PATH+FEATURE_CHOICE", "ENVIRONMENT+FEATURE_PHYSICAL")]
+            "PATH", "PATH+FEATURE_EMITTERS+FEATURE_MANY_LAMPS", "ENVIRONMENT+FEATURE_PHYSICAL")]
 LEAN, DIRECT = "-DLEAN=1", "-DLEAN=0"
 TARGETS = ["skl", "tgllp", "adl-p", "gfx90c", "gfx1030", "sm_75"]
 # The plain kernel's budget on gfx90c, where 84 VGPRs allow a third wave. Nothing may spill.

@@ -192,10 +192,9 @@ static void only_scenes_that_choose_among_lights_compile_the_choosing(void **sta
                                  "'objects': [{'type': 'sphere', 'material': {'emission': [%d, 0, 0]}}]}",
                                  path ? "path" : "whitted", text_string(&lamps), glows);
         const View view = view_make(&scene, scene.cameras.items, &scene.settings);
-        Pack pack = {.width = 2, .threads = 1};
-        REQUIRE(pack_update(&pack, &scene, &test_error));
-        assert_int_equal((pack_features(&pack, &view) & FEATURE_CHOICE) != 0, path && (glows || many));
-        pack_free(&pack);
+        const int features = scene_features(&scene, &view, NODE_WIDTH_FOR(1));
+        assert_int_equal((features & FEATURE_EMITTERS) != 0, path && glows);
+        assert_int_equal((features & FEATURE_MANY_LAMPS) != 0, path && many);
         scene_free(&scene);
         text_free(&lamps);
     }

@@ -20,6 +20,8 @@
 #define FACETS "{'type': 'mesh', 'file': 'facets'}"
 #define BEAD(x, z) "{'type': 'sphere', 'position': [" #x ", -0.6, " #z "], 'radius': 0.4}"
 #define BEADS(z) BEAD(-1, z) ", " BEAD(0, z) ", " BEAD(1, z)
+#define BULB(x, z) "{'type': 'point', 'position': [" #x ", 4, " #z "], 'intensity': 0.1}"
+#define BULBS(z) BULB(-4, z) ", " BULB(0, z) ", " BULB(4, z)
 
 static const struct {
     const char *name;
@@ -70,9 +72,12 @@ static const struct {
      "'render': {'depth': 4}, " STAGE ", " BALL("'transparency': 1, 'ior': 'sf11'")},
     {"path tracing", FEATURE_PATH, false,
      "'render': {'integrator': 'path', 'depth': 3, 'samples': 2}, " STAGE ", " BALL("'reflectivity': 0.3")},
-    {"glowing surfaces", FEATURE_PATH | FEATURE_CHOICE, false,
+    {"glowing surfaces", FEATURE_PATH | FEATURE_EMITTERS, false,
      "'render': {'integrator': 'path', 'depth': 3, 'samples': 2}, " STAGE
      ", " BALL("'emission': [1, 0.5, 0]")},
+    {"many lamps", FEATURE_PATH | FEATURE_MANY_LAMPS, false,
+     "'render': {'integrator': 'path', 'depth': 3, 'samples': 2}, " CAMERA("") ", 'lights': [" BULBS(
+         -2) ", " BULBS(1) ", " BULBS(4) "], " BALL("")},
     {"environments", FEATURE_ENVIRONMENT, false,
      CAMERA("") ", " DOME ", 'objects': [{'type': 'sphere', 'material': {'reflectivity': 0.5}}]"},
     {"metal and varnish", FEATURE_PHYSICAL, false,
@@ -89,7 +94,7 @@ static const struct {
     {"sampled skies", FEATURE_PATH | FEATURE_ENVIRONMENT | FEATURE_PHYSICAL, false,
      "'render': {'integrator': 'path', 'depth': 3}, " CAMERA(
          "") ", " DOME ", 'objects': [{'type': 'sphere', 'material': {'roughness': 0.4}}]"},
-    {"sampled light", FEATURE_PATH | FEATURE_CHOICE | FEATURE_ENVIRONMENT | FEATURE_PHYSICAL, false,
+    {"sampled light", FEATURE_PATH | FEATURE_EMITTERS | FEATURE_ENVIRONMENT | FEATURE_PHYSICAL, false,
      "'render': {'integrator': 'path', 'depth': 3}, " CAMERA(
          "") ", " DOME
              ", 'objects': [{'type': 'sphere', 'material': {'roughness': 0.4}}, {'type': 'triangle', "

@@ -113,8 +113,9 @@ void pack_free(Pack *pack) {
     *pack = (Pack){.width = pack->width, .accel = pack->accel, .threads = pack->threads};
 }
 
-static bool has_choice(const PackedFrame *lighting) {
-    return lighting->emitter_count > 0 || lighting->light_count > LAMPS_UNCHOSEN;
+static int path_features(const PackedFrame *lighting) {
+    return FEATURE_PATH | (lighting->emitter_count > 0 ? FEATURE_EMITTERS : 0) |
+           (lighting->light_count > LAMPS_UNCHOSEN ? FEATURE_MANY_LAMPS : 0);
 }
 
 /* Alike rays save time only in a tree of several nodes, and the bounces of `path` part at once. On the lens's
@@ -150,7 +151,7 @@ int pack_features(const Pack *pack, const View *view) {
     features |= (features & FEATURE_TRANSPARENCY) && settings->depth > SHALLOW_DEPTH ? FEATURE_DEEP : 0;
     features |= (features & FEATURE_SMOOTH) && settings->shading == SHADING_GOURAUD ? FEATURE_GOURAUD : 0;
     if (settings->integrator == INTEGRATOR_PATH)
-        features |= FEATURE_PATH | (has_choice(&pack->lighting) ? FEATURE_CHOICE : 0);
+        features |= path_features(&pack->lighting);
     features |=
         (view->aperture > 0 || view->orthographic ? FEATURE_LENS : 0) | (view->show_cost ? FEATURE_COST : 0);
     return features | (wants_supersampling(pack, view, features) ? FEATURE_SUPERSAMPLING : 0) |

@@ -136,7 +136,7 @@ INLINE void shade_richly(const World *world, Ray *ray, const Query *hit, Surface
         vvec surroundings;
         surroundings_reflected(world, STORED(ray), STORED(s), STORED(bsdf), STORED(r), &surroundings);
         own = pick3(unlit, own, along(own, surroundings, varied(varying, ROLE_OCCLUSION, splat(1.0f))));
-    } else if (WITH_CHOICE) {
+    } else if (WITH_EMITTERS) {
         const int glowing = mask_bits(r->live & (terms.density > 0.0f) & (ray->rich.density != 0.0f));
         vfloat density = terms.density;
         if (glowing != 0) {

@@ -12,13 +12,12 @@ typedef struct {
     int light, point;
 } Source;
 
-/* The editor compiles FEATURE_CHOICE ahead of need, but it adds no code without FEATURE_PATH. */
-#define WITH_CHOICE (COMPILED(FEATURE_PATH) && COMPILED(FEATURE_CHOICE))
-
-INLINE bool may_choose(const World *world) { return COMPILED(FEATURE_CHOICE) && HAS(world, FEATURE_PATH); }
+/* The editor compiles these ahead of need, but they add no code without FEATURE_PATH. */
+#define WITH_EMITTERS (COMPILED(FEATURE_PATH) && COMPILED(FEATURE_EMITTERS))
+#define WITH_MANY_LAMPS (COMPILED(FEATURE_PATH) && COMPILED(FEATURE_MANY_LAMPS))
 
 INLINE bool lamps_are_chosen(const World *world) {
-    return may_choose(world) && world->frame.light_count > LAMPS_UNCHOSEN;
+    return COMPILED(FEATURE_PATH) && HAS(world, FEATURE_MANY_LAMPS);
 }
 
 INLINE bool has_catcher(const World *world) {
@@ -28,7 +27,7 @@ INLINE bool has_catcher(const World *world) {
 /* Where each kind of source ends in the round. */
 INLINE int lamps_end(const World *world) { return lamps_are_chosen(world) ? 1 : world->frame.light_count; }
 INLINE int emitters_end(const World *world) {
-    return lamps_end(world) + (may_choose(world) && world->frame.emitter_count > 0);
+    return lamps_end(world) + (COMPILED(FEATURE_PATH) && HAS(world, FEATURE_EMITTERS));
 }
 INLINE int sky_end(const World *world) {
     return emitters_end(world) + (HAS(world, FEATURE_PATH) && has_panorama(world));
@@ -116,10 +115,10 @@ INLINE LightSample sample_source(const World *world, const Source *source, vvec 
         lit.lanes = largest(lit.color) > 0.0f;
         if (LANES == 1 || (traced && any_lane(lit.lanes)))
             lit.dir = around(r->normal, position);
-    } else if (WITH_CHOICE && source->light < lamps_end(world)) {
+    } else if (WITH_MANY_LAMPS && source->light < lamps_end(world)) {
         sample_chosen_lamp(world, r, sampler, &lit);
     } else if (COMPILED(FEATURE_PATH) && r->depth < world->frame.depth) {
-        if (WITH_CHOICE && source->light < emitters_end(world))
+        if (WITH_EMITTERS && source->light < emitters_end(world))
             sample_emitter(world, r, sampler, &lit);
         else if (COMPILED(FEATURE_ENVIRONMENT))
             sample_sky(world, r, sampler, &lit);

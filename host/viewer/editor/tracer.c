@@ -6,7 +6,7 @@
 enum {
     /* What ordinary edits can bring in. With these compiled from the start, they never wait for a driver. */
     EDITOR_FEATURES = FEATURES_PLAIN | FEATURE_PATTERNS | FEATURE_DISK_LIGHTS | FEATURE_LENS |
-                      FEATURE_DISPERSION | FEATURE_DISTANCE | FEATURE_CHOICE,
+                      FEATURE_DISPERSION | FEATURE_DISTANCE | FEATURE_EMITTERS | FEATURE_MANY_LAMPS,
     TEXTURE_SIDE = 8192
 };
 
