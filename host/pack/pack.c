@@ -7,8 +7,7 @@ const char *const ACCEL_NAMES[] = {"bvh", "spheres", "none", NULL};
 /* Prefetching gains about a sixth on far more geometry than this, and loses half as much on far less. */
 enum { CACHED_BYTES = 8 << 20 };
 
-/* Beyond these, rays that leave a bundle share few nodes or leaves, and are quicker as strays than in squads.
- */
+/* Beyond these, a squad's rays share few nodes or leaves, and are quicker as strays. */
 enum { SQUAD_OBJECTS_MOST = 200, SQUAD_TRIANGLES_MOST = 500000, SQUAD_PATH_TRIANGLES_MOST = 30000 };
 
 /* Everything that pack_objects reads. */

@@ -29,7 +29,8 @@ enum { ALL_LANES = (1 << LANES) - 1 };
 #define WITH_LONE_SHORTCUTS 1
 #endif
 
-/* Such a kernel also leaves lone triangles to strays, unless instances need the packets' test of them. */
+/* Such a kernel also hands lone triangles to squads or strays, unless instances need the packets' test of
+ * them. */
 #define WITH_LONE_TRIANGLES (WITH_TRIANGLES && (WITH_LONE_SHORTCUTS || COMPILED(FEATURE_INSTANCES)))
 
 /* Sets a volatile pointer. PoCL 7 garbles stores through one that is set only once. */

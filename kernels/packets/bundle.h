@@ -43,7 +43,7 @@ typedef struct {
     int axes[3]; /* the last is the one that the rays run along most */
     int instance;
     int unslanted; /* packets whose slant is not yet set */
-    int parted;    /* packets that have left, to be traced as fans or strays */
+    int parted;    /* packets that have left, to be traced in another way */
     bool straddles, has_tubes;
 } Bundle;
 

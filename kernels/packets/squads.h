@@ -1,5 +1,5 @@
 /* Takes squads down a tree in rounds: a few nodes, and then the leaves that those have led to. A leaf is
- * tested against whole packets. It comes up only once, so that does the rays that missed its box no harm. */
+ * tested against whole packets. As it comes up only once, no shadow ray crosses it twice. */
 #ifndef KERNELS_PACKETS_SQUADS_H
 #define KERNELS_PACKETS_SQUADS_H
 
@@ -41,8 +41,7 @@ INLINE Outline pair_outline(const World *world, const Squad *s, size_t pair) {
     return outline_of(&s->shears[pair % SQUAD_PACKETS], &at);
 }
 
-/* As for a bundle, the pairs in which some ray may be within the outline are first marked without a branch.
- */
+/* As for a bundle, the pairs that may have a hit are first marked without a branch. */
 INLINE void squad_test_pairs(const World *world, const Squad *s, const int *pairs, int count, bool shadow) {
     vvec weights[MEETINGS_MOST];
     int met = 0;
@@ -63,7 +62,7 @@ INLINE void squad_test_pairs(const World *world, const Squad *s, const int *pair
     }
 }
 
-/* Leaves the instances that it comes to for the caller. */
+/* The caller sees to the instances among the round's leaves. */
 OUTLINE void squad_round(const World *world, Squad *s, bool shadow) {
     int pairs[SQUAD_PAIRS_MOST];
     while (s->node_count > 0 && s->leaf_count == 0)
@@ -75,6 +74,7 @@ OUTLINE void squad_round(const World *world, Squad *s, bool shadow) {
     squad_shorten(s);
 }
 
+/* Ends a round. */
 INLINE bool squad_goes_on(Squad *s) {
     s->leaf_count = 0;
     return s->node_count > 0 && s->live != 0;
