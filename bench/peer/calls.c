@@ -146,11 +146,17 @@ void peer_filter(const struct RTCFilterFunctionNArguments *a) {
             a->valid[i] = 0;
 }
 
+/* Debian 12's build of Embree 3 stores a coherent shadow packet's 16 bits of live rays, and reads back 64.
+ * Among instances, it then never returns, and nor does a stream, which it cuts into packets. */
+static bool would_hang(const PeerWorld *w) {
+    return EMBREE_VERSION == 3 && LANES == 16 && HAS(&w->world, FEATURE_INSTANCES);
+}
+
 static void shadows(const PeerWorld *w, bool coherent, const Line *lines, Query *queries, int count) {
     ShadowContext context = {.w = w, .lines = lines, .queries = queries};
     EmbreeArguments room,
         *arguments =
-            embree_arguments(&context.embree, &room, coherent,
+            embree_arguments(&context.embree, &room, coherent && !would_hang(w),
                              HAS(&w->world, FEATURE_TRANSPARENCY) && !w->peer->sorted ? peer_filter : NULL);
     WideRay wide[WAVE_PACKETS];
     for (int i = 0; i < count; i++) {
