@@ -318,5 +318,5 @@ int main(void) {
     forced_strays = FEATURE_STRAYS;
     const int failed = cmocka_run_group_tests_name("strays", tests, NULL, NULL);
     forced_strays = 0;
-    return failed + (WITH_SQUADS ? cmocka_run_group_tests_name("squads", tests, NULL, NULL) : 0);
+    return failed + (WITH_FANS ? 0 : cmocka_run_group_tests_name("squads", tests, NULL, NULL));
 }

@@ -74,13 +74,13 @@ static void every_width_matches_in_clutter_and_over_two_passes(void **state) {
 }
 
 /* Otherwise a GPU would compile a second kernel that is the same as the first. */
-static void only_widths_that_have_both_ways_choose_strays(void **state) {
+static void only_packets_choose_strays(void **state) {
     (void)state;
     Scene chess;
     REQUIRE(scene_load(SOURCE_FOLDER "/scenes/chess.json", &chess, &test_error));
     for (int width = 2; width <= 16; width *= 2) {
         assert_false(has_strays(&chess, INTEGRATOR_WHITTED, width));
-        assert_int_equal(has_strays(&chess, INTEGRATOR_PATH, width), width == 4 || width == 8);
+        assert_int_equal(has_strays(&chess, INTEGRATOR_PATH, width), width > 2);
     }
     scene_free(&chess);
 }
@@ -116,7 +116,7 @@ static void a_kernel_for_trees_draws_lone_triangles(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_width_matches_in_clutter_and_over_two_passes),
-                                       cmocka_unit_test(only_widths_that_have_both_ways_choose_strays),
+                                       cmocka_unit_test(only_packets_choose_strays),
                                        cmocka_unit_test(a_kernel_for_trees_draws_lone_triangles)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -127,14 +127,14 @@ static bool wants_supersampling(const Pack *pack, const View *view, int features
            (view->aperture == 0 || samples < LENS_SPIRAL_LEAST);
 }
 
-/* One lane has neither way, and 16 always have strays. Squads count no tests. */
+/* One lane has neither way. Squads count no tests. */
 static bool wants_strays(const Pack *pack, int features) {
     const size_t objects = PACK_BUFFER(pack, spheres)->size / sizeof(PackedSphere) +
                            PACK_BUFFER(pack, shapes)->size / sizeof(PackedShape) +
                            PACK_BUFFER(pack, instances)->size / sizeof(PackedInstance),
                  triangles =
                      MAX(pack->placed_faces, PACK_BUFFER(pack, triangles)->size / sizeof(PackedTriangle));
-    return (pack->width == 4 || pack->width == 8) && (features & FEATURE_TREES) &&
+    return pack->width > 2 && (features & FEATURE_TREES) &&
            ((features & FEATURE_COST) || objects > SQUAD_OBJECTS_MOST ||
             triangles > (features & FEATURE_PATH ? SQUAD_PATH_TRIANGLES_MOST : SQUAD_TRIANGLES_MOST));
 }

@@ -12,11 +12,11 @@
 #include "kernels/shading/block.h"
 
 /* A driver compiles only one of the two ways. */
-#define WITH_STRAYS (WITH_FANS || COMPILED(FEATURE_STRAYS))
+#define WITH_STRAYS COMPILED(FEATURE_STRAYS)
 #ifdef __OPENCL_C_VERSION__
 #define WITH_SQUADS (!WITH_STRAYS)
 #else
-#define WITH_SQUADS (!WITH_FANS)
+#define WITH_SQUADS 1
 #endif
 
 /* Forks see to runs of triangles, so this is for a mesh that has only one, and no box round it. */
