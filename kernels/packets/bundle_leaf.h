@@ -3,6 +3,7 @@
 #define KERNELS_PACKETS_BUNDLE_LEAF_H
 
 #include "kernels/packets/bundle.h"
+#include "kernels/packets/meeting.h"
 
 /* The first batch does this for all, as a loop over just its own packets would be of no foreseeable length.
  */
@@ -85,8 +86,6 @@ INLINE unsigned batch_pairs(const World *world, Bundle *b, const size_t *axes, i
     return count;
 }
 
-enum { MEETINGS_MOST = 31 }; /* pairs at once, each with a bit of an int */
-
 /* Sets each pair's weights, and returns the pairs in which some ray may be within the outline. It is slower
  * to store only those, as each store's place then waits for the test before. */
 INLINE int meetings_find(const World *world, const Bundle *b, const size_t *axes, const int *pairs, int count,
@@ -102,18 +101,6 @@ INLINE int meetings_find(const World *world, const Bundle *b, const size_t *axes
         met |= outline_may_be_hit(&outline) << i;
     }
     return met;
-}
-
-/* An outline's corners matter only in sharing out an edge. */
-INLINE bool needs_corners(const World *world, const Outline *outline, bool shadow) {
-    return shadow && HAS(world, FEATURE_TRANSPARENCY) && SELDOM(outline_is_on_edge(outline));
-}
-
-INLINE void cross_outline(const World *world, const Line *line, const Outline *outline, int index,
-                          int instance, Query *query, bool shadow) {
-    GLOBAL const PackedTriangle *t = world->triangles + (unsigned)index;
-    cross_triangle(world, line, plane_distance(line, splat3(t->a), splat3(t->normal)), outline, index,
-                   instance, outline_is_hit(outline), query, shadow);
 }
 
 INLINE void meetings_cross(const World *world, const Bundle *b, const size_t *axes, const int *pairs, int met,

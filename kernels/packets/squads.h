@@ -3,7 +3,7 @@
 #ifndef KERNELS_PACKETS_SQUADS_H
 #define KERNELS_PACKETS_SQUADS_H
 
-#include "kernels/packets/bundle_leaf.h"
+#include "kernels/packets/meeting.h"
 #include "kernels/packets/primitives.h"
 #include "kernels/packets/squad.h"
 
