@@ -36,7 +36,7 @@ endif()
 add_executable(test_fans test_waves.c)
 target_link_libraries(test_fans PRIVATE test_support)
 target_compile_options(test_fans PRIVATE ${kernel_flags})
-target_compile_definitions(test_fans PRIVATE WITH_FANS=1)
+target_compile_definitions(test_fans PRIVATE WITH_FANS=1 SQUAD_WORDS=2)
 add_glasswing_test(fans test_fans)
 
 add_executable(print_schema print_schema.c)

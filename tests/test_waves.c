@@ -1,6 +1,6 @@
 /* Seeded waves of rays, from all alike to wholly unlike: the BVH gives what testing every primitive does.
- * The tests run with strays and then with squads. This is built again with fans, so that machines without 16
- * lanes test those too. */
+ * The tests run with strays and then with squads. This is built again with fans and larger squads, so that
+ * machines without 16 lanes test those too. */
 #include "pack/parts.h"
 #include "support.h"
 
@@ -318,5 +318,5 @@ int main(void) {
     forced_strays = FEATURE_STRAYS;
     const int failed = cmocka_run_group_tests_name("strays", tests, NULL, NULL);
     forced_strays = 0;
-    return failed + (WITH_FANS ? 0 : cmocka_run_group_tests_name("squads", tests, NULL, NULL));
+    return failed + cmocka_run_group_tests_name("squads", tests, NULL, NULL);
 }

@@ -13,9 +13,9 @@ enum { SQUAD_PAIRS_MOST = ROUND_CHILDREN * SQUAD_PACKETS * LEAF_TRIANGLES_MOST +
  * SQUAD_PACKETS + packet, and returns how many they are. */
 INLINE int squad_pairs(const World *world, const Squad *s, int *pairs, bool shadow) {
     size_t count = 0;
-    for (int i = 0; i < s->leaf_count; i++) {
-        const int leaf = s->leaves[i];
-        const unsigned rays = (unsigned)s->leaf_rays[i];
+    for (int i = 0; i < s->leaves.count; i++) {
+        const int leaf = s->leaves.links[i];
+        const RaySet rays = stop_rays(&s->leaves, i);
         if (WITH_TRIANGLES && LEAF_TAG(leaf) < TAG_SPHERE) {
             const vint triangles = (LEAF_INDEX(splat_int(leaf)) + lane_numbers()) * SQUAD_PACKETS;
             prefetch_lines((size_t)&world->triangles[LEAF_INDEX(leaf)], 3);
@@ -25,9 +25,9 @@ INLINE int squad_pairs(const World *world, const Squad *s, int *pairs, bool shad
                 count += (unsigned)(LEAF_TAG(leaf) + 1) * (rays_of_packet(rays, packet) != 0);
             }
         } else if (LEAF_TAG(leaf) != TAG_INSTANCE) {
-            for (unsigned rest = rays; rest != 0;) {
-                const int packet = first_bit((int)rest) / LANES;
-                rest &= ~((unsigned)ALL_LANES << packet * LANES);
+            for (RaySet rest = rays; rest != 0;) {
+                const int packet = first_ray(rest) / LANES;
+                rest &= ~packet_as_rays(ALL_LANES, packet);
                 packets_analytic(world, s->lines[packet], s->queries[packet], 1, leaf, shadow);
             }
         }
@@ -65,7 +65,7 @@ INLINE void squad_test_pairs(const World *world, const Squad *s, const int *pair
 /* The caller sees to the instances among the round's leaves. */
 OUTLINE void squad_round(const World *world, Squad *s, bool shadow) {
     int pairs[SQUAD_PAIRS_MOST];
-    while (s->node_count > 0 && s->leaf_count == 0)
+    while (s->nodes.count > 0 && s->leaves.count == 0)
         squad_descend(world, s, shadow);
     const int count = squad_pairs(world, s, pairs, shadow);
     for (int first = 0; WITH_TRIANGLES && first < count; first += MEETINGS_MOST)
@@ -76,16 +76,16 @@ OUTLINE void squad_round(const World *world, Squad *s, bool shadow) {
 
 /* Ends a round. */
 INLINE bool squad_goes_on(Squad *s) {
-    s->leaf_count = 0;
-    return s->node_count > 0 && s->live != 0;
+    s->leaves.count = 0;
+    return s->nodes.count > 0 && s->live != 0;
 }
 
 /* Sends those of `rays` that come near an instance through its mesh, as a squad of their own. */
-OUTLINE void squad_instance(const World *world, Squad *s, int index, unsigned rays, bool shadow) {
+OUTLINE void squad_instance(const World *world, Squad *s, int index, RaySet rays, bool shadow) {
     GLOBAL const PackedInstance *instance = &world->instances[index];
     Line lines[SQUAD_PACKETS];
     Squad inside;
-    unsigned near = 0;
+    RaySet near = 0;
     inside.count = 0;
     for (int packet = 0; packet < s->count; packet++) {
         const int at = inside.count,
@@ -96,7 +96,7 @@ OUTLINE void squad_instance(const World *world, Squad *s, int index, unsigned ra
         lines[at] = line_in_instance(instance, s->lines[packet]);
         inside.lines[at] = &lines[at];
         inside.queries[inside.count++] = s->queries[packet];
-        near |= (unsigned)own << at * LANES;
+        near |= packet_as_rays(own, at);
     }
     if (near == 0)
         return;
@@ -116,12 +116,12 @@ OUTLINE void trace_squads(const World *world, const Line *lines, Query *queries,
             s.lines[s.count] = &lines[packets[next]];
             s.queries[s.count] = &queries[packets[next]];
         }
-        squad_begin(&s, root, ~0U >> (SQUAD_RAYS - s.count * LANES), -1);
+        squad_begin(&s, root, ~(RaySet)0 >> (64 - s.count * LANES), -1);
         do {
             squad_round(world, &s, shadow);
-            for (int i = 0; HAS(world, FEATURE_INSTANCES) && i < s.leaf_count; i++)
-                if (LEAF_TAG(s.leaves[i]) == TAG_INSTANCE)
-                    squad_instance(world, &s, LEAF_INDEX(s.leaves[i]), (unsigned)s.leaf_rays[i] & s.live,
+            for (int i = 0; HAS(world, FEATURE_INSTANCES) && i < s.leaves.count; i++)
+                if (LEAF_TAG(s.leaves.links[i]) == TAG_INSTANCE)
+                    squad_instance(world, &s, LEAF_INDEX(s.leaves.links[i]), stop_rays(&s.leaves, i) & s.live,
                                    shadow);
         } while (squad_goes_on(&s));
     }
