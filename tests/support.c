@@ -25,14 +25,18 @@ void add_vector(Text *text, const char *key, double low, double high) {
     text_add(text, "], ");
 }
 
+void double_quotes(char *text) {
+    for (char *quote = strchr(text, '\''); quote; quote = strchr(quote, '\''))
+        *quote = '"';
+}
+
 Scene scene_from(const char *format, ...) {
     static char text[1 << 16];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    for (char *quote = strchr(text, '\''); quote; quote = strchr(quote, '\''))
-        *quote = '"';
+    double_quotes(text);
     Scene scene;
     Json json;
     REQUIRE(scene_init(&scene, &test_error) && json_parse(&json, "test", text, &test_error) &&

@@ -30,6 +30,8 @@ const char *one_of(const char *const *choices, int count);
 /* Adds a key, its three random numbers and a comma to a JSON object. */
 void add_vector(Text *text, const char *key, double low, double high);
 
+/* Puts them in place of single ones, which need no escape in C. */
+void double_quotes(char *text);
 /* JSON with single quotes for double ones. Paths start at the bundled scenes. */
 PRINTF_LIKE(1) Scene scene_from(const char *format, ...);
 

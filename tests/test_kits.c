@@ -6,10 +6,8 @@ enum { MODELS = 24, ROUNDS = 8 };
 
 #define TILES SOURCE_FOLDER "/scenes/textures/tiles.png"
 
-/* With single quotes for double ones. */
 static void save(const char *name, Text *text) {
-    for (char *quote = strchr(text->items, '\''); quote; quote = strchr(quote, '\''))
-        *quote = '"';
+    double_quotes(text->items);
     REQUIRE(file_write_text(path_join("kit", name).text, text, &test_error));
     text_free(text);
 }
