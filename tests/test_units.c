@@ -226,6 +226,16 @@ static void no_child_starts_while_a_library_loads(void **state) {
     free(output.items);
 }
 
+static void a_size_is_rounded_to_a_huge_page_only_where_it_takes_much_of_it(void **state) {
+    (void)state;
+    const size_t mib = 1 << 20;
+    assert_int_equal(system_in_huge_pages(4096), 4096);
+    assert_int_equal(system_in_huge_pages(mib), 2 * mib);
+    assert_int_equal(system_in_huge_pages(4 * mib + 1), 4 * mib + 1);
+    assert_int_equal(system_in_huge_pages(5 * mib), 6 * mib);
+    assert_int_equal(system_in_huge_pages(SIZE_MAX), SIZE_MAX);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_medians_interval_matches_the_binomial_tables),
@@ -237,6 +247,7 @@ int main(void) {
         cmocka_unit_test(work_beside_shared_tasks_is_done_once_by_the_caller),
         cmocka_unit_test(no_child_starts_while_a_library_loads),
         cmocka_unit_test(the_quick_hash_notices_any_two_changed_bits),
+        cmocka_unit_test(a_size_is_rounded_to_a_huge_page_only_where_it_takes_much_of_it),
         cmocka_unit_test(numbers_read_back_exactly),
         cmocka_unit_test(a_file_that_is_read_in_pieces_comes_back_whole),
         cmocka_unit_test(solids_side_by_side_overlap_only_if_they_touch),

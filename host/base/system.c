@@ -101,6 +101,13 @@ void *system_alloc_zeroed(size_t count, size_t size) {
 
 enum { CACHE_LINE = 64 };
 
+enum { HUGE_PAGE = 2 << 20 };
+
+size_t system_in_huge_pages(size_t size) {
+    const size_t last = size % HUGE_PAGE;
+    return last >= HUGE_PAGE / 4 && size - last <= SIZE_MAX - HUGE_PAGE ? size - last + HUGE_PAGE : size;
+}
+
 #ifdef _WIN32
 
 bool system_process_is_alive(int id) {
@@ -154,8 +161,6 @@ void *system_load_symbol(const char *library, const char *symbol, Error *error) 
     isolate_release();
     return address;
 }
-
-enum { HUGE_PAGE = 2 << 20 };
 
 /* The advice starts at the block's first page. Otherwise it would split the block's mapping, which `realloc`
  * could then move only by copying. */

@@ -61,6 +61,10 @@ void system_alert(const char *message);
 /* Asks for huge pages under a large block, which then fills with far fewer faults. */
 void system_prefer_huge_pages(void *memory, size_t size);
 
+/* Rounds up a size that takes much of its last huge page, as only a whole one can be huge. This is for the
+ * few blocks that are read all over. */
+size_t system_in_huge_pages(size_t size);
+
 /* As calloc, but on huge pages when it is large. */
 void *system_alloc_zeroed(size_t count, size_t size);
 

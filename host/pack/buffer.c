@@ -8,7 +8,7 @@ bool buffer_reserve(Buffer *buffer, size_t size) {
     if (!buffer->data || buffer->size + size > buffer->capacity) {
         /* Pages that are never touched cost nothing, and spare room saves copying a head to add a tail. */
         const size_t wanted = buffer->size + size,
-                     capacity = wanted + MAX(buffer->size / 2, wanted / 16) + 4096;
+                     capacity = system_in_huge_pages(wanted + MAX(buffer->size / 2, wanted / 16) + 4096);
         unsigned char *grown = system_alloc_aligned(capacity);
         if (!grown)
             return false;

@@ -31,8 +31,9 @@ bool opencl_reserve(const OpenCl *cl, ClBuffer *buffer, size_t size, cl_mem_flag
     release(cl, buffer);
     buffer->capacity = (size_t)MIN(size + size / 16 + 4096, cl->largest_buffer);
     /* For a large buffer a CPU driver is given memory of ours, which unlike its own is on huge pages. */
-    if (cl->device.info.kind == DEVICE_OPENCL_CPU && buffer->capacity >= LARGE_BUFFER)
-        buffer->backing = system_alloc_aligned(buffer->capacity);
+    const size_t room = system_in_huge_pages(buffer->capacity);
+    if (cl->device.info.kind == DEVICE_OPENCL_CPU && room >= LARGE_BUFFER)
+        buffer->backing = system_alloc_aligned(room);
     return create(cl, buffer, access, error);
 }
 
