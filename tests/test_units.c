@@ -229,7 +229,7 @@ static void no_child_starts_while_a_library_loads(void **state) {
 static void a_size_is_rounded_to_a_huge_page_only_where_it_takes_much_of_it(void **state) {
     (void)state;
     const size_t mib = 1 << 20;
-    assert_int_equal(system_in_huge_pages(4096), 4096);
+    assert_int_equal(system_in_huge_pages(mib - 1), mib - 1);
     assert_int_equal(system_in_huge_pages(mib), 2 * mib);
     assert_int_equal(system_in_huge_pages(4 * mib + 1), 4 * mib + 1);
     assert_int_equal(system_in_huge_pages(5 * mib), 6 * mib);

@@ -105,7 +105,8 @@ enum { HUGE_PAGE = 2 << 20 };
 
 size_t system_in_huge_pages(size_t size) {
     const size_t last = size % HUGE_PAGE;
-    return last >= HUGE_PAGE / 4 && size - last <= SIZE_MAX - HUGE_PAGE ? size - last + HUGE_PAGE : size;
+    const bool worthwhile = size >= HUGE_PAGE / 2 && last >= HUGE_PAGE / 4;
+    return worthwhile && size - last <= SIZE_MAX - HUGE_PAGE ? size - last + HUGE_PAGE : size;
 }
 
 #ifdef _WIN32
