@@ -1,12 +1,17 @@
 #include "base/thread.h"
 
 #include "base/array.h"
+#include "base/system.h"
 
+#include <sched.h>
 #include <stdatomic.h>
 #include <time.h>
 
 /* macOS gives threads half a megabyte, and OpenCL compilers run on ours. */
 enum { STACK_BYTES = 8 << 20, HALVINGS_MOST = 7, TRIES_BEFORE_SLEEP = 100 };
+
+/* How long a thread stays awake for another to finish its share. */
+#define LAST_TASK_SECONDS 3e-4
 
 static void *thread_main(void *argument) {
     const Thread *thread = argument;
@@ -59,6 +64,16 @@ void thread_join(Thread *thread) {
     thread->started = false;
 }
 
+/* For a thread that is at its last task. An idle core takes about as long to wake as a short task does. */
+static void join_soon(Thread *thread) {
+#ifdef __linux__
+    for (const double end = clock_now() + LAST_TASK_SECONDS; thread->started && clock_now() < end;
+         sched_yield())
+        thread->started = pthread_tryjoin_np(thread->handle, NULL) != 0;
+#endif
+    thread_join(thread);
+}
+
 typedef struct {
     void (*task)(void *context, size_t index);
     void *context;
@@ -97,7 +112,7 @@ static void lead(void *context) {
     for (size_t index; (index = atomic_fetch_add(&share->next, 1)) < share->count;)
         share->task(share->context, index);
     for (int i = 0; i < started; i++)
-        thread_join(&leaders[i]);
+        join_soon(&leaders[i]);
     sharing = nested;
 }
 
