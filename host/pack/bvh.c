@@ -8,7 +8,7 @@
 
 enum {
     LINK_LOCAL = 1 << 30, /* marks a link that counts from its task's root */
-    TASK_LEAST = 1024,    /* items that are worth a task of their own */
+    TASK_LEAST = 4096,    /* items that are worth a task of their own */
     TASKS_WANTED = 64,
     COPY_LEAST = 1 << 20 /* bytes that are worth starting a thread for */
 };
