@@ -9,7 +9,7 @@ from statistics import geometric_mean, median
 from common import BUILD, ROOT, WORK, publish, render, run, table
 
 COMMIT = "7dc4c20"
-COMPILES = 3
+COMPILES = 7
 SAMPLES = 8  # as many as a model on its own gets
 OLD = BUILD / "release-1"
 PROGRAMS = (OLD / "build/glasswing", BUILD / "glasswing")
